@@ -1,0 +1,60 @@
+//! One small-step machine for the rewriting calculus iRho, the effectful language DEC and the proof-carrying
+//! language RSP1. A step is one rule of the language's paper.
+//!
+//! The machine touches no terminal, file or clock. All that comes from outside enters through a [`Host`], and any
+//! closure is one:
+//!
+//! ```
+//! use rhodec_machine::{Datum, HostError, Language, Machine, Options};
+//!
+//! let program = "extern double : nat -> nat
+//!                prog let x = modify double 20 in x + 2";
+//! let dec = Language::named("dec").expect("a built-in language");
+//! let mut machine = Machine::new(dec, program, Options::default())?;
+//!
+//! let mut host = |name: &str, argument: &Datum| match (name, argument) {
+//!     ("double", Datum::Nat(n)) => Ok(Datum::Nat(2 * n)),
+//!     _ => Err(HostError::Failed(format!("I do not know `{name}`"))),
+//! };
+//! let first = machine.step(&mut host).expect("there is a step to take");
+//! assert_eq!((first.rule, first.effect.as_deref()), ("modify", Some("double 20 = 40")));
+//!
+//! let snapshot = machine.clone();
+//! assert_eq!(machine.finish(&mut host)[0].value, "42");
+//! assert_eq!(snapshot.steps(), 1);
+//! # Ok::<(), rhodec_machine::Diagnostics>(())
+//! ```
+
+mod diagnostic;
+mod effect;
+mod engine;
+mod heap;
+mod inspect;
+mod language;
+mod lexer;
+mod machine;
+mod mangle;
+mod options;
+mod source;
+mod state;
+mod store;
+mod symbol;
+mod text;
+mod view;
+mod watch;
+
+mod dec;
+mod rho;
+
+use diagnostic::Diagnostic;
+pub use {
+    diagnostic::Diagnostics,
+    effect::{Datum, Host, HostError, NoHost},
+    language::{Export, Includes, Language},
+    machine::{Machine, Stop},
+    options::{Failure, Options, Strategy},
+    source::{MAX_SOURCE_BYTES, Position, Source, Sources, Span, printable},
+    text::{MAX_RESULT_BYTES, Mark, Text},
+    view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Origin, Outcome, Statistics, Step},
+    watch::Trigger,
+};
