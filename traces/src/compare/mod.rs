@@ -1,0 +1,130 @@
+//! Two runs side by side, aligned on what both strategies can be said to do.
+
+mod align;
+mod summary;
+
+pub use {align::differences, summary::Summary};
+
+use crate::{
+    debugger::{Debugger, Pulse},
+    run::Run,
+};
+use align::Feed;
+use rhodec_machine::{Answer, Moment};
+use std::collections::VecDeque;
+
+/// Only so many rows are kept; earlier ones are worked out again.
+const MOST_ROWS: usize = 4096;
+
+/// One side of a row.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    /// The step of its run.
+    pub step: u64,
+    /// What happened, in a line.
+    pub text: String,
+    what: What,
+}
+
+#[derive(Clone, Debug)]
+enum What {
+    Moment(Moment),
+    Answer(Box<Answer>),
+}
+
+/// What both runs do, or what only one of them does.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Row {
+    /// The left and the right run's part.
+    pub entries: [Option<Entry>; 2],
+    /// The step that each run has come to with this row.
+    pub steps: [u64; 2],
+    /// Whether both do the same.
+    pub agree: bool,
+}
+
+impl Row {
+    /// `=` if both do the same, `≠` if they do it differently, and `<` or `>` if only the left or the right does it.
+    pub fn sign(&self) -> char {
+        match &self.entries {
+            _ if self.agree => '=',
+            [Some(_), Some(_)] => '≠',
+            [Some(_), None] => '<',
+            [None, _] => '>',
+        }
+    }
+}
+
+/// Where two runs first part.
+#[derive(Clone)]
+struct Parting {
+    index: usize,
+    row: Row,
+    /// What each side does next, which for a side without a part in the row is further on.
+    next: [Option<Entry>; 2],
+    /// The other side does the same within sight.
+    later: bool,
+}
+
+/// Two runs, and the rows that align them.
+pub struct Comparison {
+    sides: [Debugger; 2],
+    labels: [String; 2],
+    feeds: [Feed; 2],
+    rows: VecDeque<Row>,
+    forgotten: usize,
+    parting: Option<Parting>,
+}
+
+impl Comparison {
+    /// Compares two runs, each with its name. Unless `rewinds`, they keep no checkpoints, and going back is slow.
+    pub fn new(runs: [(String, Run); 2], rewinds: bool) -> Comparison {
+        let labels = runs.each_ref().map(|(label, _)| rhodec_machine::printable(label).into());
+        let sides = runs.map(|(_, mut run)| {
+            run.share_memory(2);
+            run.cursor.machine.start_tally();
+            let mut debugger = Debugger::new(run);
+            if !rewinds {
+                debugger.timeline.forward_only();
+            }
+            debugger
+        });
+        Comparison { sides, labels, feeds: Default::default(), rows: VecDeque::new(), forgotten: 0, parting: None }
+    }
+
+    /// The left and the right run's name.
+    pub fn labels(&self) -> &[String; 2] {
+        &self.labels
+    }
+
+    /// The left and the right run.
+    pub fn sides(&self) -> &[Debugger; 2] {
+        &self.sides
+    }
+
+    /// The left (0) or the right (1) run, to move it. Looking up a row or the summary moves both.
+    pub fn side_mut(&mut self, side: usize) -> &mut Debugger {
+        &mut self.sides[side]
+    }
+
+    /// The row with this index, from 0; none past the last, or if `pulse` interrupts.
+    pub fn row(&mut self, index: usize, pulse: Pulse<'_>) -> Result<Option<Row>, String> {
+        if index < self.forgotten {
+            (self.feeds, self.rows, self.forgotten) = Default::default();
+        }
+        while self.forgotten + self.rows.len() <= index {
+            if !self.extend(pulse).map_err(|refused| refused.0)? {
+                return Ok(None);
+            }
+        }
+        Ok(self.rows.get(index - self.forgotten).cloned())
+    }
+
+    /// The index of the first row in which the runs differ, if there is one and `pulse` does not interrupt.
+    pub fn parting(&mut self, pulse: Pulse<'_>) -> Result<Option<usize>, String> {
+        while self.parting.is_none() && self.extend(pulse).map_err(|refused| refused.0)? {}
+        Ok(self.parting.as_ref().map(|parting| parting.index))
+    }
+}
