@@ -1,0 +1,191 @@
+//! `compare`: the screen on a terminal, else two columns and a summary.
+
+use crate::{
+    arguments::{Flags, Input},
+    debug::has_screen,
+    files::{self, Program},
+    outside::Outside,
+    report::{self, Error, Status},
+    run::Progress,
+    signals,
+};
+use rhodec_machine::{Datum, Host, HostError, Strategy};
+use rhodec_traces::{Comparison, Debugger, Row, Run};
+use rhodec_tui::Console;
+use serde_json::json;
+use std::{
+    cell::RefCell,
+    collections::{HashMap, VecDeque},
+    io::{self, Write},
+    path::{Path, PathBuf},
+    rc::Rc,
+};
+use unicode_width::UnicodeWidthChar;
+
+/// Without --max-steps a phrase stops here, so that a side that never ends does not hide the other's result.
+const DEFAULT_STEPS: u64 = 10_000_000;
+/// The rows that are printed; the summary covers the whole runs.
+const MOST_ROWS: usize = 60;
+const COLUMN: usize = 56;
+
+/// One world for both sides: each operation is performed once, and whichever side asks second gets the same answer.
+struct Shared {
+    outside: Outside,
+    /// By operation and argument: the side that is ahead, and the answers that the other has yet to ask for.
+    owed: HashMap<String, (usize, VecDeque<Result<Datum, HostError>>)>,
+}
+
+impl Shared {
+    fn call(&mut self, side: usize, name: &str, argument: &Datum) -> Result<Datum, HostError> {
+        let key = format!("{name} {argument}");
+        let (ahead, mut answers) = self.owed.remove(&key).unwrap_or((side, VecDeque::new()));
+        let answer =
+            if ahead == side { None } else { answers.pop_front() }.unwrap_or_else(|| self.outside.call(name, argument));
+        if ahead == side && answer != Err(HostError::Waiting) {
+            answers.push_back(answer.clone());
+        }
+        self.owed.extend((!answers.is_empty()).then_some((key, (ahead, answers))));
+        answer
+    }
+}
+
+/// The flags of the side `STRATEGY[:FAILURE]`, if that is what it is.
+fn strategy_side(side: &Path, flags: &Flags) -> Result<Option<Flags>, String> {
+    let text = side.to_string_lossy();
+    let (strategy, failure) =
+        text.split_once(':').map_or((&*text, None), |(strategy, failure)| (strategy, Some(failure)));
+    let strategy = match strategy.parse::<Strategy>() {
+        Ok(strategy) => Some(strategy),
+        Err(_) if side.exists() || side.extension().is_some() => return Ok(None),
+        Err(why) => return Err(format!("{why}, or a trace file")),
+    };
+    let failure = failure.map(str::parse).transpose()?.or(flags.failure);
+    Ok(Some(Flags { strategy, failure, max_steps: flags.max_steps.or(Some(DEFAULT_STEPS)), ..flags.clone() }))
+}
+
+pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &Flags) -> Result<Status, Error> {
+    let (file, sides) = match (operands, &expression) {
+        ([file, left, right], None) => (Some(file.clone()), [left, right]),
+        ([left, right], _) => (None, [left, right]),
+        _ => return Err("with -e, give just the two sides".into()),
+    };
+    let program = (file.is_some() || expression.is_some())
+        .then(|| files::program(&Input { file, expression }, flags))
+        .transpose()?;
+    sides_of(program.as_ref(), sides.map(PathBuf::as_path), flags)
+}
+
+pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Flags) -> Result<Status, Error> {
+    let (console, mut damaged) = (has_screen(flags).then(Console::default), Status::Value);
+    let outside = console.as_ref().map_or_else(|| Outside::new(flags), |console| Outside::on_screen(flags, console));
+    let shared = Rc::new(RefCell::new(Shared { outside, owed: HashMap::new() }));
+    let mut open = |side: usize| -> Result<(String, Run), Error> {
+        let (path, shared) = (sides[side], shared.clone());
+        let run = match (strategy_side(path, flags)?, program) {
+            (Some(flags), Some(program)) => Run::live(
+                program.start(&flags)?,
+                Box::new(move |name: &str, argument: &Datum| shared.borrow_mut().call(side, name, argument)),
+            ),
+            (Some(_), None) => return Err("a strategy needs a program: rhodec compare FILE LEFT RIGHT".into()),
+            (None, _) => {
+                let trace =
+                    files::trace(path, &Flags { strategy: None, failure: None, max_steps: None, ..flags.clone() })?;
+                trace
+                    .damage()
+                    .into_iter()
+                    .for_each(|damage| damaged = Error::from(format!("{}: {damage}", path.display())).report());
+                Run::replay(trace)
+            }
+        };
+        let is_enough = sides[0].file_name() != sides[1].file_name();
+        Ok((path.file_name().filter(|_| is_enough).unwrap_or(path.as_os_str()).to_string_lossy().into(), run))
+    };
+    let mut comparison = Comparison::new([open(0)?, open(1)?], console.is_some());
+    let status = match console {
+        Some(console) => {
+            let agree = rhodec_tui::compare(&mut comparison, &console)?;
+            if agree == Some(false) { Status::Failure } else { Status::Value }
+        }
+        None => print(&mut comparison, flags)?,
+    };
+    Ok(status.max(damaged))
+}
+
+/// `text` cut or padded to `columns` cells.
+fn fitted(text: &str, columns: usize) -> String {
+    let (mut out, mut used) = (String::new(), 0);
+    for character in text.chars() {
+        let width = character.width().unwrap_or(0);
+        if used + width >= columns {
+            return out + "…" + &" ".repeat(columns - used - 1);
+        }
+        out.push(character);
+        used += width;
+    }
+    out + &" ".repeat(columns - used)
+}
+
+fn line(row: &Row, json: bool) -> String {
+    if json {
+        let [left, right] = row
+            .entries
+            .each_ref()
+            .map(|entry| entry.as_ref().map(|entry| json!({ "step": entry.step, "text": entry.text })));
+        return json!({ "row": [left, right], "same": row.agree }).to_string();
+    }
+    let [left, right] = row
+        .entries
+        .each_ref()
+        .map(|entry| entry.as_ref().map_or(String::new(), |it| format!("{:>5}  {}", it.step, it.text)));
+    format!("{} {} {}", fitted(&left, COLUMN), row.sign(), fitted(&right, COLUMN)).trim_end().into()
+}
+
+fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
+    signals::catch(true)?;
+    let (mut out, mut progress, mut interrupted) = (io::stdout().lock(), Progress::new(), false);
+    let pulse = &mut |side: &Debugger| {
+        progress.show(side.machine().steps());
+        interrupted |= signals::take();
+        !interrupted
+    };
+    let mut lines = Vec::new();
+    if !flags.json {
+        let [left, right] = comparison.labels().each_ref().map(|label| fitted(&format!(" step  {label}"), COLUMN));
+        lines.push(format!("{left}   {}", right.trim_end()));
+    }
+    let mut next = 0;
+    while let Some(row) = comparison.row(next, pulse)?.filter(|_| next < MOST_ROWS) {
+        lines.push(line(&row, flags.json));
+        next += 1;
+    }
+    if comparison.row(next, pulse)?.is_some() && !flags.json {
+        lines.push("    …".into());
+        // A parting further on is shown with the rows around it.
+        if let Some(parting) = comparison.parting(pulse)?.filter(|&parting| parting >= next) {
+            for index in parting.saturating_sub(3).max(next)..parting + 4 {
+                lines.extend(comparison.row(index, pulse)?.map(|row| line(&row, false)));
+            }
+        }
+    }
+    let Some(summary) = comparison.summary(pulse)? else { return Ok(Status::Interrupted) };
+    progress.hide();
+    if flags.json {
+        let [left, right] = summary.answers.each_ref().map(|answer| answer.as_ref().map(report::answer_json));
+        let diverges_at = summary.diverges_at.map(|[left, right]| json!({ "left": left, "right": right }));
+        let counts: Vec<_> = summary
+            .counts
+            .iter()
+            .map(|(name, [left, right])| json!({ "name": name, "left": left, "right": right }))
+            .collect();
+        let last = json!({
+            "left": left, "right": right, "agree": summary.agree, "diverges_at": diverges_at,
+            "parting": summary.parting, "verdict": summary.verdict, "counts": counts,
+        });
+        lines.push(last.to_string());
+    } else {
+        lines.push(String::new());
+        lines.extend(summary.table(comparison.labels(), 2 * COLUMN));
+    }
+    writeln!(out, "{}", lines.join("\n"))?;
+    Ok(if summary.agree { Status::Value } else { Status::Failure })
+}

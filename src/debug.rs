@@ -1,0 +1,106 @@
+//! `debug`: the screen on a terminal, else the line debugger or a batch of commands.
+
+use crate::{
+    arguments::{Flags, Input, Script},
+    files::{self, Opened},
+    outside::{Outside, stdin_line},
+    report::{self, Error, Status},
+    signals,
+};
+use rhodec_machine::HostError;
+use rhodec_traces::{Debugger, Run};
+use rhodec_tui::Console;
+use serde_json::json;
+use std::io::{self, IsTerminal, Write};
+
+/// Whether there is a person at a terminal that can show a screen.
+pub(crate) fn has_screen(flags: &Flags) -> bool {
+    !flags.json
+        && io::stdin().is_terminal()
+        && io::stdout().is_terminal()
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<Status, Error> {
+    let (started, console) = (std::time::Instant::now(), (has_screen(flags) && !script.batch).then(Console::default));
+    let (mut debugger, damage) = match opened {
+        Opened::Trace(trace) => {
+            let damage = trace.damage();
+            (Debugger::new(Run::replay(trace)), damage)
+        }
+        Opened::Program(program) => {
+            let outside =
+                console.as_ref().map_or_else(|| Outside::new(flags), |console| Outside::on_screen(flags, console));
+            let debugger = Debugger::new(Run::live(program.start(flags)?, Box::new(outside)));
+            let (input, flags) = (Input { file: program.path, expression: None }, flags.clone());
+            let plainly = |error: Error| error.to_string().trim_start_matches("error: ").to_string();
+            let is_file = input.file.is_some();
+            let reload =
+                move || files::program(&input, &flags).and_then(|program| program.load(&flags)).map_err(plainly);
+            (if is_file { debugger.reloading(reload) } else { debugger }, None)
+        }
+    };
+    let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
+    let status = match &console {
+        Some(console) => rhodec_tui::debug(&mut debugger, console, &script.commands).map(|()| Status::Value)?,
+        None => lines(&mut debugger, flags, script, &mut next_command)?.max(debugger.worst_outcome().into()),
+    };
+    if flags.stats {
+        crate::run::statistics(debugger.machine(), started.elapsed());
+    }
+    Ok(status.max(damaged))
+}
+
+fn next_command() -> Option<String> {
+    if io::stdin().is_terminal() {
+        eprint!("(rhodec) ");
+    }
+    loop {
+        match stdin_line() {
+            Err(HostError::Waiting) if !signals::take() => {}
+            line => return line.ok().flatten(),
+        }
+    }
+}
+
+/// Runs the script's commands, and then, unless it is a batch, those that `next` gives.
+pub(crate) fn lines(
+    debugger: &mut Debugger,
+    flags: &Flags,
+    script: &Script,
+    next: &mut dyn FnMut() -> Option<String>,
+) -> Result<Status, Error> {
+    signals::catch(flags.host.is_some())?;
+    let (mut status, mut previous) = (Status::Value, None);
+    let typed = std::iter::from_fn(|| if script.batch { None } else { next() });
+    for line in script.commands.iter().cloned().chain(typed) {
+        // As in gdb, an empty line at a terminal repeats the last command.
+        let repeated = previous.clone().filter(|_| io::stdin().is_terminal());
+        let Some(command) = Some(line).filter(|line| !line.trim().is_empty()).or(repeated) else { continue };
+        let mut interrupted = false;
+        let reply = debugger.execute_with(&command, &mut |_| {
+            interrupted |= signals::take();
+            !interrupted
+        });
+        if flags.json {
+            writeln!(
+                io::stdout(),
+                "{}",
+                json!({ "command": command, "step": debugger.machine().steps(), "text": reply.to_string() })
+            )?;
+        } else if reply.failed {
+            report::say(&reply.to_string());
+        } else if !reply.quit {
+            writeln!(io::stdout(), "{reply}")?;
+        }
+        status = status.max(if reply.failed && script.batch { Status::BadInput } else { Status::Value });
+        if interrupted && script.batch {
+            return Ok(Status::Interrupted);
+        }
+        if reply.quit {
+            break;
+        }
+        previous = Some(command);
+    }
+    Ok(status)
+}

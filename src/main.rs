@@ -1,0 +1,69 @@
+//! The `rhodec` command.
+
+mod arguments;
+mod compare;
+mod debug;
+mod examples;
+mod files;
+mod outside;
+mod process;
+mod repl;
+mod report;
+mod run;
+mod signals;
+
+use arguments::{Arguments, Command, Flags, Input};
+use clap::{CommandFactory, Parser};
+use files::Opened;
+use report::{Error, Status};
+use rhodec_machine::Export;
+use std::{io::Write, process::ExitCode};
+
+fn main() -> ExitCode {
+    let Arguments { command, flags } = Arguments::parse();
+    ExitCode::from(perform(command, &flags).unwrap_or_else(Error::report) as u8)
+}
+
+fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
+    match command {
+        Command::Run(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Results),
+        Command::Trace(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Steps),
+        Command::Record { input, output } => run::run(files::open(&input, flags)?, flags, run::Mode::Record(&output)),
+        Command::Replay { trace } => run::run(Opened::Trace(files::trace(&trace, flags)?), flags, run::Mode::Results),
+        Command::Debug { input, script } => debug::debug(files::open(&input, flags)?, flags, &script),
+        Command::Demo { name, source, script } => examples::demo(name.as_deref(), source, flags, &script),
+        Command::Compare { expression, operands } => compare::compare(expression, &operands, flags),
+        Command::Check { input, system } => check(&input, system.as_deref(), flags),
+        Command::Export { input, to, output, limit } => {
+            let (program, mut export) = (files::program(&input, flags)?, Export::to(&to));
+            (export.options, export.limit) = (flags.options(program.language)?, limit);
+            let text = program.language.export(program.source, &mut files::include, &export)?;
+            match output {
+                Some(path) => {
+                    std::fs::write(&path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))?
+                }
+                None => std::io::stdout().write_all(text.as_bytes())?,
+            }
+            Ok(Status::Value)
+        }
+        Command::Repl { file } => repl::repl(file, flags),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "rhodec", &mut script);
+            std::io::stdout().write_all(&script)?;
+            Ok(Status::Value)
+        }
+    }
+}
+
+fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, Error> {
+    let program = files::program(input, flags)?;
+    let (lines, warnings) = program.language.check(program.source, &mut files::include, system)?;
+    report::diagnostics(&warnings);
+    let mut out = std::io::BufWriter::new(std::io::stdout().lock());
+    for line in lines {
+        writeln!(out, "{}", if flags.json { serde_json::json!({ "type": line }).to_string() } else { line })?;
+    }
+    out.flush()?;
+    Ok(Status::Value)
+}

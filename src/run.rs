@@ -1,0 +1,237 @@
+//! `run`, `trace`, `record` and `replay`: a run from start to end, printed as it goes.
+
+use crate::{
+    arguments::Flags,
+    files::Opened,
+    outside::Outside,
+    report::{self, Error, Status},
+    signals,
+};
+use indicatif::{HumanCount, ProgressBar};
+use rhodec_machine::Machine;
+use rhodec_traces::{Event, Recorder, Run};
+use serde_json::json;
+use std::{
+    io::{self, BufWriter, IsTerminal, StdoutLock, Write},
+    path::Path,
+    time::{Duration, Instant},
+};
+
+/// The work between two looks at the outside.
+const SLICE: Duration = Duration::from_millis(100);
+/// The bytes of a redex in a line of text, and in JSON.
+const REDEX: [usize; 2] = [120, 4000];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode<'a> {
+    Results,
+    Steps,
+    Record(&'a Path),
+}
+
+pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Status, Error> {
+    let (started, mut damage, mut recording) = (Instant::now(), None, None);
+    let mut run = match (opened, mode) {
+        (Opened::Trace(_), Mode::Record(_)) => return Err("`record` takes a program, not a trace".into()),
+        (Opened::Trace(trace), _) => {
+            damage = trace.damage();
+            Run::replay(trace)
+        }
+        (Opened::Program(program), Mode::Record(path)) => {
+            let machine = program.start(flags)?;
+            let is_source = |path| {
+                machine
+                    .sources()
+                    .files()
+                    .iter()
+                    .any(|file| Path::new(file.name()).canonicalize().is_ok_and(|it| it == path))
+            };
+            if path.canonicalize().is_ok_and(is_source) {
+                return Err(format!("{} is the program itself: record to another file", path.display()).into());
+            }
+            let recorder = Recorder::create(path, &machine).map_err(|error| error.to_string())?;
+            recording = Some(recorder.path().to_owned());
+            Run::recorded(machine, Box::new(Outside::new(flags)), recorder)
+        }
+        (Opened::Program(program), _) => Run::live(program.start(flags)?, Box::new(Outside::new(flags))),
+    };
+    if recording.is_some() || flags.host.is_some() {
+        signals::catch(true)?;
+    }
+    let mut printer = Printer::new(flags, mode == Mode::Steps);
+    let status = match printer.print(&mut run) {
+        // A recording goes on without a reader.
+        Err(Error::Io(error)) if recording.is_some() && error.kind() == io::ErrorKind::BrokenPipe => {
+            printer.silenced().print(&mut run)?
+        }
+        status => status?,
+    };
+    if status == Status::Interrupted {
+        run.flush()?;
+        let kept = recording.map_or(String::new(), |path| format!("; the recording so far is in {}", path.display()));
+        report::say(&format!("interrupted at step {}{kept}", run.machine().steps()));
+    }
+    if flags.stats {
+        statistics(run.machine(), started.elapsed());
+    }
+    Ok(damage.map_or(status, |damage| Error::from(damage).report()))
+}
+
+/// Shows how far a long run is, on a terminal.
+pub(crate) struct Progress {
+    started: Instant,
+    bar: Option<ProgressBar>,
+    is_wanted: bool,
+}
+
+impl Progress {
+    pub(crate) fn new() -> Progress {
+        Progress { started: Instant::now(), bar: None, is_wanted: io::stderr().is_terminal() }
+    }
+
+    pub(crate) fn show(&mut self, steps: u64) {
+        if self.is_wanted && self.started.elapsed() > Duration::from_secs(1) {
+            let bar = self.bar.get_or_insert_with(ProgressBar::new_spinner);
+            bar.set_message(format!(
+                "{} steps, {} s; Ctrl-C stops",
+                HumanCount(steps),
+                self.started.elapsed().as_secs()
+            ));
+        }
+    }
+
+    pub(crate) fn hide(&mut self) {
+        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.hide();
+    }
+}
+
+pub(crate) struct Printer<'a> {
+    out: BufWriter<Box<dyn Write>>,
+    flags: &'a Flags,
+    shows_steps: bool,
+    progress: Progress,
+    status: Status,
+}
+
+impl<'a> Printer<'a> {
+    pub(crate) fn new(flags: &'a Flags, shows_steps: bool) -> Self {
+        let out: StdoutLock<'static> = io::stdout().lock();
+        Printer {
+            out: BufWriter::with_capacity(1 << 16, Box::new(out)),
+            flags,
+            shows_steps,
+            progress: Progress::new(),
+            status: Status::Value,
+        }
+    }
+
+    fn silenced(self) -> Self {
+        Printer { out: BufWriter::new(Box::new(io::sink())), ..self }
+    }
+
+    /// Runs to the end, or until interrupted.
+    pub(crate) fn print(&mut self, run: &mut Run) -> Result<Status, Error> {
+        let (mut pace, mut flushed) = (if self.shows_steps { 1 } else { 1 << 20 }, Instant::now());
+        let is_watched = io::stdout().is_terminal();
+        loop {
+            let (from, started) = (run.machine().steps(), Instant::now());
+            let event = run.advance(from.saturating_add(pace), &[])?;
+            if self.shows_steps && run.machine().steps() > from {
+                self.step(run.machine())?;
+            } else if event == Event::Reached {
+                pace = if started.elapsed() < SLICE / 2 {
+                    pace.saturating_mul(4)
+                } else if started.elapsed() > 2 * SLICE {
+                    pace.div_ceil(2)
+                } else {
+                    pace
+                };
+            }
+            let is_shown = self.event(&event, run.machine())?;
+            if is_shown && is_watched
+                || flushed.elapsed() > SLICE
+                || matches!(event, Event::Waiting | Event::Finished | Event::EndOfRecording)
+            {
+                self.out.flush()?;
+                flushed = Instant::now();
+            }
+            match event {
+                Event::Finished | Event::EndOfRecording => return Ok(self.status),
+                _ if signals::take() => return Ok(self.out.flush().map(|()| Status::Interrupted)?),
+                Event::Reached if !(self.shows_steps && is_watched) => self.progress.show(run.machine().steps()),
+                _ => {}
+            }
+        }
+    }
+
+    /// Prints what the event has to say, and says whether that was anything.
+    fn event(&mut self, event: &Event, machine: &Machine) -> io::Result<bool> {
+        if *event != Event::Reached {
+            self.progress.hide();
+        }
+        match (event, self.flags.json) {
+            (Event::Output(line), true) => writeln!(self.out, "{}", json!({ "output": line }))?,
+            (Event::Output(line), false) => writeln!(self.out, "{line}")?,
+            (Event::Answer(answer), json) => {
+                self.status = self.status.max(answer.outcome.into());
+                if json {
+                    writeln!(self.out, "{}", report::answer_json(answer))?;
+                } else if answer.printed {
+                    writeln!(self.out, "{}", answer.value)?;
+                }
+                if !answer.detail.is_empty() {
+                    self.out.flush()?;
+                    report::diagnostics(&answer.detail);
+                }
+            }
+            (Event::EndOfRecording, _) => {
+                self.out.flush()?;
+                report::say(&format!("the recording ends at step {}, before the program does", machine.steps()));
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn step(&mut self, machine: &Machine) -> io::Result<()> {
+        let Some(step) = machine.last_step(REDEX[usize::from(self.flags.json)]) else { return Ok(()) };
+        if self.flags.json {
+            let position = machine.sources().position(step.span);
+            let file = machine.sources().files()[position.file].short_name();
+            let line = json!({ "step": step.number, "rule": step.rule, "line": position.line, "column": position.column, "term": step.redex.text, "file": file });
+            return writeln!(self.out, "{line}");
+        }
+        let bound = step.bindings.iter().take(8).map(|(name, value)| format!("{name} = {value}"));
+        let notes: Vec<String> =
+            bound.chain(step.wrote.map(|cell| format!("writes #{cell}"))).chain(step.effect).collect();
+        let notes = if notes.is_empty() { String::new() } else { format!("   {{{}}}", notes.join(", ")) };
+        writeln!(self.out, "{:>5}  {:<11} {}{notes}", step.number, step.rule, step.redex)
+    }
+}
+
+/// The most memory that the process has held, in KiB, where the system tells.
+fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix("kB")?.trim().parse().ok())
+}
+
+pub(crate) fn statistics(machine: &Machine, time: Duration) {
+    let (statistics, steps) = (machine.statistics(), machine.steps());
+    let mut lines = vec![format!("steps    {steps}")];
+    lines.extend(statistics.rules.iter().map(|(rule, count)| format!("  {rule:<16} {count:>12}")));
+    lines.push(format!("cells    {} made, {} in the store", statistics.allocations, machine.cell_count()));
+    lines.push(format!(
+        "time     {:.3} s, {:.1} million steps a second",
+        time.as_secs_f64(),
+        steps as f64 / time.as_secs_f64() / 1e6
+    ));
+    let kibibytes = peak_memory().unwrap_or(machine.memory() as u64 >> 10);
+    lines.push(format!("memory   {:.1} MiB", kibibytes as f64 / 1024.0));
+    report::say(&lines.join("\n"));
+}

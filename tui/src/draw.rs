@@ -1,0 +1,171 @@
+//! Lays out the debugger's screen.
+
+use crate::{
+    footer::{Bar, keys},
+    panes::{Kind, Pane},
+    popup::Popup,
+    source::SourcePane,
+    terminal::prompt_row,
+    text::{ALARM, PLAIN, Row, STRONG, columns},
+};
+use ratatui::{
+    buffer::Buffer,
+    layout::{Constraint, Layout, Rect},
+};
+use rhodec_machine::Strategy;
+use rhodec_traces::Debugger;
+use tui_input::Input;
+use unicode_width::UnicodeWidthStr;
+
+const KEYS: &[(&str, &str)] = &[
+    ("s", "step"),
+    ("S", "back"),
+    ("n", "next"),
+    ("c", "continue"),
+    ("b", "break"),
+    ("w", "why"),
+    (":", "command"),
+    ("f", "finish"),
+    ("C", "reverse"),
+    ("o", "origin"),
+    ("Tab", "pane"),
+    ("z", "zoom"),
+    ("?", "help"),
+    ("q", "quit"),
+];
+
+/// What is on the screen, apart from the run itself.
+pub(crate) struct View {
+    pub(crate) source: SourcePane,
+    pub(crate) panes: [Pane; 6],
+    /// An index into `panes`; none for the source.
+    pub(crate) focus: Option<usize>,
+    pub(crate) zoomed: bool,
+    pub(crate) bar: Bar,
+    /// What the last command said, and whether it failed.
+    pub(crate) message: (String, bool),
+    /// The key that opened the prompt, and what has been typed.
+    pub(crate) prompt: Option<(char, Input)>,
+    pub(crate) popup: Option<Popup>,
+}
+
+pub(crate) const STORE: usize = 4;
+const OUTPUT: usize = 5;
+
+/// Says so if the terminal is too small for a screen.
+pub(crate) fn is_cramped(buffer: &mut Buffer) -> bool {
+    let area = buffer.area;
+    let is_cramped = area.width < 40 || area.height < 12;
+    if is_cramped {
+        let rows = Row::of("The window is too small: rhodec needs 40x12. q quits.", PLAIN).wrapped(area.width.into());
+        rows.iter().enumerate().for_each(|(y, row)| row.draw(buffer, area, y));
+    }
+    is_cramped
+}
+
+impl View {
+    pub(crate) fn new(debugger: &Debugger) -> View {
+        let machine = debugger.machine();
+        let rewrites = machine.language().has_strategies()
+            && matches!(machine.options().strategy, Strategy::Outermost | Strategy::Innermost);
+        let kinds = [
+            Kind::Rule,
+            Kind::Term,
+            Kind::Environment,
+            Kind::Continuation,
+            if rewrites { Kind::Redexes } else { Kind::Store },
+            Kind::Output,
+        ];
+        let message = (machine.warnings().summary().into(), false);
+        let (source, bar) = Default::default();
+        View {
+            source,
+            panes: kinds.map(Pane::new),
+            focus: None,
+            zoomed: false,
+            bar,
+            message,
+            prompt: None,
+            popup: None,
+        }
+    }
+
+    pub(crate) fn draw(&mut self, buffer: &mut Buffer, debugger: &Debugger) {
+        if is_cramped(buffer) {
+            return;
+        }
+        let width = usize::from(buffer.area.width);
+        let message =
+            Row::of(&format!(" {}", self.message.0), if self.message.1 { ALARM } else { STRONG }).wrapped(width);
+        let said = Constraint::Length(message.len().min(3) as u16);
+        let [body, bar, said, last] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(1), said, Constraint::Length(1)])
+                .areas(buffer.area);
+        self.source.area = Rect::ZERO;
+        self.panes.iter_mut().for_each(|pane| pane.area = Rect::ZERO);
+        if self.zoomed {
+            self.pane(buffer, body, debugger, self.focus)
+        } else {
+            self.body(buffer, body, debugger)
+        }
+        self.bar = Bar::draw(buffer, bar, debugger);
+        message.iter().enumerate().for_each(|(y, row)| row.draw(buffer, said, y));
+        match &self.prompt {
+            Some((key, input)) => prompt_row(&key.to_string(), input, width).draw(buffer, last, 0),
+            None => keys(KEYS, width).draw(buffer, last, 0),
+        }
+        self.popup.iter_mut().for_each(|popup| popup.draw(buffer, body));
+    }
+
+    fn pane(&mut self, buffer: &mut Buffer, area: Rect, debugger: &Debugger, which: Option<usize>) {
+        match which {
+            Some(index) => self.panes[index].draw(buffer, area, debugger, self.focus == which),
+            None => self.source.draw(buffer, area, debugger, "", self.focus.is_none()),
+        }
+    }
+
+    fn body(&mut self, buffer: &mut Buffer, area: Rect, debugger: &Debugger) {
+        let lines = debugger
+            .transcript()
+            .take(usize::from(area.height / 7).max(1))
+            .count()
+            .max(usize::from(self.focus == Some(OUTPUT)));
+        let output = Constraint::Length(if lines > 0 { lines as u16 + 1 } else { 0 });
+        let [panes, output] = Layout::vertical([Constraint::Fill(1), output]).areas(area);
+        let [left, right] = columns(buffer, panes, 54)
+            .map(|column| Layout::vertical([9, 6, 5].map(Constraint::Fill)).areas::<3>(column));
+        let places = [
+            (None, left[0]),
+            (Some(0), right[0]),
+            (Some(1), left[1]),
+            (Some(2), right[1]),
+            (Some(3), left[2]),
+            (Some(STORE), right[2]),
+            (Some(OUTPUT), output),
+        ];
+        places
+            .into_iter()
+            .filter(|(_, area)| area.height > 0)
+            .for_each(|(which, area)| self.pane(buffer, area, debugger, which));
+    }
+}
+
+/// The characters in a buffer, line by line.
+pub(crate) fn characters(buffer: &Buffer) -> String {
+    let line = |cells: &[ratatui::buffer::Cell]| {
+        let (mut line, mut covered) = (String::new(), 0usize);
+        for cell in cells {
+            line += if covered == 0 { cell.symbol() } else { "" };
+            covered = covered.max(cell.symbol().width()).saturating_sub(1);
+        }
+        line.trim_end().to_string() + "\n"
+    };
+    buffer.content.chunks(usize::from(buffer.area.width).max(1)).map(line).collect()
+}
+
+/// The debugger's screen at the present step, as plain text.
+pub fn picture(debugger: &Debugger, width: u16, height: u16) -> String {
+    let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
+    View::new(debugger).draw(&mut buffer, debugger);
+    characters(&buffer)
+}

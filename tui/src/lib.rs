@@ -1,0 +1,28 @@
+//! The terminal screens of rhodec. They draw, and turn keys and clicks into the commands of
+//! [`rhodec_traces::Debugger`]; they hold no debugger logic.
+//!
+//! ```
+//! use rhodec_machine::{Language, Machine, NoHost, Options};
+//! use rhodec_traces::{Debugger, Run};
+//!
+//! let machine = Machine::new(Language::default(), "(X -> X) 1", Options::default())?;
+//! let mut debugger = Debugger::new(Run::live(machine, Box::new(NoHost)));
+//! debugger.execute("step 4");
+//! assert!(rhodec_tui::picture(&debugger, 80, 24).contains("Rule: Call-FunOk"));
+//! # Ok::<(), rhodec_machine::Diagnostics>(())
+//! ```
+
+mod compare;
+mod debug;
+mod draw;
+mod footer;
+mod panes;
+mod picker;
+mod popup;
+mod source;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use {compare::compare, debug::debug, draw::picture, picker::pick, terminal::Console};

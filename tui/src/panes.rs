@@ -1,0 +1,306 @@
+//! The panes that list something. Each asks the machine for the rows that show, and no more.
+
+use crate::text::{ACCENT, ALARM, CHANGED, FAINT, PLAIN, Row, STRONG, grouped, titled};
+use ratatui::{buffer::Buffer, layout::Rect};
+use rhodec_machine::{Binding, CellView, Mark, Outcome, Text};
+use rhodec_traces::{Debugger, Line};
+use std::ops::Range;
+
+/// The bytes of a value that has been opened.
+const OPENED: usize = 6000;
+const MOST_REDEXES: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Rule,
+    Term,
+    Environment,
+    Continuation,
+    Store,
+    Redexes,
+    Output,
+}
+
+/// One entry of a list.
+struct Item {
+    row: Row,
+    note: String,
+}
+
+pub(crate) struct Pane {
+    pub(crate) kind: Kind,
+    pub(crate) cursor: usize,
+    top: usize,
+    /// The entry under the cursor, or for a pane of text all of it, is unfolded.
+    pub(crate) open: bool,
+    /// The step for which the pane last chose what to show.
+    followed: Option<u64>,
+    pub(crate) area: Rect,
+    /// What was drawn on each line: its entry, and the row.
+    drawn: Vec<(usize, Row)>,
+    /// Listing the redexes walks the whole term, so it is done once for a step.
+    redexes: Vec<(&'static str, Text)>,
+}
+
+fn typed(row: Row, type_name: Option<String>) -> Row {
+    row.and(&type_name.map_or(String::new(), |name| format!(" : {name}")), FAINT)
+}
+
+impl Pane {
+    pub(crate) fn new(kind: Kind) -> Pane {
+        Pane {
+            kind,
+            cursor: 0,
+            top: 0,
+            open: false,
+            followed: None,
+            area: Rect::ZERO,
+            drawn: Vec::new(),
+            redexes: Vec::new(),
+        }
+    }
+
+    fn is_text(&self) -> bool {
+        matches!(self.kind, Kind::Rule | Kind::Term)
+    }
+
+    /// Makes the pane look at the machine afresh.
+    pub(crate) fn refresh(&mut self) {
+        self.followed = None;
+    }
+
+    pub(crate) fn scroll(&mut self, rows: isize) {
+        let moved = if self.is_text() { &mut self.top } else { &mut self.cursor };
+        *moved = moved.saturating_add_signed(rows);
+    }
+
+    /// The entry at a place on the screen, and the mark there.
+    pub(crate) fn at(&self, x: u16, y: u16) -> Option<(usize, Option<Mark>)> {
+        let (index, row) = self.drawn.get(usize::from(y.checked_sub(self.area.y)?))?;
+        Some((*index, row.mark_at(usize::from(x.checked_sub(self.area.x)?))))
+    }
+
+    /// The cells that the entry under the cursor refers to.
+    pub(crate) fn references(&self) -> impl Iterator<Item = u64> {
+        let rows = self.drawn.iter().filter(|(index, _)| self.is_text() || *index == self.cursor);
+        rows.flat_map(|(_, row)| &row.0)
+            .filter_map(|glyph| if let Some(Mark::Cell(number)) = glyph.mark { Some(number) } else { None })
+    }
+
+    /// What `origin` and `watch` call the entry under the cursor.
+    pub(crate) fn selected_name(&self, debugger: &Debugger) -> Option<String> {
+        let machine = debugger.machine();
+        match self.kind {
+            Kind::Environment => {
+                machine.bindings(debugger.frame(), self.cursor..self.cursor + 1, 0).0.pop().map(|binding| binding.name)
+            }
+            Kind::Store => machine.cell(self.cursor, 0).map(|cell| format!("#{}", cell.number)),
+            _ => None,
+        }
+    }
+
+    fn count(&self, debugger: &Debugger) -> usize {
+        let machine = debugger.machine();
+        match self.kind {
+            Kind::Environment => machine.bindings(debugger.frame(), 0..0, 0).1,
+            Kind::Continuation => machine.depth(),
+            Kind::Store => machine.cell_count(),
+            Kind::Output => debugger.transcript().count(),
+            _ => self.redexes.len(),
+        }
+    }
+
+    fn items(&self, debugger: &Debugger, range: Range<usize>, width: usize) -> Vec<Item> {
+        let (machine, step) = (debugger.machine(), debugger.machine().steps());
+        let fresh = |is_fresh: bool| if is_fresh && step > debugger.first_step() { CHANGED } else { STRONG };
+        match self.kind {
+            Kind::Environment => {
+                let bound = machine.last_step(0).map_or(Vec::new(), |step| step.bindings);
+                let item = |Binding { name, value, type_name, global, .. }| {
+                    let style = if global {
+                        PLAIN
+                    } else {
+                        fresh(debugger.frame() == 0 && bound.iter().any(|(it, _)| *it == name))
+                    };
+                    let row =
+                        Row::of(&name, style).and(" = ", FAINT).and_marked(&value, if global { FAINT } else { PLAIN });
+                    Item { row: typed(row, type_name), note: String::new() }
+                };
+                machine.bindings(debugger.frame(), range, width).0.into_iter().map(item).collect()
+            }
+            Kind::Continuation => {
+                let item = |(frame, index): (rhodec_machine::Frame, usize)| Item {
+                    row: Row::default()
+                        .and_marked(&frame.text, if index + 1 == debugger.frame() { ACCENT } else { PLAIN }),
+                    note: frame.span.map(|span| machine.sources().label(span)).unwrap_or_default(),
+                };
+                machine.frames(range.clone(), width).into_iter().zip(range).map(item).collect()
+            }
+            Kind::Store => {
+                let item = |CellView { number, name, value, type_name, written_at, .. }| {
+                    let name = name.map_or(format!("#{number}"), |name| format!("#{number} {name}"));
+                    let is_cyclic = value.marks.iter().any(|(_, mark)| *mark == Mark::Cell(number));
+                    let row = Row::of(&name, fresh(written_at == step))
+                        .and(if is_cyclic { " ↺ " } else { " = " }, FAINT)
+                        .and_marked(&value, PLAIN);
+                    let note = if written_at == 0 {
+                        String::new()
+                    } else {
+                        format!("{}step {}", if written_at == step { "* " } else { "" }, grouped(written_at))
+                    };
+                    Item { row: typed(row, type_name), note }
+                };
+                range.map_while(|rank| machine.cell(rank, width)).map(item).collect()
+            }
+            Kind::Output => {
+                let item = |(step, line): &(u64, Line)| {
+                    let start = |text: &str| text.chars().take(width).collect::<String>();
+                    let row = match line {
+                        Line::Answer(answer) => {
+                            let style = if answer.outcome == Outcome::Value { CHANGED } else { ALARM };
+                            Row::of(&format!("{}: ", answer.outcome), style).and(&start(&answer.value), PLAIN)
+                        }
+                        Line::Output(text) => Row::of(&start(text), PLAIN),
+                        _ => Row::default(),
+                    };
+                    Item { row, note: format!("step {}", grouped(*step)) }
+                };
+                debugger.transcript().skip(range.start).take(range.len()).map(item).collect()
+            }
+            _ => {
+                let item = |(index, (rule, redex)): (usize, &(&str, Text))| Item {
+                    row: Row::of(&format!("{} ", index + 1), STRONG).and_marked(redex, PLAIN),
+                    note: rule.to_string(),
+                };
+                self.redexes.iter().enumerate().skip(range.start).take(range.len()).map(item).collect()
+            }
+        }
+    }
+
+    /// After a step, goes to what it changed.
+    fn follow(&mut self, debugger: &Debugger) {
+        let machine = debugger.machine();
+        match self.kind {
+            Kind::Store => {
+                self.cursor = machine
+                    .last_step(0)
+                    .and_then(|step| machine.cell_rank(step.wrote.or(step.read)?))
+                    .unwrap_or(self.cursor)
+            }
+            Kind::Output => self.cursor = usize::MAX,
+            Kind::Redexes => (self.redexes, self.cursor) = (machine.redexes(MOST_REDEXES, 200).unwrap_or_default(), 0),
+            _ => (self.cursor, self.top) = (0, 0),
+        }
+    }
+
+    fn title(&self, debugger: &Debugger, count: usize) -> String {
+        let counted = |name: &str| if count > 0 { format!("{name} ({})", grouped(count as u64)) } else { name.into() };
+        match (self.kind, debugger.frame()) {
+            (Kind::Rule, _) => {
+                let step = debugger.machine().last_step(0).filter(|step| step.number > debugger.first_step());
+                step.map_or("Rule".into(), |step| format!("Rule: {}", step.rule))
+            }
+            (Kind::Term, _) => if debugger.machine().focus().is_some() { "Term, ⟦next redex⟧" } else { "Term" }.into(),
+            (Kind::Environment, 0) => "Environment".into(),
+            (Kind::Environment, frame) => format!("Environment of frame {frame}"),
+            (Kind::Redexes, _) => counted("Redexes") + ", Enter fires",
+            (kind, _) => counted(&format!("{kind:?}")),
+        }
+    }
+
+    pub(crate) fn draw(&mut self, buffer: &mut Buffer, area: Rect, debugger: &Debugger, focused: bool) {
+        let moved = self.followed.replace(debugger.machine().steps()) != Some(debugger.machine().steps());
+        if moved {
+            self.follow(debugger);
+        }
+        let count = self.count(debugger);
+        self.area = titled(buffer, area, &self.title(debugger, count), focused);
+        if self.is_text() {
+            self.lay_out_text(debugger, moved)
+        } else {
+            self.lay_out_list(debugger, count, focused)
+        }
+        self.drawn.iter().enumerate().for_each(|(y, (_, row))| row.draw(buffer, self.area, y));
+    }
+
+    fn lay_out_list(&mut self, debugger: &Debugger, count: usize, focused: bool) {
+        let (height, columns) = (usize::from(self.area.height), usize::from(self.area.width).saturating_sub(1));
+        self.cursor = self.cursor.min(count.saturating_sub(1));
+        let opened = self.items(debugger, self.cursor..(self.cursor + usize::from(self.open)).min(count), OPENED).pop();
+        let opened = opened.map(|item| item.row.and(&format!("  {}", item.note), FAINT).wrapped(columns));
+        let needed = opened.as_ref().map_or(1, Vec::len).min(height);
+        self.top = self
+            .top
+            .min(count.saturating_sub(height))
+            .max((self.cursor + needed).saturating_sub(height))
+            .min(self.cursor);
+        self.drawn.clear();
+        for (index, item) in (self.top..).zip(self.items(debugger, self.top..(self.top + height).min(count), columns)) {
+            let rows = opened
+                .clone()
+                .filter(|_| index == self.cursor)
+                .unwrap_or_else(|| vec![item.row.noted(&item.note, columns)]);
+            for (nth, row) in rows.into_iter().enumerate() {
+                let mut line = Row::of(if focused && index == self.cursor && nth == 0 { "›" } else { " " }, ACCENT);
+                line.0.extend(row.0);
+                self.drawn.push((index, line));
+            }
+        }
+    }
+
+    fn lay_out_text(&mut self, debugger: &Debugger, moved: bool) {
+        let (height, columns) = (usize::from(self.area.height), usize::from(self.area.width));
+        let lines = if self.kind == Kind::Term {
+            vec![term(debugger, self.area, self.open)]
+        } else {
+            rule(debugger, if self.open { OPENED } else { columns * 2 / 3 })
+        };
+        let rows: Vec<Row> =
+            lines.iter().flat_map(|line| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns)).collect();
+        if moved && self.kind == Kind::Term {
+            self.top = first_marked(&rows, Mark::Redex, height);
+        }
+        self.top = self.top.min(rows.len().saturating_sub(height));
+        let hidden = rows.len().saturating_sub(self.top + height);
+        self.drawn = rows.into_iter().skip(self.top).take(height).map(|row| (0, row)).collect();
+        if let Some((_, last)) = self.drawn.last_mut().filter(|_| hidden > 0) {
+            *last = std::mem::take(last).cut(columns.saturating_sub(2)).noted("↓", columns);
+        }
+    }
+}
+
+/// The row to start from so that the first with this mark shows.
+pub(crate) fn first_marked(rows: &[Row], mark: Mark, height: usize) -> usize {
+    let marked = rows.iter().position(|row| row.0.iter().any(|glyph| glyph.mark == Some(mark))).unwrap_or(0);
+    if marked + 1 < height { 0 } else { marked.saturating_sub(height.saturating_sub(1) / 2) }
+}
+
+/// The state as a term, folded to about what the area holds.
+pub(crate) fn term(debugger: &Debugger, area: Rect, open: bool) -> Text {
+    let (machine, room) = (debugger.machine(), area.area() as usize);
+    if open {
+        return machine.term(200, OPENED / 4);
+    }
+    let sizes = [(40, room), (16, room / 3), (8, room / 6), (4, room / 8)];
+    let mut tries = sizes.into_iter().map(|(frames, width)| machine.term(frames, width.max(16)));
+    tries
+        .clone()
+        .find(|term| term.text.chars().count() <= room * 5 / 6)
+        .or_else(|| tries.next_back())
+        .unwrap_or_default()
+}
+
+/// The last step's derivation, with what it bound and did.
+fn rule(debugger: &Debugger, width: usize) -> Vec<Text> {
+    let machine = debugger.machine();
+    let Some(step) = machine.last_step(width).filter(|step| step.number > debugger.first_step()) else {
+        return ["No rule has fired yet.", "Press s to take a step, ? for help."].map(Text::from).into();
+    };
+    let bindings = step.bindings.into_iter().map(|(name, value)| Text::from(format!("{name} = ")).then(value));
+    let bindings = bindings.reduce(|all, next| all.then(",  ").then(next));
+    bindings
+        .into_iter()
+        .chain(step.effect.map(|effect| format!("effect: {effect}").into()))
+        .chain(machine.why(width))
+        .collect()
+}

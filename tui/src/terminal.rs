@@ -1,0 +1,229 @@
+//! The terminal: taken over, given back on every way out, and listened to while a command runs.
+
+use crate::text::{ACCENT, PLAIN, Row};
+use crossterm::{
+    cursor,
+    event::{self, DisableMouseCapture, EnableMouseCapture, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers},
+    execute,
+    terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode},
+};
+use ratatui::{backend::CrosstermBackend, buffer::Buffer, layout::Rect, style::Color};
+use signal_hook::{SigId, consts::TERM_SIGNALS};
+use std::{
+    cell::RefCell,
+    collections::VecDeque,
+    io::{self, Stdout},
+    rc::Rc,
+    sync::{
+        Arc, Once,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::{Duration, Instant},
+};
+use tui_input::{Input, backend::crossterm::EventHandler};
+
+/// A command that runs longer than this shows its progress, this often.
+const REFRESH: Duration = Duration::from_millis(40);
+
+/// Lets a program's `read` ask the person at the screen. Clones share one prompt.
+#[derive(Clone, Debug, Default)]
+pub struct Console(Rc<RefCell<Asking>>);
+
+#[derive(Debug, Default)]
+enum Asking {
+    #[default]
+    Nothing,
+    Waiting(Input),
+    Answered(String),
+}
+
+impl Console {
+    /// The line that was typed; until there is one, the screen prompts for it.
+    pub fn read_line(&self) -> Option<String> {
+        let mut asking = self.0.borrow_mut();
+        match std::mem::take(&mut *asking) {
+            Asking::Answered(line) => return Some(line),
+            Asking::Nothing => *asking = Asking::Waiting(Input::default()),
+            waiting => *asking = waiting,
+        }
+        None
+    }
+}
+
+/// Where a screen is drawn, and where its events come from.
+pub(crate) trait Display {
+    fn draw(&mut self, paint: &mut dyn FnMut(&mut Buffer));
+
+    /// The next event, if there is one within `wait`.
+    fn event(&mut self, wait: Duration) -> Option<Event>;
+
+    /// Whether the program has been told to end, or has lost its terminal.
+    fn is_closed(&self) -> bool;
+}
+
+pub(crate) struct Terminal {
+    screen: ratatui::Terminal<CrosstermBackend<Stdout>>,
+    closed: Arc<AtomicBool>,
+    signals: Vec<SigId>,
+    colours: bool,
+    error: Option<io::Error>,
+}
+
+static TAKEN: AtomicBool = AtomicBool::new(false);
+
+fn give_back() {
+    if TAKEN.swap(false, Ordering::Relaxed) {
+        // There is nobody to tell if the terminal is gone.
+        _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
+        _ = disable_raw_mode();
+    }
+}
+
+impl Terminal {
+    /// Runs `screen` on the terminal.
+    pub(crate) fn show<T>(screen: impl FnOnce(&mut dyn Display) -> T) -> io::Result<T> {
+        static HOOK: Once = Once::new();
+        HOOK.call_once(|| {
+            let report = std::panic::take_hook();
+            std::panic::set_hook(Box::new(move |panic| {
+                give_back();
+                report(panic);
+            }));
+        });
+        let colours = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let backend = ratatui::Terminal::new(CrosstermBackend::new(io::stdout()))?;
+        let mut terminal =
+            Terminal { screen: backend, closed: Arc::default(), signals: Vec::new(), colours, error: None };
+        for &signal in
+            TERM_SIGNALS.iter().chain(cfg_select! { unix => { &[signal_hook::consts::SIGHUP] } _ => { &[] } })
+        {
+            terminal.signals.push(signal_hook::flag::register(signal, terminal.closed.clone())?);
+        }
+        enable_raw_mode()?;
+        TAKEN.store(true, Ordering::Relaxed);
+        execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+        let result = screen(&mut terminal);
+        terminal.error.take().map_or(Ok(result), Err)
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        give_back();
+        self.signals.drain(..).for_each(|signal| _ = signal_hook::low_level::unregister(signal));
+    }
+}
+
+impl Display for Terminal {
+    fn draw(&mut self, paint: &mut dyn FnMut(&mut Buffer)) {
+        let drawn = self.screen.draw(|frame| {
+            paint(frame.buffer_mut());
+            frame.buffer_mut().content.iter_mut().filter(|_| !self.colours).for_each(|cell| cell.fg = Color::Reset);
+        });
+        self.error = drawn.err().or(self.error.take());
+    }
+
+    fn event(&mut self, wait: Duration) -> Option<Event> {
+        match event::poll(wait).and_then(|ready| ready.then(event::read).transpose()) {
+            Ok(Some(Event::Key(KeyEvent { kind: KeyEventKind::Release, .. }))) => None,
+            Ok(event) => event,
+            Err(error) => self.error.replace(error).and(None),
+        }
+    }
+
+    fn is_closed(&self) -> bool {
+        self.error.is_some() || self.closed.load(Ordering::Relaxed)
+    }
+}
+
+pub(crate) fn is_cancel(key: KeyEvent) -> bool {
+    key.code == KeyCode::Esc || key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL)
+}
+
+/// The line being typed after `label`, with its cursor.
+pub(crate) fn prompt_row(label: &str, input: &Input, columns: usize) -> Row {
+    let (before, after) = input
+        .value()
+        .split_at(input.value().char_indices().nth(input.cursor()).map_or(input.value().len(), |(at, _)| at));
+    let hidden = before.chars().count().saturating_sub(columns.saturating_sub(label.chars().count() + 2));
+    let (under, rest) = after.split_at(after.chars().next().map_or(0, char::len_utf8));
+    let row = Row::of(label, ACCENT).and(&before.chars().skip(hidden).collect::<String>(), PLAIN);
+    row.and(if under.is_empty() { " " } else { under }, PLAIN.reversed()).and(rest, PLAIN)
+}
+
+/// A display, and the events that came while a command ran.
+pub(crate) struct Session<'a> {
+    pub(crate) display: &'a mut dyn Display,
+    console: Console,
+    queued: VecDeque<Event>,
+    refreshed: Instant,
+    pub(crate) quit: bool,
+}
+
+impl<'a> Session<'a> {
+    pub(crate) fn new(display: &'a mut dyn Display, console: &Console) -> Self {
+        Session { display, console: console.clone(), queued: VecDeque::new(), refreshed: Instant::now(), quit: false }
+    }
+
+    /// Draws, unless more events are at hand, and waits for the next. None when it is time to leave.
+    pub(crate) fn next(&mut self, paint: &mut dyn FnMut(&mut Buffer)) -> Option<Event> {
+        *self.console.0.borrow_mut() = Asking::Nothing;
+        let mut event = self.queued.pop_front().or_else(|| self.display.event(Duration::ZERO));
+        if event.is_none() && !self.quit {
+            self.display.draw(paint);
+        }
+        while event.is_none() && !self.quit && !self.display.is_closed() {
+            event = self.display.event(Duration::from_millis(100));
+        }
+        self.refreshed = Instant::now();
+        event.filter(|_| !self.quit)
+    }
+
+    /// Keeps the screen alive while a command runs, and says whether the command is to go on.
+    pub(crate) fn pulse(&mut self, paint: &mut dyn FnMut(&mut Buffer)) -> bool {
+        let mut asking = self.console.0.borrow_mut();
+        let mut input = if let Asking::Waiting(input) = &mut *asking { Some(input) } else { None };
+        if input.is_none() && self.refreshed.elapsed() < REFRESH {
+            return true;
+        }
+        self.display.draw(&mut |buffer| {
+            paint(buffer);
+            let line =
+                Rect { y: buffer.area.bottom().saturating_sub(1), height: buffer.area.height.min(1), ..buffer.area };
+            let row = match &input {
+                Some(input) => prompt_row("the program reads: ", input, line.width.into()),
+                None => Row::of(" Running…", ACCENT).and("  Esc or space interrupts, q quits", PLAIN),
+            };
+            row.and(&" ".repeat(line.width.into()), PLAIN).draw(buffer, line, 0);
+        });
+        self.refreshed = Instant::now();
+        let wait = if input.is_some() { REFRESH } else { Duration::ZERO };
+        while let Some(event) =
+            input.as_ref().and_then(|_| self.queued.pop_front()).or_else(|| self.display.event(wait))
+        {
+            match (&event, &mut input) {
+                (Event::Key(key), _) if is_cancel(*key) => {
+                    self.queued.clear();
+                    return false;
+                }
+                (Event::Key(KeyEvent { code: KeyCode::Enter, .. }), Some(input)) => {
+                    *asking = Asking::Answered(input.value().into());
+                    return true;
+                }
+                (_, Some(input)) => {
+                    input.handle_event(&event);
+                    break;
+                }
+                (Event::Key(KeyEvent { code: KeyCode::Char(key @ (' ' | 'q')), .. }), None)
+                    if self.queued.is_empty() || *key == 'q' =>
+                {
+                    self.quit = *key == 'q';
+                    return false;
+                }
+                (Event::Key(_), None) => self.queued.push_back(event),
+                _ => {}
+            }
+        }
+        !self.display.is_closed()
+    }
+}
