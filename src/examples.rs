@@ -42,6 +42,10 @@ const EXAMPLES: &[Example] = &[
     example!("fuel.dec"),
     example!("pagetable.dec"),
     example!("host.dec"),
+    example!("append.rsp"),
+    example!("mergesort.rsp"),
+    example!("searchtree.rsp"),
+    example!("dag.rsp"),
 ];
 
 impl Example {

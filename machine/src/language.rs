@@ -9,7 +9,8 @@ use crate::{
 };
 use std::fmt;
 
-const REGISTERED: &[&Registration] = &[&crate::rho::IRHO, &crate::rho::IRHOSW, &crate::rho::REC, &crate::dec::DEC];
+const REGISTERED: &[&Registration] =
+    &[&crate::rho::IRHO, &crate::rho::IRHOSW, &crate::rho::REC, &crate::dec::DEC, &crate::rsp::RSP];
 
 /// A language's entry points.
 pub(crate) struct Registration {

@@ -45,6 +45,7 @@ mod watch;
 
 mod dec;
 mod rho;
+mod rsp;
 
 use diagnostic::Diagnostic;
 pub use {

@@ -103,6 +103,7 @@ fn complete(typed: &str, what: &str, names: impl Iterator<Item = &'static str> +
     let candidates: Vec<&str> = names.clone().filter(|name| name.starts_with(typed)).collect();
     match candidates[..] {
         [only] => Ok(only),
+        _ if let Some(exact) = candidates.iter().find(|name| **name == typed) => Ok(exact),
         [] => {
             let close = names
                 .map(|name| (strsim::osa_distance(name, typed), name))

@@ -1,0 +1,44 @@
+//! Measures the figures of `docs/performance.md`.
+//!
+//! `cargo bench -- [FOLDER [NAME…]] [FILE.lam]` compares rhodec with Maude on the named REC specifications of the
+//! folder (with no name, on all that evaluate something), and then measures its own programs and time travel.
+
+mod maude;
+mod measure;
+mod programs;
+mod travel;
+
+use std::path::{Path, PathBuf};
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn own(program: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(program)
+}
+
+fn main() -> Outcome {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let (lambda_terms, arguments): (Vec<&String>, Vec<&String>) =
+        arguments.iter().partition(|argument| argument.ends_with(".lam"));
+    let folder = arguments.first().map_or(own(""), PathBuf::from);
+    let mut specifications: Vec<PathBuf> =
+        arguments.iter().skip(1).map(|name| folder.join(name).with_extension("rec")).collect();
+    if specifications.is_empty() {
+        specifications = folder
+            .read_dir()?
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| path.extension().is_some_and(|it| it == "rec"))
+            .collect();
+        specifications.sort();
+    }
+    let scratch = tempfile::tempdir()?;
+    if measure::is_installed("maude") {
+        maude::compare(&specifications, scratch.path())?;
+    } else {
+        println!("maude is not installed: the comparison with it is left out");
+    }
+    programs::measure(&lambda_terms, scratch.path())?;
+    let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
+    travel::measure(&long_run, scratch.path())
+}
