@@ -23,6 +23,7 @@ const MOST_EAGER_FUEL: u64 = 2_000_000;
 const OPENING: &str = "(* Translated from DEC by rhodec. *)
 Require Import NArith.
 Open Scope N_scope.
+Set Warnings \"-non-recursive\".
 
 (* The fuel p + rest. Lazy evaluation builds only as much of it as a run uses. *)
 Fixpoint fuel_above (p : positive) (rest : nat) : nat :=

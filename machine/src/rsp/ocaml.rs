@@ -72,7 +72,7 @@ pub(super) fn export(program: &Program) -> String {
             fields.join("; ")
         );
     }
-    format!("{PRELUDE}\n{records}{signature}{}\nlet () = exit !status\n", writer.out)
+    format!("{PRELUDE}\n{records}{signature}{}\nend\n\nlet () = exit !status\n", writer.out)
 }
 
 impl Writer<'_> {
@@ -128,7 +128,9 @@ impl Writer<'_> {
                 printers += "  | _ -> \"\"\n";
             }
         }
-        format!("{types}{printers}\n{tables}")
+        format!(
+            "{types}{printers}\n(* Not exported, so that a table that is never used needs no type. *)\nopen struct\n\n{tables}"
+        )
     }
 
     fn record(&mut self, labels: &[Symbol]) -> usize {
@@ -147,6 +149,7 @@ impl Writer<'_> {
     fn printer(&mut self, of: &Type) -> String {
         match of {
             Type::Family(name, _) => format!("show_{}", self.constants[name]),
+            Type::Record(fields) if fields.is_empty() => "(fun _ () -> \"[]\")".into(),
             Type::Record(fields) => {
                 let labels = self.labels(&fields.iter().map(|field| field.label).collect::<Vec<_>>());
                 let show = |(field, label): (&super::types::Field, &String)| {

@@ -209,12 +209,13 @@ impl Rewriter {
     fn accept(&mut self, state: &State) {
         let undecided =
             |frame: &&mut Frame| !frame.flag && matches!(frame.wait, Wait::Rest | Wait::Join(_) | Wait::Otherwise);
-        self.frames.iter_mut().rev().take_while(undecided).for_each(|frame| frame.flag = true);
+        let first = self.frames.len()
+            - self.frames.iter_mut().rev().take_while(undecided).map(|frame| frame.flag = true).count();
         let is_idle = |frame: &mut Frame| match frame.wait {
             Wait::Join(false) => state.options.failure == Failure::Clean && state.heap.is(frame.term, Op::Failed),
             wait => wait == Wait::Otherwise,
         };
-        while self.frames.pop_if(is_idle).is_some() {}
+        self.frames.extract_if(first.., is_idle).for_each(drop);
     }
 
     /// The rule for `last.redex`, whose operands have their values.

@@ -76,9 +76,10 @@ impl Setting<'_> {
             {
                 let escapes =
                     under > 0 && mentions(heap, term, 1 << 20, |found| found.is_ok_and(|(depth, _)| depth < under));
-                match bindings.get(slot as usize) {
-                    None if !escapes => bindings.push((term, under)),
-                    Some(&(earlier, there)) if !escapes && (there == under || heap.loose(term) == 0) => {
+                bindings.resize(bindings.len().max(slot as usize + 1), (Value::NONE, 0));
+                match bindings[slot as usize] {
+                    (Value::NONE, _) if !escapes => bindings[slot as usize] = (term, under),
+                    (earlier, there) if !escapes && (there == under || heap.loose(term) == 0) => {
                         next = Some(Equation::Same(earlier, term))
                     }
                     _ => return Ok(Match::Clash(pattern, term)),

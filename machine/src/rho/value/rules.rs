@@ -220,6 +220,7 @@ impl ByValue {
 
     /// Tells the frames of the rule set that a rule has fired, and drops those left with nothing to do.
     fn accept(&mut self, state: &State) {
+        let mut first = self.frames.len();
         for frame in self.frames.iter_mut().rev() {
             match frame {
                 Frame::Rest { fired, .. } | Frame::Join { fired, .. } | Frame::Otherwise { fired, .. } if !*fired => {
@@ -227,6 +228,7 @@ impl ByValue {
                 }
                 _ => break,
             }
+            first -= 1;
         }
         let is_idle = |frame: &mut Frame| match *frame {
             Frame::Join { left, left_fired: false, .. } => {
@@ -235,7 +237,9 @@ impl ByValue {
             Frame::Otherwise { .. } => true,
             _ => false,
         };
-        while self.journal.is_none() && self.frames.pop_if(is_idle).is_some() {}
+        if self.journal.is_none() {
+            self.frames.extract_if(first.., is_idle).for_each(drop);
+        }
     }
 
     /// Call·FunKo, and a guard that does not hold: the result is a failure.

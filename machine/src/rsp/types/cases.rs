@@ -96,6 +96,8 @@ impl Checker<'_> {
         let (mark, case) = (self.mark(), self.program[id].clone());
         let (level, is_null) = (self.level + 1, matches!(self.program[case.pattern].form, Form::Null));
         self.level = level;
+        // Made before the pattern's variables, so that messages name the alias rather than them.
+        let alias = self.program.objects.make(Object::Var(case.alias));
         let names: Vec<_> = case.variables.iter().map(|&variable| self.program[variable].name).collect();
         self.require_distinct(names.into_iter(), case.span);
         (1..).zip(&case.variables).for_each(|(slot, &variable)| self.bind(variable, Home::Local { level, slot }));
@@ -108,7 +110,6 @@ impl Checker<'_> {
         self.program[case.alias].of = Some(domain);
         // The alias is bound last, so that the pattern cannot name it.
         self.bind(case.alias, Home::Local { level, slot: if is_null { u32::MAX } else { 0 } });
-        let alias = self.program.objects.make(Object::Var(case.alias));
         for known in pattern.into_iter().chain(signature.argument.filter(|_| !is_null)) {
             self.ignores_indices |= !self.program.objects.assume(alias, known);
         }

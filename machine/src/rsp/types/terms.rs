@@ -24,9 +24,27 @@ impl Checker<'_> {
 
     #[inline(never)]
     fn conclude(&mut self, term: ExprId, found: Type, expected: Option<&Type>) -> Type {
-        expected.into_iter().for_each(|expected| self.expect(self.program[term].span, "t-conv", expected, &found));
+        if let Some(expected) = expected {
+            let is_named = !matches!(self.program[term].form, Form::Field { .. });
+            let [expected, found] =
+                [expected, &found].map(|of| if is_named { self.of_record(term, of) } else { of.clone() });
+            self.expect(self.program[term].span, "t-conv", &expected, &found);
+        }
         self.program[term].of = expected.filter(|expected| !matches!(expected, Type::Any)).cloned().unwrap_or(found);
         self.program[term].of.clone()
+    }
+
+    /// A record type as it applies to one pure record, with that record's own fields in the later types. A record has
+    /// many types; so compared, they agree.
+    fn of_record(&mut self, record: ExprId, of: &Type) -> Type {
+        let Type::Record(fields) = of else { return of.clone() };
+        let Some(record) = self.purity(record) else { return of.clone() };
+        let (objects, mut fields) = (&mut self.program.objects, fields.to_vec());
+        for index in 0..fields.len() {
+            let (binder, value) = (fields[index].binder, objects.make(Object::Select(record, fields[index].label)));
+            fields[index + 1..].iter_mut().for_each(|later| later.of = objects.substitute(&later.of, binder, value));
+        }
+        Type::Record(fields.into())
     }
 
     #[inline(never)]

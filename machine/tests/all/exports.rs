@@ -1,0 +1,146 @@
+//! Exported programs, compiled by their own tools, against the machine. `.ci/run` installs those tools.
+
+use crate::{dec_programs::program, example, for_all, language, load, rsp};
+use rhodec_machine::{Datum, Export, Options, Outcome, Source, Strategy};
+use std::{fs, process::Command};
+
+fn export(name: &str, text: &str, format: &str, strategy: Strategy) -> String {
+    let mut export = Export::to(format);
+    export.options.strategy = strategy;
+    language(name)
+        .export(Source::new("test", text), &mut |_, _| Err("no files".into()), &export)
+        .unwrap_or_else(|errors| panic!("{errors}"))
+}
+
+/// Writes `text` to `file` in a new folder, runs `build` and then `run` there, and gives the latter's output and success.
+fn built(file: &str, text: &str, build: &str, run: &str) -> (String, bool) {
+    let folder = tempfile::tempdir().expect("a folder");
+    fs::write(folder.path().join(file), text).expect("written");
+    let shell = |line: &str| Command::new("sh").args(["-c", line]).current_dir(&folder).output().expect("a shell");
+    let made = shell(build);
+    assert!(
+        made.status.success() && made.stderr.is_empty(),
+        "{build}: {}{}\n{text}",
+        String::from_utf8_lossy(&made.stdout),
+        String::from_utf8_lossy(&made.stderr)
+    );
+    let ran = shell(run);
+    (String::from_utf8_lossy(&ran.stdout).into(), ran.status.success())
+}
+
+/// What `run` prints, and whether it succeeds.
+fn on_the_machine(name: &str, text: &str) -> (String, bool) {
+    let mut output = String::new();
+    let answers =
+        load(name, text, Options::default()).finish(&mut |name: &str, argument: &Datum| match (name, argument) {
+            ("print", _) => {
+                output += &format!("{argument}\n");
+                Ok(Datum::Unit)
+            }
+            _ => Ok(Datum::Tuple(vec![argument.clone(), Datum::Bool(true)])),
+        });
+    output.extend(answers.iter().filter(|answer| answer.printed).map(|answer| format!("{}\n", answer.value)));
+    (output, answers.iter().all(|answer| answer.outcome == Outcome::Value))
+}
+
+const DEC_EXAMPLES: [&str; 4] = ["factorial.dec", "gcd.dec", "fuel.dec", "pagetable.dec"];
+const LONG_LOOP: &str =
+    "define f(n : nat) : nat fuel 18446744073709551615 zero { 0 } succ { if n == 0 then 7 else f(n - 1) } prog f(300)";
+const WITH_EXTERN: &str =
+    "extern double : nat -> (nat, bool) prog let p = modify double 4 in modify print (p, (), 1); p";
+
+fn c_agrees(text: &str, added: &str) {
+    let c = export("dec", text, "c", Strategy::Value) + added;
+    assert_eq!(
+        built("p.c", &c, "cc -std=c99 -pedantic -O1 -Wall -Wextra p.c", "./a.out"),
+        on_the_machine("dec", text),
+        "{text}\n{c}"
+    );
+}
+
+#[test]
+#[ignore = "needs cc"]
+fn c_gives_what_the_machine_gives() {
+    DEC_EXAMPLES.iter().for_each(|file| c_agrees(&example(file), ""));
+    c_agrees(&LONG_LOOP.replace("f(300)", "f(3000000)"), "");
+    c_agrees(WITH_EXTERN, "tuple1 ext_double(nat n) { return (tuple1){n, true}; }\n");
+    for_all(40, |dice| {
+        let text = program(dice).to_string().replacen("prog ", "prog let all = ", 1)
+            + " in modify print (c.get(), b.get(), t.get(0), t.get(2)); all";
+        c_agrees(&text, "");
+        true
+    });
+}
+
+#[test]
+#[ignore = "needs coqc"]
+fn coq_proves_the_machines_result() {
+    let accepts = |text: &str, has_example: bool| {
+        let gallina = export("dec", text, "gallina", Strategy::Value);
+        assert_eq!(gallina.contains("Example result"), has_example, "{gallina}");
+        built("P.v", &gallina, "coqc P.v", "true");
+    };
+    DEC_EXAMPLES.iter().for_each(|file| accepts(&example(file), !example(file).contains("modify print")));
+    accepts(LONG_LOOP, true);
+    accepts(WITH_EXTERN, false);
+    accepts("extern unused : nat -> nat prog 1 + 1", true);
+    for_all(15, |dice| {
+        accepts(&program(dice).to_string(), true);
+        true
+    });
+}
+
+#[test]
+#[ignore = "needs ocamlc"]
+fn ocaml_gives_what_the_machine_gives() {
+    let runs = rsp::RUNS.iter().map(|(term, ..)| format!("{} {term}", rsp::NATURALS));
+    let keywords = r"match :: type;; Some :: match;; été' :: match => match;; void :: type;; let method = [val = été' Some, end = []];; method;; null;;";
+    for text in ["append.rsp", "mergesort.rsp", "searchtree.rsp", "dag.rsp"]
+        .map(example)
+        .into_iter()
+        .chain(runs)
+        .chain([keywords.into()])
+    {
+        let ocaml = export("rsp", &text, "ocaml", Strategy::Value);
+        assert_eq!(built("p.ml", &ocaml, "ocamlc p.ml", "./a.out"), on_the_machine("rsp", &text), "{ocaml}");
+    }
+}
+
+const AWKWARD: &str = "(graph X_1 -> (node, X_1, été', λ)) (graph ((Y -> Y) end))";
+
+#[test]
+#[ignore = "needs pdflatex and dot"]
+fn latex_and_dot_render() {
+    for (text, strategy) in [
+        (AWKWARD.into(), Strategy::Value),
+        (AWKWARD.into(), Strategy::Innermost),
+        (example("swap.irho"), Strategy::Value),
+    ] {
+        built("p.tex", &export("irho", &text, "latex", strategy), "pdflatex -halt-on-error p.tex", "true");
+    }
+    let quoted = "CONS a\" : -> T OPNS f : T -> T VARS X : T RULES f(X) -> X EVAL f(a\")";
+    for dot in [export("irho", AWKWARD, "dot", Strategy::Value), export("rec", quoted, "dot", Strategy::Value)] {
+        assert!(built("p.dot", &dot, "dot -Tsvg p.dot -o p.svg", "cat p.svg").0.contains("sigma"));
+    }
+}
+
+#[test]
+fn a_derivation_has_a_node_for_each_step() {
+    let text = "((a (X, Y)) -> (3 -> X := !Y) !X) (a (ref 3, ref 4))";
+    let latex = export("irho", text, "latex", Strategy::Value);
+    assert_eq!(latex.matches("\\derive{").count() as u64, crate::answer("irho", text, Options::default()).steps);
+    insta::assert_snapshot!(
+        export("irho", "(X -> !X) (ref a)", "latex", Strategy::Value)
+            .split("\\begin{document}")
+            .last()
+            .unwrap_or_default()
+    );
+}
+
+#[test]
+fn a_graph_merges_terms_equal_up_to_renaming_and_stops_at_its_limit() {
+    insta::assert_snapshot!(export("irho", "(X -> X) ((Y -> Y) a)", "dot", Strategy::Value));
+    let endless = export("irho", "(X -> f (X X)) (X -> f (X X))", "dot", Strategy::Value);
+    assert_eq!(endless.lines().filter(|line| line.contains("[label") && !line.contains("-> p0_")).count(), 100);
+    assert!(endless.contains("node limit"));
+}
