@@ -7,7 +7,7 @@ use crate::{
     popup::{Popup, only_closes},
     source::SourcePane,
     terminal::{Console, Display, Session, Terminal, is_cancel},
-    text::{ACCENT, ALARM, FAINT, PLAIN, Row, STRONG, columns, grouped, titled},
+    text::{ACCENT, ALARM, FAINT, PLAIN, Row, STRONG, columns, grouped, join_lines, titled},
 };
 use crossterm::event::{Event, KeyCode, MouseEventKind};
 use ratatui::{
@@ -202,6 +202,7 @@ impl View {
             self.stores[side].draw(buffer, store, debugger, false);
         }
         self.draw_rows(buffer, rows);
+        join_lines(buffer, runs.union(rows));
         message.iter().enumerate().for_each(|(y, row)| row.draw(buffer, said, y));
         keys(KEYS, width).draw(buffer, last, 0);
         self.popup.iter_mut().for_each(|popup| popup.draw(buffer, runs.union(rows)));

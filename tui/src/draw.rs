@@ -6,7 +6,7 @@ use crate::{
     popup::Popup,
     source::SourcePane,
     terminal::prompt_row,
-    text::{ALARM, PLAIN, Row, STRONG, columns},
+    text::{ALARM, PLAIN, Row, STRONG, columns, join_lines},
 };
 use ratatui::{
     buffer::Buffer,
@@ -51,6 +51,7 @@ pub(crate) struct View {
 
 pub(crate) const STORE: usize = 4;
 const OUTPUT: usize = 5;
+const WIDE: u16 = 120;
 
 /// Says so if the terminal is too small for a screen.
 pub(crate) fn is_cramped(buffer: &mut Buffer) -> bool {
@@ -132,21 +133,21 @@ impl View {
             .max(usize::from(self.focus == Some(OUTPUT)));
         let output = Constraint::Length(if lines > 0 { lines as u16 + 1 } else { 0 });
         let [panes, output] = Layout::vertical([Constraint::Fill(1), output]).areas(area);
-        let [left, right] = columns(buffer, panes, 54)
-            .map(|column| Layout::vertical([9, 6, 5].map(Constraint::Fill)).areas::<3>(column));
-        let places = [
-            (None, left[0]),
-            (Some(0), right[0]),
-            (Some(1), left[1]),
-            (Some(2), right[1]),
-            (Some(3), left[2]),
-            (Some(STORE), right[2]),
-            (Some(OUTPUT), output),
-        ];
-        places
-            .into_iter()
-            .filter(|(_, area)| area.height > 0)
-            .for_each(|(which, area)| self.pane(buffer, area, debugger, which));
+        // A narrow screen gives the source and the term its whole width.
+        let [source, rule, term, environment, continuation, store] = if area.width < WIDE {
+            let [source, upper, term, lower] = Layout::vertical([7, 5, 4, 4].map(Constraint::Fill)).areas(panes);
+            let ([rule, environment], [continuation, store]) = (columns(buffer, upper, 56), columns(buffer, lower, 56));
+            [source, rule, term, environment, continuation, store]
+        } else {
+            let rows = |column| Layout::vertical([9, 6, 5].map(Constraint::Fill)).areas::<3>(column);
+            let [[source, term, continuation], [rule, environment, store]] = columns(buffer, panes, 54).map(rows);
+            [source, rule, term, environment, continuation, store]
+        };
+        self.pane(buffer, source, debugger, None);
+        for (index, area) in [rule, term, environment, continuation, store, output].into_iter().enumerate() {
+            self.pane(buffer, area, debugger, Some(index));
+        }
+        join_lines(buffer, area);
     }
 }
 

@@ -255,8 +255,17 @@ impl Pane {
         } else {
             rule(debugger, if self.open { OPENED } else { columns * 2 / 3 })
         };
-        let rows: Vec<Row> =
-            lines.iter().flat_map(|line| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns)).collect();
+        let wrap = |line: &Text| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns);
+        let mut rows: Vec<Row> = lines.iter().flat_map(wrap).collect();
+        // A derivation that does not fit leaves out its details, which are its indented lines.
+        if self.kind == Kind::Rule
+            && !self.open
+            && rows.len() > height
+            && lines.iter().any(|line| line.text.starts_with(' '))
+        {
+            rows = lines.iter().filter(|line| !line.text.starts_with([' ', '─'])).flat_map(wrap).collect();
+            rows.push(Row::of(" w shows the premises", FAINT));
+        }
         if moved && self.kind == Kind::Term {
             self.top = first_marked(&rows, Mark::Redex, height);
         }

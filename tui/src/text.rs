@@ -5,7 +5,7 @@
 
 use ratatui::{
     buffer::Buffer,
-    layout::Rect,
+    layout::{Position, Rect},
     style::{Color, Style},
 };
 use rhodec_machine::{Mark, Text};
@@ -168,6 +168,23 @@ pub(crate) fn columns(buffer: &mut Buffer, area: Rect, left_percent: u16) -> [Re
     let line = Rect { x: left.right(), width: area.width.min(1), ..area };
     (0..area.height.into()).for_each(|y| Row::of("│", FAINT).draw(buffer, line, y));
     [left, Rect { x: line.right(), width: area.right() - line.right(), ..area }]
+}
+
+/// Joins the panes' upper edges to the lines between columns.
+pub(crate) fn join_lines(buffer: &mut Buffer, area: Rect) {
+    for Position { x, y } in area.positions().filter(|place| place.x > 0) {
+        let is = |x, y, marks: &str| {
+            buffer.cell((x, y)).is_some_and(|cell| marks.contains(cell.symbol()) && area.contains(Position { x, y }))
+        };
+        let (left, right, above) = (is(x - 1, y, "─━"), is(x + 1, y, "─━"), is(x, y.wrapping_sub(1), "│┬┼"));
+        let joint = match (is(x, y, "│"), above) {
+            (true, true) if left && right => "┼",
+            (true, false) if left && right => "┬",
+            (false, true) if is(x, y, "─") => "┴",
+            _ => continue,
+        };
+        buffer[(x, y)].set_symbol(joint);
+    }
 }
 
 /// `1234567` as `1,234,567`.

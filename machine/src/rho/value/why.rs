@@ -180,7 +180,7 @@ impl ByValue {
             }
             (Rule::CallFunOk, Control::Call { function, argument, .. }) => {
                 let mut lines = view.match_rules(rule_of(function), argument, width);
-                lines.push(evaluates(rule_of(function).body, last.result));
+                lines.push(Text::from("  ").then(evaluates(rule_of(function).body, last.result)));
                 lines
             }
             (Rule::CallFunKo, Control::Call { function, argument, .. }) => {
