@@ -161,7 +161,7 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
     if comparison.row(next, pulse)?.is_some() && !flags.json {
         lines.push("    …".into());
         // A parting further on is shown with the rows around it.
-        if let Some(parting) = comparison.parting(pulse)?.filter(|&parting| parting >= next) {
+        if let Some(parting) = comparison.parting(pulse)?.map(|(index, _)| index).filter(|&parting| parting >= next) {
             for index in parting.saturating_sub(3).max(next)..parting + 4 {
                 lines.extend(comparison.row(index, pulse)?.map(|row| line(&row, false)));
             }

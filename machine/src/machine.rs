@@ -212,7 +212,9 @@ impl Machine {
             };
             match conclusion {
                 Some(conclusion) => return Stop::Answered(self.answer(conclusion)),
-                None => self.phrase_start = None,
+                // A definition that takes no step is no place to stop.
+                None if self.phrase_start.take() == Some(self.steps()) && !self.is_finished() => self.begin(),
+                None => {}
             }
         }
     }

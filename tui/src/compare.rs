@@ -52,7 +52,15 @@ pub fn compare(comparison: &mut Comparison, console: &Console) -> io::Result<Opt
 
 pub(crate) fn run(display: &mut dyn Display, comparison: &mut Comparison, console: &Console) -> Option<bool> {
     let (sources, stores) = (Default::default(), [Kind::Store; 2].map(Pane::new));
-    let view = View { sources, stores, passed: 0, rows: Vec::new(), message: (String::new(), false), popup: None };
+    let view = View {
+        sources,
+        stores,
+        passed: 0,
+        rows: Vec::new(),
+        message: (String::new(), false),
+        popup: None,
+        shown: Buffer::default(),
+    };
     let mut screen = Screen { comparison, view, session: Session::new(display, console) };
     screen.attempt(|screen| screen.go_to_row(0));
     while let Some(event) = screen.session.next(&mut |buffer| screen.view.draw(buffer, screen.comparison)) {
@@ -73,6 +81,8 @@ struct View {
     rows: Vec<(usize, rhodec_traces::Row)>,
     message: (String, bool),
     popup: Option<Popup>,
+    /// The last picture, which stays up while the runs are busy.
+    shown: Buffer,
 }
 
 struct Screen<'a> {
@@ -84,13 +94,15 @@ struct Screen<'a> {
 impl Screen<'_> {
     /// Does some work on the comparison, with the screen showing how far it is.
     fn busy<T>(&mut self, work: impl FnOnce(&mut Comparison, Pulse<'_>) -> T) -> T {
+        let shown = &self.view.shown;
         work(self.comparison, &mut |side| {
             self.session.pulse(&mut |buffer| {
-                Row::of(&format!(" Comparing, at step {}", grouped(side.machine().steps())), STRONG).draw(
-                    buffer,
-                    buffer.area,
-                    0,
-                )
+                if shown.area == buffer.area {
+                    buffer.clone_from(shown);
+                }
+                let line = Rect { y: buffer.area.bottom().saturating_sub(2), height: 1, ..buffer.area };
+                let progress = format!(" Comparing, at step {:1$}", grouped(side.machine().steps()), line.width.into());
+                Row::of(&progress, STRONG).draw(buffer, line.intersection(buffer.area), 0);
             })
         })
     }
@@ -121,15 +133,18 @@ impl Screen<'_> {
     }
 
     fn go_to_parting(&mut self) -> Result<(), String> {
-        let index = self.busy(|comparison, pulse| comparison.parting(pulse))?;
-        let sentence = self.busy(|comparison, pulse| comparison.summary(pulse))?.map(|summary| summary.parting);
-        let said = match (sentence, index) {
-            (Some(Some(sentence)), _) => sentence,
-            (Some(None), _) => "They never part: both do the same things in the same order.".into(),
-            (None, _) => "Interrupted.".into(),
-        };
+        let mut interrupted = false;
+        let parting = self.busy(|comparison, pulse| {
+            comparison.parting(&mut |side| {
+                interrupted |= !pulse(side);
+                !interrupted
+            })
+        })?;
+        let none =
+            if interrupted { "Interrupted." } else { "They never part: both do the same things in the same order." };
+        let (passed, said) = parting.map_or((self.view.passed, none.into()), |(index, sentence)| (index + 1, sentence));
         self.view.message = (said, false);
-        self.go_to_row(index.map_or(self.view.passed, |index| index + 1))
+        self.go_to_row(passed)
     }
 
     fn summarise(&mut self) -> Result<(), String> {
@@ -203,6 +218,7 @@ impl View {
         }
         self.draw_rows(buffer, rows);
         join_lines(buffer, runs.union(rows));
+        self.shown.clone_from(buffer);
         message.iter().enumerate().for_each(|(y, row)| row.draw(buffer, said, y));
         keys(KEYS, width).draw(buffer, last, 0);
         self.popup.iter_mut().for_each(|popup| popup.draw(buffer, runs.union(rows)));

@@ -135,7 +135,7 @@ impl View {
         let [panes, output] = Layout::vertical([Constraint::Fill(1), output]).areas(area);
         // A narrow screen gives the source and the term its whole width.
         let [source, rule, term, environment, continuation, store] = if area.width < WIDE {
-            let [source, upper, term, lower] = Layout::vertical([7, 5, 4, 4].map(Constraint::Fill)).areas(panes);
+            let [source, upper, term, lower] = Layout::vertical([6, 6, 4, 4].map(Constraint::Fill)).areas(panes);
             let ([rule, environment], [continuation, store]) = (columns(buffer, upper, 56), columns(buffer, lower, 56));
             [source, rule, term, environment, continuation, store]
         } else {

@@ -253,18 +253,19 @@ impl Pane {
         let lines = if self.kind == Kind::Term {
             vec![term(debugger, self.area, self.open)]
         } else {
-            rule(debugger, if self.open { OPENED } else { columns * 2 / 3 })
+            rule(debugger, if self.open { OPENED } else { columns * 2 / 3 }, height)
         };
         let wrap = |line: &Text| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns);
         let mut rows: Vec<Row> = lines.iter().flat_map(wrap).collect();
-        // A derivation that does not fit leaves out its details, which are its indented lines.
+        // A derivation that does not fit leaves out its details: its indented lines, but for the result.
         if self.kind == Kind::Rule
             && !self.open
             && rows.len() > height
             && lines.iter().any(|line| line.text.starts_with(' '))
         {
-            rows = lines.iter().filter(|line| !line.text.starts_with([' ', '─'])).flat_map(wrap).collect();
-            rows.push(Row::of(" w shows the premises", FAINT));
+            let is_kept = |line: &&Text| !line.text.starts_with([' ', '─']) || line.text.starts_with("  →");
+            rows = lines.iter().filter(is_kept).flat_map(wrap).collect();
+            rows.extend((rows.len() < height).then(|| Row::of(" w shows the premises", FAINT)));
         }
         if moved && self.kind == Kind::Term {
             self.top = first_marked(&rows, Mark::Redex, height);
@@ -299,8 +300,8 @@ pub(crate) fn term(debugger: &Debugger, area: Rect, open: bool) -> Text {
         .unwrap_or_default()
 }
 
-/// The last step's derivation, with what it bound and did.
-fn rule(debugger: &Debugger, width: usize) -> Vec<Text> {
+/// The last step's derivation, with what it did and, if `height` leaves room, what it bound.
+fn rule(debugger: &Debugger, width: usize, height: usize) -> Vec<Text> {
     let machine = debugger.machine();
     let Some(step) = machine.last_step(width).filter(|step| step.number > debugger.first_step()) else {
         return ["No rule has fired yet.", "Press s to take a step, ? for help."].map(Text::from).into();
@@ -308,6 +309,7 @@ fn rule(debugger: &Debugger, width: usize) -> Vec<Text> {
     let bindings = step.bindings.into_iter().map(|(name, value)| Text::from(format!("{name} = ")).then(value));
     let bindings = bindings.reduce(|all, next| all.then(",  ").then(next));
     bindings
+        .filter(|_| height > 3)
         .into_iter()
         .chain(step.effect.map(|effect| format!("effect: {effect}").into()))
         .chain(machine.why(width))

@@ -124,7 +124,8 @@ impl Display for Terminal {
     }
 
     fn event(&mut self, wait: Duration) -> Option<Event> {
-        match event::poll(wait).and_then(|ready| ready.then(event::read).transpose()) {
+        // Given no time at all, crossterm does not look.
+        match event::poll(wait.max(Duration::from_micros(200))).and_then(|ready| ready.then(event::read).transpose()) {
             Ok(Some(Event::Key(KeyEvent { kind: KeyEventKind::Release, .. }))) => None,
             Ok(event) => event,
             Err(error) => self.error.replace(error).and(None),

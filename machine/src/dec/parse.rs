@@ -368,7 +368,11 @@ impl<'a> Parser<'a> {
             (Token::Fixed("modify"), _) | (Token::Name(_), Token::Fixed(".")) => {
                 self.lexer.eat("modify");
                 let name = self.operation()?;
-                let operands = if self.lexer.eat("(") { self.list(Self::expr)? } else { vec![self.atom_expr()?] };
+                let operands = match (self.lexer.token, self.lexer.peek()) {
+                    (Token::Name(_), Token::Fixed(".")) => vec![self.nested(Self::primary)?],
+                    _ if self.lexer.eat("(") => self.list(Self::expr)?,
+                    _ => vec![self.atom_expr()?],
+                };
                 return Ok(self.modify(&name, operands, false, start));
             }
             (Token::Fixed("return"), next) => {

@@ -121,10 +121,4 @@ impl Comparison {
         }
         Ok(self.rows.get(index - self.forgotten).cloned())
     }
-
-    /// The index of the first row in which the runs differ, if there is one and `pulse` does not interrupt.
-    pub fn parting(&mut self, pulse: Pulse<'_>) -> Result<Option<usize>, String> {
-        while self.parting.is_none() && self.extend(pulse).map_err(|refused| refused.0)? {}
-        Ok(self.parting.as_ref().map(|parting| parting.index))
-    }
 }

@@ -1,6 +1,6 @@
 //! What two whole runs come to, and in words how they first part.
 
-use super::{Comparison, Entry, Parting, What, align::answers_agree};
+use super::{Comparison, Entry, What, align::answers_agree};
 use crate::{
     debugger::{Debugger, Found, Pulse},
     timeline::Line,
@@ -82,11 +82,25 @@ fn answers(side: &Debugger) -> Vec<&Answer> {
 }
 
 impl Comparison {
+    /// The index of the first row in which the runs differ, and in a sentence how. None if they never part, or if
+    /// `pulse` interrupts the search.
+    pub fn parting(&mut self, pulse: Pulse<'_>) -> Result<Option<(usize, String)>, String> {
+        while self.parting.is_none() && self.extend(pulse).map_err(|refused| refused.0)? {}
+        let Some(parting) = self.parting.clone() else { return Ok(None) };
+        let sentence = match &parting.row.entries {
+            [Some(left), Some(right)] => self.contrast(left, right),
+            [Some(entry), None] => self.alone(0, entry, parting.later, pulse)?,
+            [None, Some(entry)] => self.alone(1, entry, parting.later, pulse)?,
+            [None, None] => String::new(),
+        };
+        Ok(Some((parting.index, sentence)))
+    }
+
     /// Runs both sides to their ends. None if `pulse` interrupts.
     pub fn summary(&mut self, pulse: Pulse<'_>) -> Result<Option<Summary>, String> {
         let mut interrupted = false;
-        self.parting(&mut |side| {
-            interrupted = !pulse(side);
+        let parting = self.parting(&mut |side| {
+            interrupted |= !pulse(side);
             !interrupted
         })?;
         for side in &mut self.sides {
@@ -103,7 +117,7 @@ impl Comparison {
                 .parting
                 .as_ref()
                 .map(|it| [0, 1].map(|side| it.next[side].as_ref().map_or(it.row.steps[side], |entry| entry.step))),
-            parting: self.parting.as_ref().map(|parting| self.sentence(parting, &statistics)),
+            parting: parting.map(|(_, sentence)| sentence),
             verdict,
             counts: self.counts(&statistics),
         }))
@@ -178,30 +192,37 @@ impl Comparison {
         (false, format!("They differ{which}{why}."))
     }
 
-    fn sentence(&self, parting: &Parting, statistics: &[Statistics; 2]) -> String {
-        let (side, entry) = match &parting.row.entries {
-            [Some(left), Some(right)] => return self.contrast(left, right),
-            [Some(entry), None] => (0, entry),
-            [None, Some(entry)] => (1, entry),
-            [None, None] => return String::new(),
+    /// How often a side fires a source rule in its whole run, unless `pulse` interrupts.
+    fn firings(&mut self, side: usize, rule: &str, pulse: Pulse<'_>) -> Result<Option<u64>, String> {
+        let found = self.sides[side].seek(u64::MAX, pulse).map_err(|refused| refused.0)?;
+        let firings = self.sides[side].machine().statistics().firings;
+        let count = firings.iter().filter(|(fired, _)| fired == rule).map(|(_, count)| count).sum();
+        Ok((!matches!(found, Found::Interrupted)).then_some(count))
+    }
+
+    /// The sentence for what only one side does here.
+    fn alone(&mut self, side: usize, entry: &Entry, later: bool, pulse: Pulse<'_>) -> Result<String, String> {
+        let (this, other) = (self.labels[side].clone(), self.labels[1 - side].clone());
+        let What::Moment(moment) = &entry.what else {
+            return Ok(format!("{this} has one more result; {other} has ended"));
         };
-        let (this, other) = (&self.labels[side], &self.labels[1 - side]);
-        let What::Moment(moment) = &entry.what else { return format!("{this} has one more result; {other} has ended") };
-        let ever = statistics[1 - side].firings.iter().any(|(rule, _)| *rule == moment.subject);
-        let instead = match (parting.later, moment.kind) {
-            (true, _) => "does so later",
-            (false, MomentKind::Firing) if !ever => "never does",
-            _ => "does not at this point",
+        let is_counted = !later && moment.kind == MomentKind::Firing;
+        let instead = match if is_counted { self.firings(1 - side, &moment.subject, pulse)? } else { None } {
+            _ if later => "does so later".into(),
+            Some(0) => "never does".into(),
+            Some(1) => "fires that rule only once in all".into(),
+            Some(count) => format!("does not here, and fires that rule {count} times in all"),
+            None => "does not at this point".into(),
         };
         let deed = match moment.kind {
             MomentKind::Firing if moment.in_argument => {
-                return format!("{this} evaluates this argument now; {other} {instead}: `{}`", entry.text);
+                return Ok(format!("{this} evaluates this argument now; {other} {instead}: `{}`", entry.text));
             }
             MomentKind::Firing => format!("fires `{}` on `{}`", moment.subject, moment.argument),
             MomentKind::Write => format!("writes `{}` by `{}`", moment.argument, moment.subject),
             _ => format!("has the effect `{} {}`", moment.subject, moment.argument),
         };
-        format!("{this} {deed} now; {other} {instead}")
+        Ok(format!("{this} {deed} now; {other} {instead}"))
     }
 
     fn contrast(&self, left: &Entry, right: &Entry) -> String {

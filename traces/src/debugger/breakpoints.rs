@@ -4,7 +4,7 @@ use super::{
     Done, Reply, briefly,
     command::{number, word},
 };
-use rhodec_machine::{Machine, Trigger};
+use rhodec_machine::{Machine, Source, Trigger};
 
 /// A place at which `continue` and `reverse-continue` stop.
 #[derive(Clone, Debug)]
@@ -69,8 +69,11 @@ fn line_named(machine: &Machine, place: &str) -> Done<(usize, usize, Trigger)> {
     found.ok_or_else(|| format!("nothing runs at or after line {line} of {}", files[first].short_name()).into())
 }
 
+/// A file's index among the sources, and a line of it.
+type FileLine = (usize, usize);
+
 /// The trigger for what follows `break`, with its description and its line.
-fn locate(machine: &Machine, place: &str) -> Done<(Trigger, String, Option<(usize, usize)>)> {
+fn locate(machine: &Machine, place: &str) -> Done<(Trigger, String, Option<FileLine>)> {
     let own = machine.own_triggers();
     let trigger = match word(place) {
         ("failure", "") => Trigger::FAILURE,
@@ -100,6 +103,14 @@ fn locate(machine: &Machine, place: &str) -> Done<(Trigger, String, Option<(usiz
         }
     };
     Ok((trigger, place.into(), None))
+}
+
+/// Where a line is after an edit: where its text is or, if that has changed, as far below the nearest unchanged line.
+fn follow_line(before: &Source, after: &Source, line: usize) -> Option<usize> {
+    (1..=line).rev().take(20).filter(|&anchor| !before.line(anchor).trim().is_empty()).find_map(|anchor| {
+        let same = (1..=after.line_count()).filter(|&it| after.line(it).trim() == before.line(anchor).trim());
+        Some(same.min_by_key(|it| it.abs_diff(anchor))? + line - anchor)
+    })
 }
 
 impl Breakpoints {
@@ -170,10 +181,8 @@ impl Breakpoints {
             let place = breakpoint.line.map_or(breakpoint.place.clone(), |(file, line)| {
                 let before = &old.sources().files()[file];
                 let after = new.sources().files().iter().find(|it| it.name() == before.name());
-                let same = after.iter().flat_map(|after| {
-                    (1..=after.line_count()).filter(|&it| after.line(it).trim() == before.line(line).trim())
-                });
-                format!("{}:{}", before.short_name(), same.min_by_key(|it| it.abs_diff(line)).unwrap_or(line))
+                let moved = after.and_then(|after| follow_line(before, after, line));
+                format!("{}:{}", before.short_name(), moved.unwrap_or(line))
             });
             match locate(new, &place) {
                 _ if breakpoint.is_watch => {}

@@ -31,7 +31,8 @@ pub(super) struct Variable {
 }
 
 impl ByValue {
-    /// The variables of a frame, innermost first. A call has no environment, only its argument.
+    /// The variables of a frame, innermost first. A call has no environment, only its argument; where the control has
+    /// none, the variables of a store operation or effect that has just happened stay in view.
     pub(super) fn variables(&self, state: &State, frame: usize) -> Vec<Variable> {
         let held = match self.frames.len().checked_sub(frame).and_then(|index| self.frames.get(index)) {
             Some(Frame::First { env, .. } | Frame::Second { env, .. }) => Ok(*env),
@@ -40,11 +41,24 @@ impl ByValue {
             | Some(Frame::Deferred { argument, .. } | Frame::Guard { argument, .. }) => Err(*argument),
             None => match self.control {
                 Control::Eval { env, .. } | Control::Finish { env, .. } => Ok(env),
-                Control::Call { argument, .. } => Err(argument),
-                Control::Done(_) | Control::Said(_) => return Vec::new(),
+                Control::Call { argument, .. } => {
+                    return self.arguments(state, argument).into_iter().chain(self.just_used(state)).collect();
+                }
+                Control::Done(_) | Control::Said(_) => return self.just_used(state),
             },
         };
         held.map_or_else(|argument| self.arguments(state, argument), |env| self.environment(state, env))
+    }
+
+    fn just_used(&self, state: &State) -> Vec<Variable> {
+        match self.last {
+            Some(Last {
+                rule: Rule::RedRef | Rule::RedDeref | Rule::RedAss | Rule::RedModify,
+                control: Control::Finish { env, .. },
+                ..
+            }) => self.environment(state, env),
+            _ => Vec::new(),
+        }
     }
 
     fn arguments(&self, state: &State, argument: Value) -> Vec<Variable> {

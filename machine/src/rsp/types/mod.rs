@@ -325,7 +325,8 @@ impl<'a> Checker<'a> {
         if object.is_none() && is_excused {
             return Some(self.program.objects.make(Object::Empty));
         }
-        if object.is_none() && !(matches!(self.program[term].of, Type::Any) && !self.errors.is_empty()) {
+        let is_reported = matches!(self.program[term].of, Type::Any) && !self.errors.is_empty();
+        if object.is_none() && !is_reported {
             let error = Diagnostic::error(
                 span,
                 format!("an impure term cannot appear in a type, where rule {rule} would put it"),

@@ -1,0 +1,105 @@
+//! What each command prints, and how it exits.
+
+use crate::{Folder, files_in, json_lines, rhodec};
+use serde_json::json;
+use std::io::Read;
+
+fn transcript(commands: &[&[&str]]) -> String {
+    commands.iter().map(|arguments| format!("$ rhodec {}\n{}\n", arguments.join(" "), rhodec(arguments))).collect()
+}
+
+#[test]
+fn a_trace_has_a_line_for_each_step() {
+    insta::assert_snapshot!(transcript(&[
+        &["trace", "-e", "(ref X -> X, a -> b) (ref 1)"],
+        &["trace", "-e", "(X -> p X X) ((Y -> Y) a)", "--strategy", "need"],
+        &["trace", "-e", "(X -> p X X) ((Y -> Y) a)", "--strategy", "outermost"],
+        &["trace", "-e", "prog let x = 1 + 2 in if x < 5 then x else 0", "--lang", "dec"],
+    ]));
+}
+
+#[test]
+fn errors_give_the_place_and_the_cause() {
+    insta::assert_snapshot!(transcript(&[
+        &["run", "-e", "(X -> X a"],
+        &["run", "-e", "(pair X 0 -> X) (pair a 1)"],
+        &["run", "-e", "a := b"],
+        &["run", "-e", "Loop = X -> Loop X;; Loop a", "--max-steps", "100"],
+        &["run", "-e", "prog if 1 then 2 else 3", "--lang", "dec"],
+        &["check", "-e", "Twice = F -> X -> F (F X);; Twise (X -> X X)"],
+        &["export", "-e", "a", "--to", "c"],
+    ]));
+}
+
+#[test]
+fn compare_prints_two_columns_and_a_summary() {
+    insta::assert_snapshot!(transcript(&[&["demo", "sharing"], &["demo", "effects"], &["demo", "failures"]]));
+}
+
+#[test]
+fn json_has_the_documented_keys() {
+    let lines = |arguments: &[&str]| json_lines(&rhodec(&[arguments, &["--json"]].concat()).out);
+    let dec = lines(&["run", "--lang", "dec", "-e", "state c : nat = 1 prog modify print 7; c.set(2); true"]);
+    assert_eq!(dec[0], json!({ "output": "7" }));
+    assert_eq!(
+        [&dec[1]["outcome"], &dec[1]["value"], &dec[1]["state"]],
+        [&json!("value"), &json!("true"), &json!({ "c": "2" })]
+    );
+    let trace = lines(&["trace", "-e", "a"]);
+    assert_eq!(
+        ["step", "rule", "line", "column", "term"].map(|key| trace[0][key].to_string()),
+        ["1", "\"Red-Val\"", "1", "1", "\"a\""]
+    );
+    assert_eq!(trace[1]["steps"], 1);
+    let batch = lines(&["debug", "-e", "f a", "--batch", "-x", "step 2", "-x", "print b"]);
+    assert_eq!(batch[1], json!({ "command": "print b", "step": 2, "text": "b" }));
+    let compared = lines(&["compare", "-e", "(X -> a) ((Y -> Y) b)", "value", "need"]).pop().unwrap();
+    assert_eq!([&compared["agree"], &compared["right"]["value"]], [&json!(true), &json!("a")]);
+    assert!(compared["diverges_at"]["left"].is_u64());
+}
+
+#[test]
+fn the_status_is_the_highest_of_any_phrase() {
+    let status = |text| rhodec(&["run", "--max-steps", "50", "-e", text]).status;
+    assert_eq!(["a;; b", "(a -> a) b;; c", "a;; (", "L = X -> L X;; L a;; (a -> a) b"].map(status), [0, 1, 2, 3]);
+    assert_eq!(rhodec(&["compare", "-e", "(3 -> 3, 4 -> 4) 4", "value", "value:pessimistic"]).status, 1);
+}
+
+#[test]
+fn the_line_debugger_reads_commands_from_stdin() {
+    let ran = Folder::new().feed(&["debug", "-e", "(X -> f X) a"], "step 4\nprint X\nquit\nstep\n");
+    assert!(ran.out.starts_with("step 4  Call-FunOk") && ran.out.ends_with("\na\n"), "{ran}");
+}
+
+#[test]
+fn the_repl_takes_phrases_over_several_lines_and_survives_errors() {
+    let ran = Folder::new().feed(&["repl"], "Swap = (X, Y) ->\n  (Y, X)\n)\nSwap (a, b)\n:type X -> X\n");
+    assert!(ran.out.ends_with("b, a\n'a -> 'a\n") && ran.err.contains("error"), "{ran}");
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let folder = Folder::new();
+    let mut child = folder.command(&["trace", "-e", "L = X -> L X;; L a"]).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    assert_eq!(child.wait_with_output().unwrap().stderr, b"");
+}
+
+#[test]
+fn every_example_is_built_in_and_gives_its_result() {
+    let mut results = String::new();
+    for path in files_in("examples").iter().filter(|path| !path.ends_with(".py")) {
+        let file = path.rsplit(['/', '\\']).next().unwrap();
+        assert_eq!(rhodec(&["demo", file, "--source"]).out, std::fs::read_to_string(path).unwrap());
+        let ran = rhodec(&["run", path, "--max-steps", "1000000"]);
+        results += &format!("--- {file}: status {}\n{}", ran.status, ran.out);
+    }
+    insta::assert_snapshot!(results);
+}
+
+#[test]
+fn each_shell_has_completions() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(rhodec(&["completions", shell]).out.contains("outermost"), "{shell}");
+    }
+}

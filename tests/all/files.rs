@@ -1,0 +1,104 @@
+//! Files as people save them, files that are no programs, and very large ones.
+
+use crate::{Folder, ROOT, rhodec};
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[test]
+fn a_file_gives_the_same_result_however_it_was_saved() {
+    for file in ["peano.irho", "ackermann.rho", "sort.rec", "gcd.dec", "append.rsp"] {
+        let text = std::fs::read_to_string(format!("{ROOT}/examples/{file}")).unwrap();
+        let (clean, marked) = (Folder::new().with(file, &text).run(&["run", file]), format!("\u{feff}{text}"));
+        let (first, rest) = text.split_once('\n').unwrap();
+        let variants: [Vec<u8>; 10] = [
+            marked.clone().into(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&text, u16::to_le_bytes),
+            [first.as_bytes(), b" caf\xe9\n", rest.as_bytes()].concat(),
+            text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
+            text.replace("  ", "\t").trim_end().into(),
+            text.replace(' ', "\u{a0}").into(),
+            text.replace(" -> ", " → ").into(),
+        ];
+        assert_eq!(clean.status, 0);
+        for (index, bytes) in variants.iter().enumerate() {
+            let name = format!("my {}", file.to_uppercase());
+            assert_eq!(Folder::new().with(&name, bytes).run(&["run", &name]), clean, "{file}, variant {index}");
+        }
+    }
+}
+
+#[test]
+fn what_is_no_program_gets_a_message_with_the_cause() {
+    let including =
+        |name: &str, other: &str| format!("REC-SPEC {name} : {other}\nSORTS\nCONS\nOPNS\nVARS\nRULES\nEND-SPEC\n");
+    let folder = Folder::new()
+        .with("empty.irho", "")
+        .with("binary.dec", b"\x7fELF\x02\x01\0\0\0\0\x03\0")
+        .with("notes.txt", "a");
+    let folder = folder
+        .with("lone.rec", including("Lone", "Gone"))
+        .with("a.rec", including("A", "B"))
+        .with("b.rec", including("B", "A"));
+    std::fs::create_dir(folder.path().join("folder.irho")).unwrap();
+    let causes = [
+        ("empty.irho", "empty"),
+        ("binary.dec", "binary"),
+        ("missing.rsp", "no such file"),
+        ("folder.irho", "is a folder"),
+        ("notes.txt", "--lang"),
+        ("lone.rec", "gone"),
+        ("a.rec", "circular"),
+    ];
+    for (file, cause) in causes {
+        let ran = folder.run(&["run", file]);
+        assert!(ran.status == 2 && ran.err.replacen(file, "", 1).to_lowercase().contains(cause), "{file}: {ran}");
+    }
+}
+
+#[test]
+fn a_literal_a_million_deep_parses_matches_and_prints() {
+    let numeral = |depth: usize| format!("{}s 0{}", "s (".repeat(depth - 1), ")".repeat(depth - 1));
+    let ran =
+        Folder::new().with("deep.irho", format!("(s X -> X) ({})", numeral(1_000_000))).run(&["run", "deep.irho"]);
+    assert!(ran.out.trim_end() == numeral(999_999), "{}", ran.err);
+}
+
+#[test]
+fn an_exponentially_long_result_is_a_limit() {
+    let ran = rhodec(&["run", "-e", &format!("D = X -> p X X;; {}a{}", "D (".repeat(60), ")".repeat(60))]);
+    assert!(ran.status == 3 && ran.err.contains("MiB"), "{ran}");
+}
+
+#[test]
+fn the_memory_limit_holds_in_every_command() {
+    let program = ["-e", "Deep = X -> s (Deep X);; Deep a", "--max-memory", "8"];
+    for command in [&["run"][..], &["record", "-o", "run.rtrace"], &["debug", "--batch", "-x", "continue"]] {
+        let ran = rhodec(&[command, &program].concat());
+        assert!(ran.status == 3 && ran.to_string().contains("needs more memory"), "{ran}");
+    }
+    let ran = rhodec(&[&["compare"][..], &program, &["value", "need"]].concat());
+    assert!(ran.out.contains("both reach a limit"), "{ran}");
+}
+
+#[test]
+fn a_loop_that_makes_only_garbage_needs_little_memory() {
+    let program = "Loop = C -> (let D << ref 0 in D := D; Loop D);; Loop 0";
+    let ran = rhodec(&["run", "-e", program, "--max-memory", "8", "--max-steps", "10000000"]);
+    assert!(ran.err.contains("no result after 10000000 steps"), "{ran}");
+}
+
+#[test]
+fn an_escape_sequence_in_a_source_never_comes_out_raw() {
+    let folder = Folder::new().with("bad.irho", "a \x1b[31m b").with("comment.irho", "a // \x1b]0;title\x07");
+    for arguments in
+        [&["run", "bad.irho"][..], &["debug", "comment.irho", "--batch", "-x", "list"], &["run", "\x1b[2J.irho"]]
+    {
+        let said = folder.run(arguments).to_string();
+        assert!(said.contains('␛') && !said.contains(['\x1b', '\x07']), "{said:?}");
+    }
+}

@@ -1,0 +1,76 @@
+//! What the debugger's commands answer.
+
+use crate::{counting_host, execute, programs::Program};
+use rhodec_traces::{Debugger, Run};
+
+fn session(program: Program, commands: &[&str]) -> String {
+    let mut debugger = program.debugger();
+    commands.iter().map(|command| format!("> {command}\n{}\n", debugger.execute(command))).collect()
+}
+
+#[test]
+fn why_shows_where_each_alternative_clashes() {
+    let program = Program::new("irho", "value", "F = (0, X) -> X,\n    (s (s X), X) -> X;;\nF (s 0, a)");
+    insta::assert_snapshot!(session(program, &["break failure", "continue", "why"]));
+}
+
+#[test]
+fn frames_have_their_own_variables_and_origins() {
+    let program =
+        Program::new("irho", "value", "Len = nil -> 0,\n  cons H T -> (s (Len T), H);;\nLen (cons a (cons b nil))");
+    let commands =
+        ["break 2 if H == b", "continue", "info stack", "print H", "frame 2", "print H", "origin H", "finish"];
+    insta::assert_snapshot!(session(program, &commands));
+}
+
+#[test]
+fn a_cell_has_a_history() {
+    let program = Program::new("irho", "value", "let C << ref 1 in\nC := 2;\nC := loop C;\nC");
+    insta::assert_snapshot!(session(program, &["continue", "info cell #0", "find loop", "origin #0", "origin C"]));
+}
+
+#[test]
+fn break_fuel_stops_at_the_call_that_finds_none() {
+    let text = "define down(n : nat) : nat fuel 2 zero { 99 } succ { down(n + 1) }\nprog down(0)";
+    insta::assert_snapshot!(session(
+        Program::new("dec", "value", text),
+        &["break fuel", "continue", "why", "info term"]
+    ));
+}
+
+#[test]
+fn a_refused_command_says_why() {
+    let commands = [
+        "stpe",
+        "re",
+        "step x",
+        "break 40",
+        "break rule Red-Apl",
+        "break call G",
+        "watch #7",
+        "print (",
+        "goto there",
+        "fire 1",
+    ];
+    insta::assert_snapshot!(session(Program::new("irho", "value", "F = X -> X;; F a"), &commands));
+}
+
+#[test]
+fn print_changes_nothing_and_reaches_no_host() {
+    let (host, calls) = counting_host();
+    let machine = Program::new("irho", "value", "C = ref 1;; !C").machine();
+    let mut debugger = Debugger::new(Run::live(machine, host));
+    assert_eq!(execute(&mut debugger, &["step 2", "print C := 2; !C"]), "2");
+    debugger.execute("print modify random 5");
+    assert!(execute(&mut debugger, &["continue"]).ends_with("value: 1"));
+    assert_eq!(calls.get(), 0);
+}
+
+#[test]
+fn reload_keeps_a_breakpoint_on_its_rule() {
+    let program = |text| Program::new("irho", "value", text);
+    let edited = move || Ok(program("// new\nF = a -> 1,\n    b -> 3;;\nF b").machine());
+    let mut debugger = program("F = a -> 1,\n    b -> 2;;\nF b").debugger().reloading(edited);
+    let stop = execute(&mut debugger, &["break 2", "reload", "continue"]);
+    assert!(stop.starts_with("Breakpoint 1") && stop.contains("b -> 3"), "{stop}");
+}

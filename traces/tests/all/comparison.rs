@@ -1,0 +1,50 @@
+//! Two runs side by side.
+
+use crate::programs::{Program, programs, seeded};
+use proptest::prelude::*;
+use rhodec_traces::{Comparison, Summary};
+
+fn summary(text: &str, sides: [&'static str; 2]) -> Summary {
+    let runs = sides.map(|side| (side.to_string(), Program::new("irho", side, text).run()));
+    Comparison::new(runs, true).summary(&mut |_| true).unwrap().unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_run_never_parts_from_itself(program in programs()) {
+        let mut comparison = Comparison::new(["left", "right"].map(|side| (side.into(), program.run())), false);
+        let summary = comparison.summary(&mut |_| true).unwrap().unwrap();
+        prop_assert!(summary.agree && summary.diverges_at.is_none(), "{summary:?}");
+    }
+}
+
+#[test]
+fn a_side_that_never_ends_does_not_hide_the_other() {
+    let summary = summary("Loop = N -> Loop N;; (X -> done) (Loop 0)", ["value", "need"]);
+    assert_eq!(summary.answers[1].as_ref().unwrap().value, "done");
+    assert!(!summary.agree && summary.verdict.contains("value reaches a limit"));
+    assert!(summary.parting.unwrap().starts_with("value evaluates this argument now; need never does"));
+}
+
+#[test]
+fn sharing_shows_in_the_firings() {
+    let summary = summary("Work = X -> true;; (Y -> if Y then Y else false) (Work a)", ["name", "need"]);
+    let firings = summary.counts.iter().find(|(name, _)| name.contains("X -> true")).unwrap();
+    assert!(summary.agree && summary.diverges_at.is_some());
+    assert_eq!(firings.1, [2, 1]);
+}
+
+#[test]
+fn results_agree_up_to_renaming_of_cells() {
+    assert!(summary("(X -> ref b) (ref a)", ["value", "need"]).agree);
+    assert!(!summary("let C << ref a in (X -> !C) (C := b)", ["value", "need"]).agree);
+}
+
+#[test]
+fn a_difference_by_weak_head_form_alone_is_named() {
+    assert!(
+        summary("s ((X -> X) a)", ["value", "name"]).verdict.contains("only because name stopped at weak head form")
+    );
+}
