@@ -1,0 +1,54 @@
+//! What the fuzz targets do with their bytes. None of it may panic, hang or exhaust the memory.
+
+use rhodec_machine::{Export, Failure, Language, Machine, NoHost, Options, Source, Strategy};
+use rhodec_traces::{Debugger, Run, Trace};
+
+const MEBIBYTES: u64 = 16;
+
+fn inspect(run: Run) {
+    let mut debugger = Debugger::new(run);
+    for command in ["step 7", "why", "info term", "info env", "goto 400", "why", "back 3", "info stack", "info store"] {
+        debugger.execute(command);
+    }
+}
+
+/// Reads, checks, exports and debugs a program. Its length picks the strategy and the failure machine.
+pub fn program(language: &str, bytes: &[u8]) {
+    let language = Language::named(language).expect("a language");
+    let source = Source::new("fuzz", &String::from_utf8_lossy(bytes));
+    let includes = &mut |_: &str, _: &str| Err("there are no files".to_string());
+    let mut options = Options::default();
+    (options.max_steps, options.max_memory) = (Some(300), MEBIBYTES);
+    if language.has_strategies() {
+        options.strategy = Strategy::NAMES[bytes.len() % Strategy::NAMES.len()].parse().expect("a strategy");
+        options.failure = Failure::NAMES[bytes.len() % Failure::NAMES.len()].parse().expect("a failure machine");
+    }
+    match Machine::load(language, source.clone(), includes, options) {
+        Ok(machine) => inspect(Run::live(machine, Box::new(NoHost))),
+        Err(errors) => return drop(errors.to_string()),
+    }
+    for system in language.systems() {
+        _ = language.check(source.clone(), includes, Some(system)).map_err(|errors| errors.to_string());
+    }
+    for format in language.formats() {
+        let mut export = Export::to(format);
+        (export.options, export.limit) = (options, 8);
+        _ = language.export(source.clone(), includes, &export).map_err(|errors| errors.to_string());
+    }
+}
+
+/// Reads a trace as it is, and again with its checksums made right, so that the fuzzer gets past them.
+pub fn trace(bytes: &[u8]) {
+    let (mut mended, mut sum) = (b"rhodec trace 1\n".to_vec(), crc32fast::Hasher::new());
+    sum.update(&mended);
+    for json in bytes.split(|&byte| byte == b'\n').skip(1).filter_map(|line| line.get(9..)) {
+        sum.update(json);
+        mended.extend([format!("{:08x} ", sum.clone().finalize()).as_bytes(), json, b"\n"].concat());
+    }
+    for file in [bytes, &mended] {
+        match Trace::read(file, MEBIBYTES) {
+            Ok(trace) => inspect(Run::replay(trace)),
+            Err(error) => drop(error.to_string()),
+        }
+    }
+}
