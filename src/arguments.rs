@@ -169,7 +169,7 @@ pub(crate) struct Flags {
     #[arg(long, global = true, value_name = "N")]
     pub(crate) max_steps: Option<u64>,
     /// The most memory for a run
-    #[arg(long, global = true, value_name = "MIB", default_value_t = Options::default().max_memory, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, global = true, value_name = "MIB", default_value_t = default_memory(), value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) max_memory: u64,
     /// A shell command whose process answers external operations
     #[arg(long, global = true, value_name = "CMD", value_hint = ValueHint::CommandString)]
@@ -180,6 +180,15 @@ pub(crate) struct Flags {
     /// Report steps by rule, time and memory on stderr
     #[arg(long, global = true)]
     pub(crate) stats: bool,
+}
+
+/// The library's default, or less where the system allows less. Stacks and heaps reserve more than they use.
+fn default_memory() -> u64 {
+    let address_space = cfg_select! {
+        target_os = "linux" => { rustix::process::getrlimit(rustix::process::Resource::As).current }
+        _ => { None::<u64> }
+    };
+    address_space.map_or(u64::MAX, |bytes| (bytes >> 20) * 3 / 5).clamp(1, Options::default().max_memory)
 }
 
 impl Flags {

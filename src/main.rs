@@ -58,7 +58,8 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
 
 fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, Error> {
     let program = files::program(input, flags)?;
-    let (lines, warnings) = program.language.check(program.source, &mut files::include, system)?;
+    let (lines, warnings) =
+        program.language.check(program.source, &mut files::include, system, flags.options(program.language)?)?;
     report::diagnostics(&warnings);
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     for line in lines {

@@ -28,7 +28,7 @@ pub fn program(language: &str, bytes: &[u8]) {
         Err(errors) => return drop(errors.to_string()),
     }
     for system in language.systems() {
-        _ = language.check(source.clone(), includes, Some(system)).map_err(|errors| errors.to_string());
+        _ = language.check(source.clone(), includes, Some(system), options).map_err(|errors| errors.to_string());
     }
     for format in language.formats() {
         let mut export = Export::to(format);

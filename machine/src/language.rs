@@ -3,6 +3,7 @@
 use crate::{
     diagnostic::{Diagnostic, Diagnostics, Parsed},
     engine::Rules,
+    nesting::Nesting,
     options::Options,
     source::{Source, Sources},
     state::State,
@@ -38,6 +39,7 @@ pub(crate) struct Reading<'a> {
     pub(crate) sources: Sources,
     pub(crate) includes: Includes<'a>,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) nesting: Nesting,
 }
 
 /// What [`Language::export`] is to write.
@@ -115,8 +117,9 @@ impl Language {
         source: Source,
         includes: Includes<'_>,
         system: Option<&str>,
+        options: Options,
     ) -> Result<(Vec<String>, Diagnostics), Diagnostics> {
-        let (lines, _, warnings) = read(source, includes, |reading| {
+        let (lines, _, warnings) = read(source, includes, options, |reading| {
             system.map_or(Ok(()), |system| self.offers("type system", system, self.systems()))?;
             (self.0.check)(reading, system)
         })?;
@@ -125,7 +128,7 @@ impl Language {
 
     /// Translates a program, or draws its run.
     pub fn export(self, source: Source, includes: Includes<'_>, export: &Export<'_>) -> Result<String, Diagnostics> {
-        let written = read(source, includes, |reading| {
+        let written = read(source, includes, export.options, |reading| {
             self.offers("export format", export.format, self.formats())?;
             (self.0.export)(reading, export)
         });
@@ -145,11 +148,13 @@ impl Language {
 pub(crate) fn read<T>(
     source: Source,
     includes: Includes<'_>,
+    options: Options,
     pass: impl FnOnce(&mut Reading<'_>) -> Parsed<T>,
 ) -> Result<(T, Sources, Diagnostics), Diagnostics> {
     let mut sources = Sources::default();
     let main = sources.add(source).map_err(|error| Diagnostics::new(&sources, &[error]))?;
-    let mut reading = Reading { main, sources, includes, warnings: Vec::new() };
+    let mut reading =
+        Reading { main, sources, includes, warnings: Vec::new(), nesting: Nesting::within(options.max_memory) };
     let result = pass(&mut reading).map_err(|refusal| Diagnostics::new(&reading.sources, &refusal.0))?;
     let warnings = Diagnostics::new(&reading.sources, &reading.warnings);
     Ok((result, reading.sources, warnings))

@@ -179,8 +179,3 @@ impl<'a> Lexer<'a> {
         self.expected(what).into()
     }
 }
-
-/// Runs a pass that recurses over syntax, on a stack that grows on the heap.
-pub(crate) fn deeper<T>(pass: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 8 << 20, pass)
-}

@@ -34,6 +34,7 @@ mod language;
 mod lexer;
 mod machine;
 mod mangle;
+mod nesting;
 mod options;
 mod source;
 mod state;

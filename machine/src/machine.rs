@@ -76,7 +76,8 @@ impl Machine {
     ) -> Result<Machine, Diagnostics> {
         let mut state = State::default();
         state.options = options;
-        let (rules, sources, warnings) = read(source, includes, |reading| (language.0.load)(reading, &mut state))?;
+        let (rules, sources, warnings) =
+            read(source, includes, options, |reading| (language.0.load)(reading, &mut state))?;
         let (sources, warnings) = (Rc::new(sources), Rc::new(warnings));
         let mut machine = Machine { language, sources, state, rules, phrase_start: None, warnings, extended: false };
         machine.begin();

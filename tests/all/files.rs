@@ -86,6 +86,20 @@ fn the_memory_limit_holds_in_every_command() {
 }
 
 #[test]
+fn nesting_is_bounded_by_the_memory_limit() {
+    let deep = format!("{}z{}", "s (".repeat(5000), ")".repeat(5000));
+    let programs = [
+        ("irho", deep.clone()),
+        ("rsp", format!("n :: type;; z :: n;; s :: n => n;; {deep}")),
+        ("dec", format!("prog {}1", "1 + { ".repeat(5000)) + &"}".repeat(5000)),
+    ];
+    for (language, text) in programs {
+        let check = |memory| rhodec(&["check", "--lang", language, "-e", &text, "--max-memory", memory]);
+        assert!(check("1").err.contains("nested too deeply") && check("64").status == 0, "{language}");
+    }
+}
+
+#[test]
 fn a_loop_that_makes_only_garbage_needs_little_memory() {
     let program = "Loop = C -> (let D << ref 0 in D := D; Loop D);; Loop 0";
     let ran = rhodec(&["run", "-e", program, "--max-memory", "8", "--max-steps", "10000000"]);

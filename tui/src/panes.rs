@@ -253,7 +253,7 @@ impl Pane {
         let lines = if self.kind == Kind::Term {
             vec![term(debugger, self.area, self.open)]
         } else {
-            rule(debugger, if self.open { OPENED } else { columns * 2 / 3 }, height)
+            rule(debugger, if self.open { OPENED } else { columns * (height / 5).clamp(2, 8) / 3 }, height)
         };
         let wrap = |line: &Text| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns);
         let mut rows: Vec<Row> = lines.iter().flat_map(wrap).collect();

@@ -4,7 +4,7 @@
 use super::syntax::{
     Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Type, Variable, type_of_atoms,
 };
-use crate::{lexer::deeper, mangle::Names};
+use crate::{mangle::Names, nesting::deeper};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 

@@ -4,7 +4,7 @@
 //! its expression says which congruence rules surround it.
 
 use super::syntax::{Atom, Callee, ExprId, Form, FunctionId, Operation, Program};
-use crate::{effect::Builtin, lexer::deeper};
+use crate::{effect::Builtin, nesting::deeper};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Op {

@@ -8,8 +8,8 @@ use crate::{
     NoHost,
     effect::Builtin,
     engine::{Pause, Rules},
-    lexer::deeper,
     mangle::Names,
+    nesting::deeper,
     state::State,
 };
 use rustc_hash::FxHashMap;

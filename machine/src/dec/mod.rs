@@ -77,8 +77,10 @@ rule_names!(Rule {
 
 fn read(reading: &Reading<'_>, system: System) -> Parsed<(Program, Items)> {
     let mut program = Program::default();
+    let mut parser = Parser::new(&mut program, &reading.main);
+    parser.nesting = reading.nesting;
     // No text at all is how a prompt starts.
-    let items = Parser::new(&mut program, &reading.main).items(reading.main.text().is_empty())?;
+    let items = parser.items(reading.main.text().is_empty())?;
     Checker::new(&mut program, system).items(&items)?;
     Ok((program, items))
 }

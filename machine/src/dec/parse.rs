@@ -3,7 +3,8 @@
 use super::syntax::{Atom, Cells, ExprId, Extern, Form, Function, FunctionId, Items, Literal, Program, Type, Variable};
 use crate::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token, deeper},
+    lexer::{Dialect, Lexer, Token},
+    nesting::{Nesting, deeper},
     source::{Source, Span},
     symbol::Symbol,
 };
@@ -19,8 +20,6 @@ pub(super) const DEC: Dialect = Dialect {
 };
 
 const DEEPEST_TYPE: usize = 64;
-/// Blocks, parentheses and `let`s may nest this deep. A sequence is not nesting.
-const DEEPEST: usize = 2_000_000;
 
 /// An infix operator's level, loosest first, and the operation that it stands for.
 fn infix(token: Token<'_>) -> Option<(u8, &'static str)> {
@@ -44,12 +43,12 @@ pub(super) struct Parser<'a> {
     pub(super) lexer: Lexer<'a>,
     program: &'a mut Program,
     temporaries: usize,
-    depth: usize,
+    pub(super) nesting: Nesting,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(program: &'a mut Program, source: &'a Source) -> Self {
-        Parser { lexer: Lexer::new(source, &DEC), program, temporaries: 0, depth: 0 }
+        Parser { lexer: Lexer::new(source, &DEC), program, temporaries: 0, nesting: Nesting::default() }
     }
 
     /// A whole text. At a prompt, `prog` and the expression may each be left out.
@@ -205,9 +204,9 @@ impl<'a> Parser<'a> {
     }
 
     fn nested(&mut self, read: impl FnOnce(&mut Self) -> Parsed<ExprId>) -> Parsed<ExprId> {
-        self.depth += 1;
-        let inner = if self.depth > DEEPEST { Err(self.lexer.refuse("less nesting")) } else { deeper(|| read(self)) };
-        self.depth -= 1;
+        self.nesting.enter(self.lexer.span)?;
+        let inner = deeper(|| read(self));
+        self.nesting.leave();
         inner
     }
 

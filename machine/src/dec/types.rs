@@ -10,7 +10,7 @@ use super::syntax::{
 use crate::{
     diagnostic::{Diagnostic, Parsed, Refusal},
     effect::Builtin,
-    lexer::deeper,
+    nesting::deeper,
     source::Span,
     symbol::Symbol,
 };

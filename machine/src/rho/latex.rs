@@ -4,7 +4,7 @@ use crate::{
     NoHost,
     diagnostic::{Diagnostic, Parsed},
     engine::Rules,
-    lexer::deeper,
+    nesting::deeper,
     state::{Halt, State},
 };
 use std::fmt::Write;
@@ -31,6 +31,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}
 \usepackage{amsmath,graphicx}
 \pagestyle{empty}
+\setlength{\fboxsep}{2pt}
 \newcommand{\term}[1]{\mbox{\ttfamily\frenchspacing #1}}
 \newcommand{\derive}[3]{\dfrac{#2}{#3}\,\mbox{\scriptsize(#1)}}
 \newsavebox{\figurebox}
@@ -64,7 +65,7 @@ fn term(text: &str) -> String {
             '→' => out += r"$\rightarrow$",
             '≪' => out += r"$\ll$",
             '…' => out += r"\ldots{}",
-            '⟦' => out += r"\underline{",
+            '⟦' => out += r"\fbox{",
             '⟧' => out.push('}'),
             '\'' | '’' | '′' => out += "$'$",
             '#' | '$' | '%' | '&' | '_' | '{' | '}' | '~' | '^' | '\\' | '"' | '!' | '?' => {
@@ -132,7 +133,7 @@ pub(super) fn derivations(trees: &[Derivation]) -> String {
     out + "\\mbox{}\n\\end{document}\n"
 }
 
-/// Each phrase's terms in turn, with the redex underlined and each arrow named after its rule.
+/// Each phrase's terms in turn, with the redex boxed and each arrow named after its rule.
 pub(super) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -> Parsed<String> {
     let mut out = String::from(PREAMBLE);
     while rules.has_phrase() {

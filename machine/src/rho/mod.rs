@@ -34,7 +34,7 @@ pub(crate) const IRHO: Registration = Registration {
     formats: &["latex", "dot"],
     is_whole: |source| parse::is_whole(Notation::Paper, source),
     load: |reading, state| load(Notation::Paper, reading, state),
-    check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system),
+    check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system, reading.nesting),
     export: |reading, to| export(Notation::Paper, reading, to),
 };
 
@@ -44,7 +44,7 @@ pub(crate) const IRHOSW: Registration = Registration {
     // As in iRhoSW, only `;;` ends a phrase at the prompt.
     is_whole: |source| source.text().trim_end().ends_with(";;"),
     load: |reading, state| load(Notation::Software, reading, state),
-    check: |reading, system| types::check(&script::read(Notation::Software, reading)?, system),
+    check: |reading, system| types::check(&script::read(Notation::Software, reading)?, system, reading.nesting),
     export: |reading, to| export(Notation::Software, reading, to),
     ..IRHO
 };

@@ -17,6 +17,7 @@ use crate::{
     engine::{Conclusion, Query, Rules, rule_names},
     heap::{Collector, Kind, Value},
     language::Registration,
+    nesting::Nesting,
     source::{Source, Sources, Span},
     state::{Halt, State},
     store::CellId,
@@ -34,9 +35,9 @@ pub(crate) const RSP: Registration = Registration {
     systems: &[],
     formats: &["ocaml"],
     is_whole: |source| source.text().trim_end().ends_with(";;"),
-    load: |reading, state| Ok(Box::new(Rsp::new(read(Program::new(), &reading.main)?, state))),
+    load: |reading, state| Ok(Box::new(Rsp::new(read(Program::new(), &reading.main, reading.nesting)?, state))),
     check: |reading, _| {
-        let program = read(Program::new(), &reading.main)?;
+        let program = read(Program::new(), &reading.main, reading.nesting)?;
         let named = |&variable: &VarId| {
             format!(
                 "{} :: {}",
@@ -53,7 +54,7 @@ pub(crate) const RSP: Registration = Registration {
         };
         Ok(program.phrases.iter().flat_map(lines).collect())
     },
-    export: |reading, _| Ok(ocaml::export(&read(Program::new(), &reading.main)?)),
+    export: |reading, _| Ok(ocaml::export(&read(Program::new(), &reading.main, reading.nesting)?)),
 };
 
 rule_names!(Rule {
@@ -76,9 +77,9 @@ rule_names!(Rule {
 });
 
 /// Adds the phrases of `source` to a program, and checks them.
-fn read(mut program: Program, source: &Source) -> Parsed<Program> {
+fn read(mut program: Program, source: &Source, nesting: Nesting) -> Parsed<Program> {
     let first = program.phrases.len();
-    parse::phrases(&mut program, source)?;
+    parse::phrases(&mut program, source, nesting)?;
     Checker::new(&mut program).phrases(first).map(|()| program)
 }
 
@@ -271,7 +272,7 @@ impl Rules for Rsp {
     }
 
     fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
-        self.install(read(Program::clone(&self.program), source)?, state);
+        self.install(read(Program::clone(&self.program), source, Nesting::within(state.options.max_memory))?, state);
         Ok(Vec::new())
     }
 

@@ -5,7 +5,7 @@ use super::{
     syntax::{Arrow, CaseId, ExprId, Form, Home, Phrase, Program, Sugar, VarId},
     types::Type,
 };
-use crate::{lexer::deeper, mangle::Names, symbol::Symbol};
+use crate::{mangle::Names, nesting::deeper, symbol::Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 

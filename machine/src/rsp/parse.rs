@@ -3,7 +3,8 @@
 use super::syntax::{Arrow, Case, CaseId, ExprId, Form, Phrase, Program, Sugar, TypeTerm, UNNAMED, VarId};
 use crate::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token, deeper},
+    lexer::{Dialect, Lexer, Token},
+    nesting::{Nesting, deeper},
     source::{Source, Span},
     symbol::Symbol,
 };
@@ -19,18 +20,17 @@ const RSP: Dialect = Dialect {
 };
 
 const DEEPEST_TYPE: usize = 250;
-const DEEPEST_TERM: usize = 2_000_000;
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
     program: &'a mut Program,
-    term_depth: usize,
+    nesting: Nesting,
     type_depth: usize,
 }
 
 /// Adds the phrases of `source` to `program`.
-pub(super) fn phrases(program: &mut Program, source: &Source) -> Parsed<()> {
-    let mut parser = Parser::new(program, source);
+pub(super) fn phrases(program: &mut Program, source: &Source, nesting: Nesting) -> Parsed<()> {
+    let mut parser = Parser { nesting, ..Parser::new(program, source) };
     while !parser.lexer.at_end() {
         if !parser.lexer.eat(";;") {
             let phrase = parser.phrase()?;
@@ -55,7 +55,7 @@ pub(super) fn term(program: &mut Program, source: &Source, condition: bool) -> P
 
 impl<'a> Parser<'a> {
     fn new(program: &'a mut Program, source: &'a Source) -> Self {
-        Parser { lexer: Lexer::new(source, &RSP), program, term_depth: 0, type_depth: 0 }
+        Parser { lexer: Lexer::new(source, &RSP), program, nesting: Nesting::default(), type_depth: 0 }
     }
 
     fn symbol(&mut self, what: &str) -> Parsed<(Symbol, Span)> {
@@ -176,14 +176,13 @@ impl<'a> Parser<'a> {
     }
 
     fn term(&mut self) -> Parsed<ExprId> {
-        self.term_depth += 1;
+        self.nesting.enter(self.lexer.span)?;
         let term = match self.lexer.token {
-            _ if self.term_depth > DEEPEST_TERM => Err(self.lexer.refuse("less nesting")),
             Token::Fixed("let" | "if") => deeper(|| self.sugar()),
             Token::Name(_) if self.lexer.peek() == Token::Fixed("\\") => deeper(|| self.abstraction()),
             _ => deeper(|| self.application()),
         };
-        self.term_depth -= 1;
+        self.nesting.leave();
         term
     }
 

@@ -7,7 +7,7 @@ use crate::{Diagnostics, NoHost, Source, Sources, engine::Rules, heap::Value, st
 fn recheck(program: &Program, text: &str) -> Result<(), Diagnostics> {
     let (mut program, mut sources) = (program.clone(), Sources::default());
     let (source, first) = (sources.add(Source::new("state", text)).expect("a small text"), program.phrases.len());
-    let checked = super::parse::phrases(&mut program, &source).and_then(|()| {
+    let checked = super::parse::phrases(&mut program, &source, Default::default()).and_then(|()| {
         let mut checker = Checker::new(&mut program);
         checker.is_running = true;
         checker.phrases(first)
@@ -34,8 +34,10 @@ fn keeps_its_type(example: &str) {
     let path = format!("{}/../examples/{example}.rsp", env!("CARGO_MANIFEST_DIR"));
     let text = std::fs::read_to_string(path).expect("the example is there");
     let mut state = State::default();
-    let mut machine =
-        Rsp::new(read(Program::new(), &Source::new(example, &text)).expect("it is well typed"), &mut state);
+    let mut machine = Rsp::new(
+        read(Program::new(), &Source::new(example, &text), Default::default()).expect("it is well typed"),
+        &mut state,
+    );
     while machine.has_phrase() {
         machine.begin(&mut state);
         loop {
@@ -76,7 +78,7 @@ fn each_step_of_the_graph_keeps_the_type() {
 #[test]
 fn checking_a_running_state_still_compares_indices() {
     let signature = "nat :: type;; z :: nat;; s :: nat => nat;; is :: nat => type;; it :: n:nat => is n;;";
-    let program = read(Program::new(), &Source::new("", signature)).expect("it is well typed");
+    let program = read(Program::new(), &Source::new("", signature), Default::default()).expect("it is well typed");
     assert!(recheck(&program, "((x \\ z \\ -> it z) z :: is z);;").is_ok());
     assert!(recheck(&program, "((x \\ z \\ -> it (s z)) z :: is z);;").is_err());
 }

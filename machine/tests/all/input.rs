@@ -144,7 +144,12 @@ fn a_mangled_example_is_refused_or_runs_and_shows_every_view() {
         words[to] = dice.pick(&[words[from], words[to], ""]);
         let language = Language::of_extension(file.rsplit('.').next().unwrap_or_default()).expect("a language");
         let limits = options(dice.pick(Strategy::NAMES).parse().expect("a strategy"), dice.pick(&crate::FAILURES), 80);
-        _ = language.check(Source::new(file, &words.concat()), &mut |_, _| Err(String::new()), None);
+        _ = language.check(
+            Source::new(file, &words.concat()),
+            &mut |_, _| Err(String::new()),
+            None,
+            Options::default(),
+        );
         let Ok(mut machine) = Machine::new(language, &words.concat(), limits) else { return false };
         while !machine.is_finished() {
             _ = machine.step(&mut NoHost);

@@ -71,7 +71,9 @@ fn answer(name: &str, text: &str, options: Options) -> Answer {
 }
 
 fn check(name: &str, text: &str, system: Option<&str>) -> Result<Vec<String>, Diagnostics> {
-    language(name).check(Source::new("test", text), &mut |_, _| Err("no files".into()), system).map(|(lines, _)| lines)
+    language(name)
+        .check(Source::new("test", text), &mut |_, _| Err("no files".into()), system, Options::default())
+        .map(|(lines, _)| lines)
 }
 
 fn example(file: &str) -> String {

@@ -10,7 +10,8 @@ use super::{
 };
 use crate::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token, deeper},
+    lexer::{Dialect, Lexer, Token},
+    nesting::deeper,
     source::{Source, Span},
     symbol::Symbol,
 };

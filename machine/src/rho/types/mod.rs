@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     diagnostic::{Diagnostic, Parsed, Refusal},
-    lexer::deeper,
+    nesting::{Nesting, deeper},
     source::Span,
     symbol::Symbol,
 };
@@ -48,12 +48,13 @@ struct Checker<'a> {
     level: u32,
     /// How many rules the term at hand is inside, within a definition.
     delayed: Option<usize>,
+    nesting: Nesting,
     errors: Vec<Diagnostic>,
 }
 
 impl Typing {
     fn name(&self, program: &Program, of: Option<&Type>) -> Option<String> {
-        let [name] = self.types.print(&program.symbols, [*of?], false);
+        let [name] = self.types.print(&program.symbols, [*of?], true);
         // A type that says nothing is not worth showing.
         (!matches!(self.types.form(*of?), Form::Unknown(_))).then_some(name)
     }
@@ -72,8 +73,8 @@ impl Typing {
 }
 
 /// A line for each phrase that has a type.
-pub(super) fn check(program: &Program, system: Option<&str>) -> Parsed<Vec<String>> {
-    let mut checker = Checker::new(program, system);
+pub(super) fn check(program: &Program, system: Option<&str>, nesting: Nesting) -> Parsed<Vec<String>> {
+    let mut checker = Checker { nesting, ..Checker::new(program, system) };
     let found = checker.phrases();
     Refusal::unless_empty(std::mem::take(&mut checker.errors))?;
     let line = |(root, of)| match program[root] {
@@ -83,9 +84,11 @@ pub(super) fn check(program: &Program, system: Option<&str>) -> Parsed<Vec<Strin
     Ok(found.into_iter().map(line).collect())
 }
 
-/// The types of a program that has them.
+/// The types of a program that has them, unless finding them would hold up the debugger.
 pub(super) fn annotate(program: &Program) -> Option<Typing> {
-    let mut checker = Some(Checker::new(program, None)).filter(|_| program.notation != Notation::Rec)?;
+    const MOST_TERMS: usize = 20_000;
+    let is_tried = program.notation != Notation::Rec && program.terms.len() <= MOST_TERMS;
+    let mut checker = is_tried.then(|| Checker::new(program, None))?;
     checker.phrases();
     // Types inferred for constants that nobody declared are mostly noise.
     let is_typed =
@@ -127,6 +130,7 @@ impl<'a> Checker<'a> {
             promised: FxHashSet::default(),
             level: 0,
             delayed: None,
+            nesting: Nesting::default(),
             errors: Vec::new(),
         }
     }

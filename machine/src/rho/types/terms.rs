@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     diagnostic::Diagnostic,
-    lexer::deeper,
+    nesting::deeper,
     rho::syntax::{self, Node, Rule, Term},
     symbol::Symbol,
 };
@@ -33,11 +33,20 @@ impl Checker<'_> {
     }
 
     pub(super) fn term(&mut self, node: Node) -> Type {
-        deeper(|| self.infer(node, false))
+        self.nested(node, false)
     }
 
     fn pattern(&mut self, node: Node) -> Type {
-        deeper(|| self.infer(node, true))
+        self.nested(node, true)
+    }
+
+    fn nested(&mut self, node: Node, is_pattern: bool) -> Type {
+        if let Err(too_deep) = self.nesting.enter(self.program.span(node)) {
+            return self.fail(|_| too_deep);
+        }
+        let of = deeper(|| self.infer(node, is_pattern));
+        self.nesting.leave();
+        of
     }
 
     fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {

@@ -1,7 +1,7 @@
 //! Types, with unification and generalisation by levels.
 
 use crate::{
-    lexer::deeper,
+    nesting::deeper,
     symbol::{Symbol, Symbols},
     text::{Piece, render},
 };

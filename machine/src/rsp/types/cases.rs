@@ -4,7 +4,7 @@
 use super::{Checker, Field, Object, ObjectId, Type};
 use crate::{
     diagnostic::Diagnostic,
-    lexer::deeper,
+    nesting::deeper,
     rsp::syntax::{Arrow, CaseId, ExprId, Form, Home, Sugar, VarId},
 };
 use std::rc::Rc;

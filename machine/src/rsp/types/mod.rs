@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     diagnostic::{Diagnostic, Parsed, Refusal},
-    lexer::deeper,
+    nesting::deeper,
     source::Span,
     symbol::Symbol,
 };

@@ -1,7 +1,7 @@
 //! Types, the pure objects that index them, and their equivalence (Figure 8).
 
 use crate::{
-    lexer::deeper,
+    nesting::deeper,
     rsp::syntax::{Arrow, VarId},
     symbol::Symbol,
 };

@@ -3,7 +3,7 @@
 use super::{Checker, Field, Object, Type};
 use crate::{
     diagnostic::Diagnostic,
-    lexer::deeper,
+    nesting::deeper,
     rsp::syntax::{Arrow, ExprId, Form, Home, UNNAMED, VarId},
     symbol::Symbol,
 };

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     heap::{Header, Kind},
-    lexer::deeper,
+    nesting::deeper,
     rho::{
         data::{FLAT, SPINE, STRUCT},
         pattern::Test,

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     heap::{Header, Kind, Value},
-    lexer::deeper,
+    nesting::deeper,
     options::Failure,
     rho::{
         data::{self, CHOICE, LARGE, STRUCT},

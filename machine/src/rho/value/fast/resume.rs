@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     heap::{Heap, Kind, Value},
-    lexer::deeper,
+    nesting::deeper,
     rho::value::{ByValue, Control, Frame, env_tag},
     state::{State, push},
 };
