@@ -23,6 +23,7 @@ fn errors_give_the_place_and_the_cause() {
     insta::assert_snapshot!(transcript(&[
         &["run", "-e", "(X -> X a"],
         &["run", "-e", "(pair X 0 -> X) (pair a 1)"],
+        &["run", "-e", "let x << 3 in f x"],
         &["run", "-e", "a := b"],
         &["run", "-e", "Loop = X -> Loop X;; Loop a", "--max-steps", "100"],
         &["run", "-e", "prog if 1 then 2 else 3", "--lang", "dec"],

@@ -157,7 +157,8 @@ impl Comparison {
             entries,
             agree,
         };
-        if !agree && self.parting.is_none() {
+        let is_limit = |entry: &Option<Entry>| matches!(entry, Some(Entry { what: What::Answer(answer), .. }) if answer.outcome == Outcome::Limit);
+        if !agree && self.parting.is_none() && !row.entries.iter().all(is_limit) {
             let next = [0, 1].map(|side| row.entries[side].as_ref().or(self.feeds[side].ahead.front()).cloned());
             let done_later = |side: usize| {
                 row.entries[side].iter().any(|entry| self.feeds[1 - side].ahead.iter().any(|it| it.pairs_with(entry)))

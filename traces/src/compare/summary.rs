@@ -176,7 +176,9 @@ impl Comparison {
             [0, 1].map(|side| pair[side].outcome == Outcome::Limit),
             (0..2).find(|&side| differing.iter().all(|&(_, pair)| is_weak(side, pair))),
         ) {
-            ([true, true], _) => return (false, format!("Not known to agree{which}: both reach a limit.")),
+            ([true, true], _) => {
+                return (false, format!("Not known to agree{which}: both reach a limit on steps or memory."));
+            }
             ([left, right], _) if left || right => format!(
                 ": {} reaches a limit, and {} does not",
                 self.labels[usize::from(right)],

@@ -29,6 +29,12 @@ fn a_side_that_never_ends_does_not_hide_the_other() {
 }
 
 #[test]
+fn two_endless_runs_that_do_the_same_neither_part_nor_agree() {
+    let summary = summary("Loop = N -> Loop N;; Loop 0", ["value", "value:optimistic"]);
+    assert!(summary.diverges_at.is_none() && summary.verdict.starts_with("Not known to agree"), "{summary:?}");
+}
+
+#[test]
 fn sharing_shows_in_the_firings() {
     let summary = summary("Work = X -> true;; (Y -> if Y then Y else false) (Work a)", ["name", "need"]);
     let firings = summary.counts.iter().find(|(name, _)| name.contains("X -> true")).unwrap();

@@ -83,7 +83,12 @@ impl View<'_> {
             return Diagnostic::error(program.span(node), format!("match failure: expected {wanted}, found `{value}`"));
         };
         let message = format!("match failure: the pattern `{}` met `{value}`", self.source(rule.pattern, 80));
-        let error = match self.clash(rule, argument) {
+        let clash = self.clash(rule, argument);
+        let is_used =
+            |name| program.subtree(rule.body).any(|node| matches!(program[node], Term::Const(it) if it == name));
+        let looks_bound =
+            clash.as_ref().is_some_and(|it| matches!(program[it.pattern], Term::Const(name) if is_used(name)));
+        let error = match clash {
             Some(clash) => Diagnostic::error(program.span(clash.pattern), message).label(self.reason(&clash, 60).text),
             None if rule.guarded => {
                 Diagnostic::error(program.span(rule.body), message).label("this condition is not `true`")
@@ -91,6 +96,7 @@ impl View<'_> {
             None => Diagnostic::error(program.span(rule.pattern), message),
         };
         match program.alternatives(node).len() {
+            0 | 1 if looks_bound => error.help("this is a constant: a variable starts with a capital letter"),
             0 | 1 => error,
             count => error.help(format!(
                 "it is one of {count} rules; in the debugger, `break failure`, `continue` and `why` show each"
