@@ -26,7 +26,7 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
     let (mut debugger, damage) = match opened {
         Opened::Trace(trace) => {
             let damage = trace.damage();
-            (Debugger::new(Run::replay(trace)), damage)
+            (Debugger::new(Run::replay(*trace)), damage)
         }
         Opened::Program(program) => {
             let outside =

@@ -24,7 +24,7 @@ pub(crate) struct Program {
 
 pub(crate) enum Opened {
     Program(Program),
-    Trace(Trace),
+    Trace(Box<Trace>),
 }
 
 impl Program {
@@ -150,7 +150,7 @@ pub(crate) fn open(input: &Input, flags: &Flags) -> Result<Opened, Error> {
     let start = input.fill_buf().map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let language = language(path, flags);
     if Trace::is_start(start) || path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("rtrace")) {
-        return read_trace(path, input, flags).map(Opened::Trace);
+        return read_trace(path, input, flags).map(|trace| Opened::Trace(trace.into()));
     }
     let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
     Ok(Opened::Program(Program {

@@ -17,7 +17,7 @@ use clap::{CommandFactory, Parser};
 use files::Opened;
 use report::{Error, Status};
 use rhodec_machine::Export;
-use std::{io::Write, process::ExitCode};
+use std::{io::Write, path::Path, process::ExitCode};
 
 fn main() -> ExitCode {
     let Arguments { command, flags } = Arguments::parse();
@@ -29,23 +29,14 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
         Command::Run(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Results),
         Command::Trace(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Steps),
         Command::Record { input, output } => run::run(files::open(&input, flags)?, flags, run::Mode::Record(&output)),
-        Command::Replay { trace } => run::run(Opened::Trace(files::trace(&trace, flags)?), flags, run::Mode::Results),
+        Command::Replay { trace } => {
+            run::run(Opened::Trace(files::trace(&trace, flags)?.into()), flags, run::Mode::Results)
+        }
         Command::Debug { input, script } => debug::debug(files::open(&input, flags)?, flags, &script),
         Command::Demo { name, source, script } => examples::demo(name.as_deref(), source, flags, &script),
         Command::Compare { expression, operands } => compare::compare(expression, &operands, flags),
         Command::Check { input, system } => check(&input, system.as_deref(), flags),
-        Command::Export { input, to, output, limit } => {
-            let (program, mut export) = (files::program(&input, flags)?, Export::to(&to));
-            (export.options, export.limit) = (flags.options(program.language)?, limit);
-            let text = program.language.export(program.source, &mut files::include, &export)?;
-            match output {
-                Some(path) => {
-                    std::fs::write(&path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))?
-                }
-                None => std::io::stdout().write_all(text.as_bytes())?,
-            }
-            Ok(Status::Value)
-        }
+        Command::Export { input, to, output, limit } => export(&input, &to, limit, output.as_deref(), flags),
         Command::Repl { file } => repl::repl(file, flags),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -54,6 +45,18 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
             Ok(Status::Value)
         }
     }
+}
+
+fn export(input: &Input, format: &str, limit: usize, output: Option<&Path>, flags: &Flags) -> Result<Status, Error> {
+    let (program, mut export) = (files::program(input, flags)?, Export::to(format));
+    (export.options, export.limit) = (flags.options(program.language)?, limit);
+    let text = program.language.export(program.source, &mut files::include, &export)?;
+    let Some(path) = output else { return Ok(std::io::stdout().write_all(text.as_bytes()).map(|()| Status::Value)?) };
+    if program.path.is_some_and(|source| source.canonicalize().ok() == path.canonicalize().ok()) {
+        return Err(format!("cannot write {}: it is the program itself", path.display()).into());
+    }
+    std::fs::write(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    Ok(Status::Value)
 }
 
 fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, Error> {

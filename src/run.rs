@@ -35,20 +35,10 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
         (Opened::Trace(_), Mode::Record(_)) => return Err("`record` takes a program, not a trace".into()),
         (Opened::Trace(trace), _) => {
             damage = trace.damage();
-            Run::replay(trace)
+            Run::replay(*trace)
         }
         (Opened::Program(program), Mode::Record(path)) => {
             let machine = program.start(flags)?;
-            let is_source = |path| {
-                machine
-                    .sources()
-                    .files()
-                    .iter()
-                    .any(|file| Path::new(file.name()).canonicalize().is_ok_and(|it| it == path))
-            };
-            if path.canonicalize().is_ok_and(is_source) {
-                return Err(format!("{} is the program itself: record to another file", path.display()).into());
-            }
             let recorder = Recorder::create(path, &machine).map_err(|error| error.to_string())?;
             recording = Some(recorder.path().to_owned());
             Run::recorded(machine, Box::new(Outside::new(flags)), recorder)

@@ -61,6 +61,20 @@ fn what_is_no_program_gets_a_message_with_the_cause() {
 }
 
 #[test]
+fn no_command_writes_over_its_own_program() {
+    let folder = Folder::new().with("p.irho", "a");
+    let commands = [
+        &["record", "p.irho", "-o", "./p.irho"][..],
+        &["export", "p.irho", "--to", "dot", "-o", "./p.irho"],
+        &["debug", "p.irho", "--batch", "-x", "save ./p.irho"],
+    ];
+    for command in commands {
+        assert!(folder.run(command).err.contains("it is the program itself"), "{command:?}");
+        assert_eq!(folder.run(&["run", "p.irho"]).out, "a\n");
+    }
+}
+
+#[test]
 fn a_literal_a_million_deep_parses_matches_and_prints() {
     let numeral = |depth: usize| format!("{}s 0{}", "s (".repeat(depth - 1), ")".repeat(depth - 1));
     let ran =

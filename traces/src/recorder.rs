@@ -24,6 +24,9 @@ impl Recorder {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()));
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        if machine.sources().files().iter().any(|file| fs::canonicalize(file.name()).is_ok_and(|it| it == target)) {
+            return Err(named(io::Error::other("it is the program itself")));
+        }
         let (file, written) = match fs::metadata(&target) {
             // A device or a pipe is written to, never replaced.
             Ok(found) if !found.is_file() => {

@@ -254,10 +254,18 @@ impl Inspect for Rsp {
     }
 
     fn cell(&self, state: &State, cell: &Cell, width: usize) -> (Option<String>, Text, Option<String>) {
-        let (attribute, key) = (Symbol(cell.site), self.show(state, Item::Value(cell.key), width.max(40) / 2).text);
+        let (attribute, key) =
+            (Symbol(cell.site), self.show(state, Item::Value(cell.key), (width / 3).clamp(14, 60)).text);
         let is_applied = state.heap.header(cell.key).kind() == Kind::Pair && label(&state.heap, cell.key).is_none();
-        let name =
-            format!("{}.{}", if is_applied { format!("({key})") } else { key }, &self.program.symbols[attribute]);
+        // In a narrow place, the attribute and the value say more than the start of a long key.
+        let key = if width < 80 && key.contains('…') {
+            "…".into()
+        } else if is_applied {
+            format!("({key})")
+        } else {
+            key
+        };
+        let name = format!("{key}.{}", &self.program.symbols[attribute]);
         let of = if let Some(Type::Pi(_, _, parts)) = self.program.signature.get(&attribute) {
             Some(type_name(&self.program, &parts[1]))
         } else {
