@@ -2,8 +2,8 @@
 
 use crate::{diagnostic::Diagnostic, options::Options, source::Span};
 
-/// What a level of nesting costs in the hungriest pass, with its share of the syntax tree.
-const BYTES_PER_LEVEL: u64 = 1400;
+/// About what a level of nesting costs in stack and syntax tree.
+const BYTES_PER_LEVEL: u64 = 1150;
 
 /// How many more levels a pass may go down.
 #[derive(Clone, Copy)]
