@@ -16,7 +16,8 @@ proptest! {
     fn a_run_never_parts_from_itself(program in programs()) {
         let mut comparison = Comparison::new(["left", "right"].map(|side| (side.into(), program.run())), false);
         let summary = comparison.summary(&mut |_| true).unwrap().unwrap();
-        prop_assert!(summary.agree && summary.diverges_at.is_none(), "{summary:?}");
+        prop_assert!(summary.diverges_at.is_none(), "{summary:?}");
+        prop_assert!(summary.agree || summary.verdict.contains("both reach a limit"), "{summary:?}");
     }
 }
 

@@ -13,6 +13,7 @@ pub(crate) struct Program {
 }
 
 pub(crate) fn seeded(cases: u32) -> Config {
+    let cases = cases * std::env::var("RHODEC_TEST_SCALE").map_or(1, |scale| scale.parse().expect("a number"));
     Config {
         cases,
         rng_seed: RngSeed::Fixed(2005),

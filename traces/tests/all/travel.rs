@@ -12,7 +12,10 @@ fn view(debugger: &mut Debugger) -> Vec<String> {
     let questions = ["info term", "info env", "info stack", "info store", "why"];
     let mut view: Vec<String> = questions.iter().map(|question| debugger.execute(question).to_string()).collect();
     view.push(format!("{:?}", debugger.machine().statistics().rules));
-    view.extend(debugger.transcript().map(|(step, line)| format!("{step} {line}")));
+    // That a run is at its limit shows only once a further step has been tried.
+    view.extend(
+        debugger.transcript().map(|(step, line)| format!("{step} {line}")).filter(|line| !line.contains("limit:")),
+    );
     view
 }
 
