@@ -187,5 +187,8 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
         lines.extend(summary.table(comparison.labels(), 2 * COLUMN));
     }
     writeln!(out, "{}", lines.join("\n"))?;
+    if flags.max_steps.is_none() && summary.answers.iter().flatten().any(|answer| answer.steps == DEFAULT_STEPS) {
+        report::say(&format!("note: compare gives a phrase {DEFAULT_STEPS} steps, unless --max-steps says otherwise"));
+    }
     Ok(if summary.agree { Status::Value } else { Status::Failure })
 }

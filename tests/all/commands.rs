@@ -38,6 +38,12 @@ fn compare_prints_two_columns_and_a_summary() {
 }
 
 #[test]
+fn compare_ends_an_endless_side_by_itself() {
+    let ran = rhodec(&["compare", "-e", "L = X -> L X;; (X -> done) (L a)", "value", "need"]);
+    assert!(ran.status == 1 && ran.out.contains("need: done") && ran.err.contains("--max-steps"), "{ran}");
+}
+
+#[test]
 fn json_has_the_documented_keys() {
     let lines = |arguments: &[&str]| json_lines(&rhodec(&[arguments, &["--json"]].concat()).out);
     let dec = lines(&["run", "--lang", "dec", "-e", "state c : nat = 1 prog modify print 7; c.set(2); true"]);
