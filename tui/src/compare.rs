@@ -2,7 +2,7 @@
 
 use crate::{
     draw::is_cramped,
-    footer::keys,
+    footer::{keys, message},
     panes::{Kind, Pane, first_marked, term},
     popup::{Popup, only_closes},
     source::SourcePane,
@@ -194,9 +194,8 @@ impl View {
             return;
         }
         let (width, sides) = (usize::from(buffer.area.width), comparison.sides());
-        let message =
-            Row::of(&format!(" {}", self.message.0), if self.message.1 { ALARM } else { STRONG }).wrapped(width);
-        let said = Constraint::Length(message.len().min(3) as u16);
+        let message = message(&self.message, width);
+        let said = Constraint::Length(message.len() as u16);
         let [runs, rows, said, last] =
             Layout::vertical([Constraint::Fill(2), Constraint::Fill(1), said, Constraint::Length(1)])
                 .areas(buffer.area);

@@ -130,9 +130,8 @@ impl Screen<'_> {
                 (self.view.prompt, self.recalled) = (Some((opener, Input::default())), 0)
             }
             KeyCode::Char('?') | KeyCode::F(1) => {
-                let commands = Debugger::help().map(|(form, meaning)| format!("{form:<27} {meaning}"));
                 self.view.popup =
-                    Some(Popup::new("Keys", HELP.lines().map(String::from).chain(commands).map(Text::from)));
+                    Some(Popup::new("Keys", HELP.lines().map(String::from).chain(Debugger::help()).map(Text::from)));
             }
             KeyCode::Tab => {
                 self.view.focus = self

@@ -1,12 +1,12 @@
 //! Lays out the debugger's screen.
 
 use crate::{
-    footer::{Bar, keys},
+    footer::{Bar, keys, message},
     panes::{Kind, Pane},
     popup::Popup,
     source::SourcePane,
     terminal::prompt_row,
-    text::{ALARM, PLAIN, Row, STRONG, columns, join_lines},
+    text::{PLAIN, Row, columns, join_lines},
 };
 use ratatui::{
     buffer::Buffer,
@@ -96,9 +96,8 @@ impl View {
             return;
         }
         let width = usize::from(buffer.area.width);
-        let message =
-            Row::of(&format!(" {}", self.message.0), if self.message.1 { ALARM } else { STRONG }).wrapped(width);
-        let said = Constraint::Length(message.len().min(3) as u16);
+        let message = message(&self.message, width);
+        let said = Constraint::Length(message.len() as u16);
         let [body, bar, said, last] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(1), said, Constraint::Length(1)])
                 .areas(buffer.area);

@@ -1,6 +1,6 @@
-//! The timeline bar and the line of keys.
+//! The timeline bar, the message and the line of keys.
 
-use crate::text::{ACCENT, FAINT, PLAIN, Row, STRONG, grouped};
+use crate::text::{ACCENT, ALARM, FAINT, PLAIN, Row, STRONG, grouped};
 use ratatui::{buffer::Buffer, layout::Rect};
 use rhodec_traces::Debugger;
 
@@ -57,6 +57,11 @@ impl Bar {
         row.draw(buffer, area, 0);
         bar
     }
+}
+
+/// What the last command said, and whether it failed, in three rows at most.
+pub(crate) fn message((text, failed): &(String, bool), columns: usize) -> Vec<Row> {
+    Row::of(&format!(" {text}"), if *failed { ALARM } else { STRONG }).wrapped(columns).into_iter().take(3).collect()
 }
 
 /// As many of the keys as fit. The last two always do.

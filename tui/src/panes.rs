@@ -196,10 +196,7 @@ impl Pane {
     fn title(&self, debugger: &Debugger, count: usize) -> String {
         let counted = |name: &str| if count > 0 { format!("{name} ({})", grouped(count as u64)) } else { name.into() };
         match (self.kind, debugger.frame()) {
-            (Kind::Rule, _) => {
-                let step = debugger.machine().last_step(0).filter(|step| step.number > debugger.first_step());
-                step.map_or("Rule".into(), |step| format!("Rule: {}", step.rule))
-            }
+            (Kind::Rule, _) => debugger.last_step(0).map_or("Rule".into(), |step| format!("Rule: {}", step.rule)),
             (Kind::Term, _) => if debugger.machine().focus().is_some() { "Term, ⟦next redex⟧" } else { "Term" }.into(),
             (Kind::Environment, 0) => "Environment".into(),
             (Kind::Environment, frame) => format!("Environment of frame {frame}"),
@@ -303,7 +300,7 @@ pub(crate) fn term(debugger: &Debugger, area: Rect, open: bool) -> Text {
 /// The last step's derivation, with what it did and, if `height` leaves room, what it bound.
 fn rule(debugger: &Debugger, width: usize, height: usize) -> Vec<Text> {
     let machine = debugger.machine();
-    let Some(step) = machine.last_step(width).filter(|step| step.number > debugger.first_step()) else {
+    let Some(step) = debugger.last_step(width) else {
         return ["No rule has fired yet.", "Press s to take a step, ? for help."].map(Text::from).into();
     };
     let bindings = step.bindings.into_iter().map(|(name, value)| Text::from(format!("{name} = ")).then(value));

@@ -20,7 +20,7 @@ pub(crate) struct SourcePane {
 fn current(debugger: &Debugger) -> Option<Span> {
     let machine = debugger.machine();
     let selected = debugger.frame().checked_sub(1).and_then(|frame| machine.frames(frame..frame + 1, 0).pop()?.span);
-    let last = || machine.last_step(0).filter(|step| step.number > debugger.first_step()).map(|step| step.span);
+    let last = || debugger.last_step(0).map(|step| step.span);
     selected.or_else(last).or_else(|| machine.focus())
 }
 

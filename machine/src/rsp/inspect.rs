@@ -2,7 +2,7 @@
 
 use super::{
     Control, Frame, Last, Rsp, Rule, parse,
-    rules::{label, level},
+    rules::{label, up_to},
     show::{Item, type_name},
     syntax::{CaseId, ExprId, Form, Home, Program, Sugar, UNNAMED, VarId},
     types::{Checker, Type},
@@ -234,7 +234,7 @@ impl Inspect for Rsp {
             let (value, step) = match program[variable].home {
                 Home::Rec { body, .. } => (Item::Code(body, Value::NONE), 0),
                 Home::Local { level: depth, .. } => {
-                    let own = (depth..level(heap, env)).fold(env, |env, _| heap.outer(env));
+                    let own = up_to(heap, env, depth);
                     (Item::Value(self.lookup(heap, variable, env).unwrap_or(self.fixed.null)), heap.wide(own))
                 }
                 _ => self.globals.get(&variable).map_or((Item::Hole, 0), |&(value, step)| (Item::Value(value), step)),

@@ -176,10 +176,12 @@ impl Rsp {
 
     /// The next phrase that evaluates something, with its index.
     fn upcoming(&self) -> Option<(usize, ExprId, Option<VarId>)> {
-        let later = self.program.phrases.iter().enumerate().skip(self.next);
-        later.into_iter().find_map(|(index, phrase)| {
-            if let Phrase::Evaluate(term, global) = phrase { Some((index, *term, *global)) } else { None }
-        })
+        let mut later = self.program.phrases.iter().enumerate().skip(self.next);
+        later.find_map(
+            |(index, phrase)| {
+                if let Phrase::Evaluate(term, global) = phrase { Some((index, *term, *global)) } else { None }
+            },
+        )
     }
 }
 

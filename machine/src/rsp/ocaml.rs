@@ -39,12 +39,6 @@ struct Writer<'a> {
     out: String,
 }
 
-/// The types of a constructor's arguments.
-fn arguments(of: &Type) -> Vec<&Type> {
-    let pis = std::iter::successors(Some(of), |of| if let Type::Pi(_, _, parts) = of { Some(&parts[1]) } else { None });
-    pis.filter_map(|of| if let Type::Pi(_, _, parts) = of { Some(&parts[0]) } else { None }).collect()
-}
-
 fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -106,8 +100,8 @@ impl Writer<'_> {
             _ = writeln!(types, "{} {own} =", if index == 0 { "\ntype" } else { "and" });
             _ = writeln!(printers, "{} show_{own} nested = function", if index == 0 { "\nlet rec" } else { "and" });
             for &(name, of) in constructors.get(family).into_iter().flatten() {
-                let parts: Vec<&str> = arguments(of)
-                    .iter()
+                let parts: Vec<&str> = of
+                    .domains()
                     .filter_map(|of| if let Type::Family(name, _) = of { Some(&*self.constants[name]) } else { None })
                     .collect();
                 let (constructor, text) = (&self.constants[&name], quoted(&program.symbols[name]));
@@ -230,7 +224,7 @@ impl Writer<'_> {
     fn saturated(&self, term: ExprId) -> Option<(Symbol, Vec<ExprId>)> {
         let (head, given) = self.program.spine(term);
         let Form::Const(name) = self.program[head].form else { return None };
-        (arguments(&self.program.signature[&name]).len() == given.len()).then_some((name, given))
+        (self.program.signature[&name].domains().count() == given.len()).then_some((name, given))
     }
 
     /// Whether the term is a value that cannot be `null` and takes no effect to build.
@@ -360,7 +354,7 @@ impl Writer<'_> {
                     .put(")")
             }
             (Form::Const(constructor), _) => {
-                let names: Vec<String> = (0..arguments(&self.program.signature[&constructor]).len())
+                let names: Vec<String> = (0..self.program.signature[&constructor].domains().count())
                     .map(|index| format!("a{index}"))
                     .collect();
                 let opening: String =

@@ -36,7 +36,7 @@ pub(super) fn label(heap: &Heap, value: Value) -> Option<Symbol> {
 }
 
 /// The environment that is `level` deep, among those around `env`.
-fn up_to(heap: &Heap, env: Value, depth: u32) -> Value {
+pub(super) fn up_to(heap: &Heap, env: Value, depth: u32) -> Value {
     (depth..level(heap, env)).fold(env, |env, _| heap.outer(env))
 }
 

@@ -88,8 +88,8 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
 const TOPICS: [&str; 10] =
     ["term", "env", "stack", "store", "breakpoints", "cell", "bookmarks", "output", "locals", "watchpoints"];
 
-pub(crate) fn help() -> impl Iterator<Item = (&'static str, &'static str)> {
-    COMMANDS.iter().map(|&(_, _, form, meaning)| (form, meaning))
+pub(crate) fn help() -> impl Iterator<Item = String> {
+    COMMANDS.iter().map(|(_, _, form, meaning)| format!("{form:<27} {meaning}"))
 }
 
 /// The first word of a text, and the rest.

@@ -101,10 +101,7 @@ impl Debugger {
             Question::Up(count) => {
                 self.select(self.frame.checked_add_signed(count).ok_or("frame 0, the control, is the innermost")?)?
             }
-            Question::Help => Reply::listing(
-                Debugger::help().map(|(form, meaning)| format!("{form:<27} {meaning}").into()).collect(),
-                "",
-            ),
+            Question::Help => Reply::listing(Debugger::help().map(Text::from).collect(), ""),
         })
     }
 
@@ -157,7 +154,7 @@ impl Debugger {
     /// The present step: its rule, its source and what it did.
     pub(super) fn position(&self) -> Vec<Text> {
         let machine = self.machine();
-        let Some(step) = machine.last_step(NARROW).filter(|step| step.number > self.first_step()) else {
+        let Some(step) = self.last_step(NARROW) else {
             return vec![
                 format!("step {}, the start", machine.steps()).into(),
                 Text::from("  ").then(machine.term(20, NARROW)),

@@ -15,7 +15,7 @@ use crate::{
 };
 use breakpoints::Breakpoints;
 use command::Command;
-use rhodec_machine::{Diagnostics, Machine, NoHost, Outcome, Text, printable};
+use rhodec_machine::{Diagnostics, Machine, NoHost, Outcome, Step, Text, printable};
 use std::{collections::BTreeMap, fmt, path::Path};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
@@ -127,6 +127,11 @@ impl Debugger {
         self.timeline.first_step()
     }
 
+    /// The step just taken, with terms folded to `width`; none at the start of the session.
+    pub fn last_step(&self, width: usize) -> Option<Step> {
+        self.machine().last_step(width).filter(|step| step.number > self.first_step())
+    }
+
     /// The furthest step visited or recorded, and whether the run is known to end there.
     pub fn extent(&self) -> (u64, bool) {
         self.timeline.extent()
@@ -157,8 +162,8 @@ impl Debugger {
         self.worst
     }
 
-    /// Each command's form and meaning.
-    pub fn help() -> impl Iterator<Item = (&'static str, &'static str)> {
+    /// A line for each command, with its form and meaning.
+    pub fn help() -> impl Iterator<Item = String> {
         command::help()
     }
 

@@ -270,11 +270,7 @@ impl<'a> Checker<'a> {
             kind = self.program.objects.substitute(&parts[1], binder, object);
             objects.push(object);
         }
-        let arity = std::iter::successors(self.program.signature.get(&name), |of| {
-            if let Type::Pi(_, _, parts) = of { Some(&parts[1]) } else { None }
-        })
-        .count()
-            - 1;
+        let arity = self.program.signature[&name].domains().count();
         if arity != indices.len() {
             let label = format!("expected {arity}, found {}", indices.len());
             return self.fail(|_| Diagnostic::error(span, "wrong number of indices in rule t-type-app").label(label));

@@ -48,6 +48,16 @@ impl Type {
         if let Type::Pi(_, _, parts) = self { parts[1].result() } else { self }
     }
 
+    /// What stands before each arrow.
+    pub(in crate::rsp) fn domains(&self) -> impl Iterator<Item = &Type> {
+        let mut rest = self;
+        std::iter::from_fn(move || {
+            let Type::Pi(_, _, parts) = rest else { return None };
+            rest = &parts[1];
+            Some(&parts[0])
+        })
+    }
+
     pub(super) fn is_zero_order(&self) -> bool {
         match self {
             Type::Family(..) | Type::Any => true,
