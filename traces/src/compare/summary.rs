@@ -164,7 +164,12 @@ impl Comparison {
         let pairs = left.iter().rev().zip(right.iter().rev()).map(|(&left, &right)| [left, right]);
         let differing: Vec<(usize, [&Answer; 2])> =
             (1..=counts[0]).rev().zip(pairs).filter(|&(_, pair)| !answers_agree(pair, machines)).collect();
-        let Some(&(number, pair)) = differing.last() else { return (true, "They agree.".into()) };
+        let Some(&(number, pair)) = differing.last() else {
+            // A very long transcript forgets its start. Runs that never part have agreed on that too.
+            let is_known = self.parting.is_none() || left.len().min(right.len()) == counts[0];
+            let unknown = "Not known to agree: the later results do, and the first ones are no longer kept.";
+            return (is_known, if is_known { "They agree." } else { unknown }.into());
+        };
         let which = if counts[0] > 1 { format!(" on result {number}") } else { String::new() };
         let is_weak = |side: usize, pair: [&Answer; 2]| {
             machines[side].options().strategy == Strategy::Name

@@ -36,6 +36,13 @@ fn two_endless_runs_that_do_the_same_neither_part_nor_agree() {
 }
 
 #[test]
+fn a_difference_that_a_long_transcript_has_forgotten_is_no_agreement() {
+    let long = format!("Long = {};;", "x".repeat(1 << 20));
+    let text = format!("let C << ref a in (X -> !C) (C := b);; {long}{}", "Long;;".repeat(17));
+    assert!(!summary(&text, ["value", "need"]).agree);
+}
+
+#[test]
 fn sharing_shows_in_the_firings() {
     let summary = summary("Work = X -> true;; (Y -> if Y then Y else false) (Work a)", ["name", "need"]);
     let firings = summary.counts.iter().find(|(name, _)| name.contains("X -> true")).unwrap();
