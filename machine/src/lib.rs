@@ -25,38 +25,24 @@
 //! # Ok::<(), rhodec_machine::Diagnostics>(())
 //! ```
 
-mod diagnostic;
-mod effect;
+mod api;
 mod engine;
-mod heap;
-mod inspect;
-mod language;
-mod lexer;
-mod machine;
-mod mangle;
-mod nesting;
-mod options;
-mod source;
-mod state;
-mod store;
-mod symbol;
+mod languages;
+mod runtime;
 mod text;
-mod view;
-mod watch;
 
-mod dec;
-mod rho;
-mod rsp;
-
-use diagnostic::Diagnostic;
 pub use {
-    diagnostic::Diagnostics,
-    effect::{Datum, Host, HostError, NoHost},
-    language::{Export, Includes, Language},
-    machine::{Machine, Stop},
-    options::{Failure, Options, Strategy},
-    source::{MAX_SOURCE_BYTES, Position, Source, Sources, Span, printable},
-    text::{MAX_RESULT_BYTES, Mark, Text},
-    view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Origin, Outcome, Statistics, Step},
-    watch::Trigger,
+    api::{
+        language::{Export, Includes, Language},
+        machine::{Machine, Stop},
+        options::{Failure, Options, Strategy},
+        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Origin, Outcome, Statistics, Step},
+    },
+    engine::trigger::Trigger,
+    runtime::effect::{Datum, Host, HostError, NoHost},
+    text::{
+        diagnostic::Diagnostics,
+        layout::{MAX_RESULT_BYTES, Mark, Text},
+        source::{MAX_SOURCE_BYTES, Position, Source, Sources, Span, printable},
+    },
 };

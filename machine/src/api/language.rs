@@ -1,0 +1,187 @@
+//! A source language, and what can be done with a program short of running it.
+
+use super::options::Options;
+use crate::{
+    engine::rules::Rules,
+    languages::REGISTERED,
+    runtime::state::State,
+    text::{
+        diagnostic::{Diagnostic, Diagnostics, Parsed},
+        nesting::Nesting,
+        source::{Source, Sources},
+    },
+};
+use std::fmt;
+
+/// A language's entry points.
+pub(crate) struct Registration {
+    pub(crate) name: &'static str,
+    pub(crate) extension: &'static str,
+    /// Whether [`Options::strategy`] and [`Options::failure`] apply.
+    pub(crate) strategies: bool,
+    pub(crate) systems: &'static [&'static str],
+    pub(crate) formats: &'static [&'static str],
+    /// Whether a text typed at a prompt is whole, or wants another line.
+    pub(crate) is_whole: fn(&Source) -> bool,
+    pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Rules>>,
+    /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
+    pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,
+    /// The format is one of `formats`.
+    pub(crate) export: fn(&mut Reading<'_>, &Export<'_>) -> Parsed<String>,
+}
+
+/// Finds the file that a program includes, given the name of the including source and the name that it asks for.
+pub type Includes<'a> = &'a mut dyn FnMut(&str, &str) -> Result<Source, String>;
+
+/// The texts of a program that is being read.
+pub(crate) struct Reading<'a> {
+    pub(crate) main: Source,
+    pub(crate) sources: Sources,
+    pub(crate) includes: Includes<'a>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) nesting: Nesting,
+}
+
+/// What [`Language::export`] is to write.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Export<'a> {
+    /// One of [`Language::formats`].
+    pub format: &'a str,
+    /// How the program runs, for the formats that show a run.
+    pub options: Options,
+    /// The most nodes of a graph or steps of a derivation.
+    pub limit: usize,
+}
+
+impl<'a> Export<'a> {
+    /// An export to `format` with the default options and limit.
+    pub fn to(format: &'a str) -> Self {
+        Export { format, options: Options::default(), limit: 100 }
+    }
+}
+
+/// A source language.
+#[derive(Clone, Copy)]
+pub struct Language(pub(crate) &'static Registration);
+
+impl Language {
+    /// Every language; the first is the default.
+    pub fn all() -> impl Iterator<Item = Language> {
+        REGISTERED.iter().map(|registration| Language(registration))
+    }
+
+    /// The language with this name: `irho`, `irhosw`, `rec`, `dec` or `rsp`.
+    pub fn named(name: &str) -> Option<Language> {
+        Self::all().find(|language| language.name() == name)
+    }
+
+    /// The language whose files have this ending, in any letter case.
+    pub fn of_extension(extension: &str) -> Option<Language> {
+        Self::all().find(|language| language.extension().eq_ignore_ascii_case(extension))
+    }
+
+    /// The name that [`Language::named`] takes.
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// The ending of its files, without the dot.
+    pub fn extension(self) -> &'static str {
+        self.0.extension
+    }
+
+    /// Whether it has a choice of strategies and failure machines.
+    pub fn has_strategies(self) -> bool {
+        self.0.strategies
+    }
+
+    /// The type systems that [`Language::check`] takes.
+    pub fn systems(self) -> &'static [&'static str] {
+        self.0.systems
+    }
+
+    /// The formats that [`Language::export`] writes.
+    pub fn formats(self) -> &'static [&'static str] {
+        self.0.formats
+    }
+
+    /// Whether `text`, typed at a prompt, is whole, or wants another line.
+    pub fn is_whole(self, text: &str) -> bool {
+        (self.0.is_whole)(&Source::new("", text))
+    }
+
+    /// Checks a program's types, and gives a line for each phrase with any warnings.
+    pub fn check(
+        self,
+        source: Source,
+        includes: Includes<'_>,
+        system: Option<&str>,
+        options: Options,
+    ) -> Result<(Vec<String>, Diagnostics), Diagnostics> {
+        let (lines, _, warnings) = read(source, includes, options, |reading| {
+            system.map_or(Ok(()), |system| self.offers("type system", system, self.systems()))?;
+            (self.0.check)(reading, system)
+        })?;
+        Ok((lines, warnings))
+    }
+
+    /// Translates a program, or draws its run.
+    pub fn export(self, source: Source, includes: Includes<'_>, export: &Export<'_>) -> Result<String, Diagnostics> {
+        let written = read(source, includes, export.options, |reading| {
+            self.offers("export format", export.format, self.formats())?;
+            (self.0.export)(reading, export)
+        });
+        written.map(|(text, _, _)| text)
+    }
+
+    fn offers(self, what: &str, asked: &str, offered: &[&str]) -> Parsed<()> {
+        if offered.contains(&asked) {
+            return Ok(());
+        }
+        let message = format!("{self} has no {what} `{asked}`");
+        Err(Diagnostic::general(message).help(format!("it has: {}", offered.join(", "))).into())
+    }
+}
+
+/// Runs a pass over a program's texts, and gives its result, the texts and the warnings.
+pub(crate) fn read<T>(
+    source: Source,
+    includes: Includes<'_>,
+    options: Options,
+    pass: impl FnOnce(&mut Reading<'_>) -> Parsed<T>,
+) -> Result<(T, Sources, Diagnostics), Diagnostics> {
+    let mut sources = Sources::default();
+    let main = sources.add(source).map_err(|error| Diagnostics::new(&sources, &[error]))?;
+    let mut reading =
+        Reading { main, sources, includes, warnings: Vec::new(), nesting: Nesting::within(options.max_memory) };
+    let result = pass(&mut reading).map_err(|refusal| Diagnostics::new(&reading.sources, &refusal.0))?;
+    let warnings = Diagnostics::new(&reading.sources, &reading.warnings);
+    Ok((result, reading.sources, warnings))
+}
+
+impl Default for Language {
+    fn default() -> Self {
+        Language(REGISTERED[0])
+    }
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Language {}
+
+impl fmt::Display for Language {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Language {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,295 @@
+//! The machine: a program in the middle of its run, phrase by phrase.
+
+use super::{
+    language::{Includes, Language, read},
+    options::Options,
+    view::{Answer, Outcome, Step},
+};
+use crate::{
+    engine::{
+        rules::{Conclusion, Pause, Rules, meets},
+        trigger::Trigger,
+    },
+    runtime::{
+        effect::Host,
+        state::{Halt, State},
+    },
+    text::{
+        diagnostic::{Diagnostic, Diagnostics, Parsed},
+        layout::MAX_RESULT_BYTES,
+        source::{Source, Sources, printable},
+    },
+};
+use std::rc::Rc;
+
+/// Why [`Machine::run`] came back.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It reached the step asked for.
+    Reached,
+    /// The last step meets a trigger.
+    Triggered,
+    /// A phrase has ended. If its last step also meets a trigger, that was reported first.
+    Answered(Answer),
+    /// The host has no answer yet.
+    Waiting,
+    /// The run needs more than [`Options::max_memory`]. Call [`Machine::give_up`], or raise the limit.
+    OutOfMemory,
+    /// No phrase is left.
+    Finished,
+}
+
+/// A program and the state of its run. A clone is a snapshot.
+pub struct Machine {
+    pub(crate) language: Language,
+    pub(crate) sources: Rc<Sources>,
+    pub(crate) state: State,
+    pub(crate) rules: Box<dyn Rules>,
+    /// The step at which the phrase under way began.
+    pub(crate) phrase_start: Option<u64>,
+    pub(crate) warnings: Rc<Diagnostics>,
+    pub(crate) extended: bool,
+}
+
+impl Clone for Machine {
+    fn clone(&self) -> Self {
+        let (sources, warnings) = (self.sources.clone(), self.warnings.clone());
+        Machine { state: self.state.clone(), rules: self.rules.duplicate(), sources, warnings, ..*self }
+    }
+}
+
+impl std::fmt::Debug for Machine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Machine")
+            .field("language", &self.language)
+            .field("steps", &self.steps())
+            .finish_non_exhaustive()
+    }
+}
+
+impl Machine {
+    /// Reads a program that includes no other file, and stops before its first step.
+    pub fn new(language: Language, text: &str, options: Options) -> Result<Machine, Diagnostics> {
+        let source = Source::new(&format!("program.{}", language.extension()), text);
+        Self::load(language, source, &mut |_, _| Err("this program is not read from a folder".into()), options)
+    }
+
+    /// Reads a program and what it includes, and stops before its first step.
+    pub fn load(
+        language: Language,
+        source: Source,
+        includes: Includes<'_>,
+        options: Options,
+    ) -> Result<Machine, Diagnostics> {
+        let mut state = State::default();
+        state.options = options;
+        let (rules, sources, warnings) =
+            read(source, includes, options, |reading| (language.0.load)(reading, &mut state))?;
+        let (sources, warnings) = (Rc::new(sources), Rc::new(warnings));
+        let mut machine = Machine { language, sources, state, rules, phrase_start: None, warnings, extended: false };
+        machine.begin();
+        Ok(machine)
+    }
+
+    /// Adds phrases, which see the definitions and the store so far, and gives the warnings about them.
+    pub fn extend(&mut self, source: Source) -> Result<Diagnostics, Diagnostics> {
+        let (warnings, sources) = self.with_source(source, |machine, sources, source| {
+            if machine.phrase_start.is_none() {
+                // What is left now becomes permanent.
+                machine.state.sweep = true;
+                machine.state.collect(|collector| machine.rules.roots(collector));
+            }
+            machine.rules.extend(&mut machine.state, sources, source)
+        })?;
+        (self.sources, self.extended) = (Rc::new(sources), true);
+        self.begin();
+        Ok(Diagnostics::new(&self.sources, &warnings))
+    }
+
+    fn with_source<T>(
+        &mut self,
+        source: Source,
+        pass: impl FnOnce(&mut Self, &Sources, &Source) -> Parsed<T>,
+    ) -> Result<(T, Sources), Diagnostics> {
+        let mut sources = Sources::clone(&self.sources);
+        let result = sources.add(source).map_err(Into::into).and_then(|source| pass(self, &sources, &source));
+        let result = result.map_err(|refusal| Diagnostics::new(&sources, &refusal.0))?;
+        Ok((result, sources))
+    }
+
+    fn begin(&mut self) {
+        if self.phrase_start.is_none() && self.rules.has_phrase() {
+            self.rules.begin(&mut self.state);
+            self.phrase_start = Some(self.state.steps);
+        }
+    }
+
+    /// The program's language.
+    pub fn language(&self) -> Language {
+        self.language
+    }
+
+    /// The program's texts.
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    /// Whether [`Machine::extend`] has added to the program.
+    pub fn was_extended(&self) -> bool {
+        self.extended
+    }
+
+    /// What looked wrong when the program was read.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
+    }
+
+    /// The settings of the run.
+    pub fn options(&self) -> Options {
+        self.state.options
+    }
+
+    /// Changes [`Options::max_memory`].
+    pub fn set_max_memory(&mut self, mebibytes: u64) {
+        self.state.options.max_memory = mebibytes;
+    }
+
+    /// The steps taken so far.
+    pub fn steps(&self) -> u64 {
+        self.state.steps
+    }
+
+    /// Whether no phrase is left.
+    pub fn is_finished(&self) -> bool {
+        self.phrase_start.is_none() && !self.rules.has_phrase()
+    }
+
+    /// The bytes that a clone of the machine takes.
+    pub fn memory(&self) -> usize {
+        self.state.heap.bytes() + self.state.store.bytes() + self.rules.bytes()
+    }
+
+    /// A clone that leaves out the young garbage.
+    pub fn snapshot(&mut self) -> Machine {
+        // A sweep that is due stays due: when it happens is part of the run.
+        if !self.state.sweep {
+            self.state.collect(|collector| self.rules.roots(collector));
+        }
+        self.clone()
+    }
+
+    /// Fires one rule and reports it, or says why it could not. After a phrase's last step, the next call gives its
+    /// answer.
+    pub fn step(&mut self, host: &mut dyn Host) -> Result<Step, Stop> {
+        let before = self.steps();
+        // Any step meets this trigger, so the machine stops before it concludes the phrase.
+        match self.run(host, before + 1, &[Trigger::no_deeper_than(usize::MAX)]) {
+            Stop::Triggered => self.last_step(200).ok_or(Stop::Triggered),
+            stop => Err(stop),
+        }
+    }
+
+    /// Runs until `until` steps are done in all, a step meets one of `triggers`, or a phrase ends. The state is the
+    /// one that as many calls of [`Machine::step`] give.
+    pub fn run(&mut self, host: &mut dyn Host, until: u64, triggers: &[Trigger]) -> Stop {
+        loop {
+            if self.is_finished() {
+                return Stop::Finished;
+            }
+            if self.steps() >= until && self.phrase_start.is_none() {
+                return Stop::Reached;
+            }
+            self.begin();
+            let most = self.state.options.max_steps;
+            let last = self.phrase_start.zip(most).map_or(u64::MAX, |(start, most)| start.saturating_add(most));
+            let conclusion = match self.rules.drive(&mut self.state, host, until.min(last), triggers) {
+                Pause::Triggered => return Stop::Triggered,
+                Pause::OutOfMemory => return Stop::OutOfMemory,
+                Pause::Halted(Halt::Waiting) => return Stop::Waiting,
+                Pause::Limit if self.steps() >= until => return Stop::Reached,
+                Pause::Limit => Some(self.limit(format!("no result after {} steps", most.unwrap_or(0)), "--max-steps")),
+                Pause::Halted(Halt::Stuck(why)) => {
+                    self.state.retract_effect();
+                    Some(Conclusion {
+                        outcome: Outcome::Stuck,
+                        value: self.rules.stuck_line(&why.message),
+                        detail: Some(*why),
+                    })
+                }
+                Pause::Done => self.rules.conclude(&mut self.state),
+            };
+            match conclusion {
+                Some(conclusion) => return Stop::Answered(self.answer(conclusion)),
+                // A definition that takes no step is no place to stop.
+                None if self.phrase_start.take() == Some(self.steps()) && !self.is_finished() => self.begin(),
+                None => {}
+            }
+        }
+    }
+
+    /// Runs to the end, and gives the answer of each phrase. A host that is waiting is asked again at once.
+    pub fn finish(&mut self, host: &mut dyn Host) -> Vec<Answer> {
+        let mut answers = Vec::new();
+        loop {
+            match self.run(host, u64::MAX, &[]) {
+                Stop::Answered(answer) => answers.push(answer),
+                Stop::OutOfMemory => answers.push(self.give_up()),
+                Stop::Finished => return answers,
+                Stop::Reached | Stop::Triggered | Stop::Waiting => {}
+            }
+        }
+    }
+
+    /// Ends the phrase under way for lack of memory, and keeps the definitions and the store.
+    pub fn give_up(&mut self) -> Answer {
+        let conclusion = self.limit("the run needs more memory than it may use".into(), "--max-memory");
+        let answer = self.answer(conclusion);
+        self.rules.abandon(&mut self.state);
+        answer
+    }
+
+    /// Drops the phrase under way and those after it, and keeps the definitions and the store.
+    pub fn skip_rest(&mut self) {
+        self.rules.skip_phrases();
+        self.rules.abandon(&mut self.state);
+        self.phrase_start = None;
+    }
+
+    fn limit(&self, message: String, flag: &str) -> Conclusion {
+        let detail = Diagnostic { span: self.rules.focus(&self.state), ..Diagnostic::general(message) };
+        Conclusion {
+            outcome: Outcome::Limit,
+            value: None,
+            detail: Some(detail.help(format!("{flag} sets this limit"))),
+        }
+    }
+
+    fn answer(&mut self, mut conclusion: Conclusion) -> Answer {
+        if conclusion.value.as_ref().is_some_and(|value| value.len() > MAX_RESULT_BYTES) {
+            let message = format!("the result is too long to print: over {} MiB", MAX_RESULT_BYTES >> 20);
+            conclusion =
+                Conclusion { outcome: Outcome::Limit, value: None, detail: Some(Diagnostic::general(message)) };
+        }
+        let Conclusion { outcome, value, detail } = conclusion;
+        Answer {
+            outcome,
+            printed: value.is_some(),
+            value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
+            steps: self.steps() - self.phrase_start.take().unwrap_or(0),
+            state: self.rules.named_state(&self.state),
+            detail: Diagnostics::new(&self.sources, detail.as_slice()),
+        }
+    }
+
+    /// Whether the last step meets `trigger`.
+    pub fn meets(&self, trigger: &Trigger) -> bool {
+        meets(&*self.rules, &self.state, self.rules.event(&self.state).as_ref(), trigger)
+    }
+
+    /// Makes the redex with this index in [`Machine::redexes`] the next one, if there is such a redex.
+    pub fn choose(&mut self, index: usize) -> bool {
+        self.begin();
+        self.rules.choose(&mut self.state, index)
+    }
+}

@@ -1,0 +1,7 @@
+//! What other crates see: the machine, its options and its views.
+
+pub(crate) mod inspect;
+pub(crate) mod language;
+pub(crate) mod machine;
+pub(crate) mod options;
+pub(crate) mod view;

@@ -1,0 +1,206 @@
+//! What a debugger sees of the machine, in the same terms for every language.
+
+use crate::{
+    engine::trigger::Trigger,
+    text::{diagnostic::Diagnostics, layout::Text, source::Span},
+};
+
+/// A rule that has fired.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// Counted from 1 over the whole run.
+    pub number: u64,
+    /// The rule's name in its paper.
+    pub rule: &'static str,
+    /// The source of the redex.
+    pub span: Span,
+    /// What the rule worked on.
+    pub redex: Text,
+    /// The variables it bound.
+    pub bindings: Vec<(String, Text)>,
+    /// The number of the cell it read.
+    pub read: Option<u64>,
+    /// The number of the cell it made or wrote.
+    pub wrote: Option<u64>,
+    /// The outside effect it had, with the answer.
+    pub effect: Option<String>,
+}
+
+/// How a phrase ended, from best to worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// With a value.
+    Value,
+    /// With a failed match, or `null`.
+    Failure,
+    /// Where no rule applies.
+    Stuck,
+    /// At a limit on steps, memory or the length of the result.
+    Limit,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(["value", "failure", "stuck", "limit"][*self as usize])
+    }
+}
+
+/// The result of a phrase.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// How it ended.
+    pub outcome: Outcome,
+    /// The result in the language's notation, or why there is none.
+    pub value: String,
+    /// Whether `value` is a line of the program's results, rather than a message.
+    pub printed: bool,
+    /// The steps that this phrase took.
+    pub steps: u64,
+    /// The named cells, in a language that declares its state.
+    pub state: Option<Vec<(String, String)>>,
+    /// What went wrong and where; empty for a value.
+    pub detail: Diagnostics,
+}
+
+/// One frame of the continuation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The waiting term, with `□` for what it waits for.
+    pub text: Text,
+    /// Its source.
+    pub span: Option<Span>,
+}
+
+/// A variable in scope.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Binding {
+    /// Its name.
+    pub name: String,
+    /// Its value.
+    pub value: Text,
+    /// Its type, where the program has one.
+    pub type_name: Option<String>,
+    /// Whether it is defined for the whole program.
+    pub global: bool,
+    /// How to find the step that bound it.
+    pub origin: Origin,
+}
+
+/// Where a variable was bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// At this step; 0 is before the run.
+    At(u64),
+    /// A closure copied it at this step: look the name up again just before.
+    CapturedAt(u64),
+    /// At the latest step that meets this trigger.
+    Latest(Trigger),
+    /// Nowhere: the debugger gives the argument of a call this name.
+    Unbound,
+}
+
+/// A cell of the store.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CellView {
+    /// In order of allocation, from 0.
+    pub number: u64,
+    /// What the program calls it, or what kind of cell it is.
+    pub name: Option<String>,
+    /// What it holds.
+    pub value: Text,
+    /// The type of what it holds, where the program has one.
+    pub type_name: Option<String>,
+    /// The step that last wrote it; 0 is before the run.
+    pub written_at: u64,
+}
+
+/// A step that means the same under every strategy, so that two runs can be aligned on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Moment {
+    /// What happened.
+    pub kind: MomentKind,
+    /// The source rule, the cell or the operation.
+    pub subject: String,
+    /// The argument, or the value written.
+    pub argument: String,
+    /// Whether this happens while an argument is being evaluated for a call.
+    pub in_argument: bool,
+    pub(crate) outline: Outline,
+}
+
+/// The kinds of [`Moment`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MomentKind {
+    /// A rule of the source accepted an argument.
+    Firing,
+    /// A cell was made or written.
+    Write,
+    /// The host performed an operation.
+    Effect,
+}
+
+impl Moment {
+    pub(crate) fn new(kind: MomentKind, subject: String, argument: String) -> Moment {
+        let outline = Outline(vec![Some((Outline::label(&argument), 0))]);
+        Moment { kind, subject, argument, in_argument: false, outline }
+    }
+
+    /// Whether both are the same event, where a part of an argument that is not evaluated yet may be anything.
+    pub fn agrees_with(&self, other: &Moment) -> bool {
+        self.kind == other.kind && self.subject == other.subject && self.outline.fits(&other.outline)
+    }
+}
+
+/// The top of a term in prefix order: for each node its label and number of children, or none for an unknown part.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outline(pub(crate) Vec<Option<(u64, u8)>>);
+
+impl Outline {
+    pub(crate) fn label(name: &str) -> u64 {
+        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, name)
+    }
+
+    fn skip(&self, mut at: usize) -> usize {
+        let mut owed = 1;
+        while let Some(node) = self.0.get(at).filter(|_| owed > 0) {
+            owed += node.map_or(0, |(_, children)| usize::from(children));
+            (owed, at) = (owed - 1, at + 1);
+        }
+        at
+    }
+
+    fn fits(&self, other: &Outline) -> bool {
+        let (mut here, mut there) = (0, 0);
+        while let (Some(left), Some(right)) = (self.0.get(here), other.0.get(there)) {
+            (here, there) = match (left, right) {
+                (Some(left), Some(right)) if left != right => return false,
+                (Some(_), Some(_)) => (here + 1, there + 1),
+                _ => (self.skip(here), other.skip(there)),
+            };
+        }
+        true
+    }
+}
+
+/// What a run has done so far.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// Steps by rule, in the order of the paper, without the rules that never fired.
+    pub rules: Vec<(&'static str, u64)>,
+    /// Firings of each source rule since [`Machine::start_tally`](crate::Machine::start_tally).
+    pub firings: Vec<(String, u64)>,
+    /// The deepest continuation since then.
+    pub deepest: usize,
+    /// Cells ever made.
+    pub allocations: u64,
+}

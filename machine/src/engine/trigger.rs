@@ -1,0 +1,84 @@
+//! What a run can be asked to stop at.
+
+use crate::text::source::Span;
+use std::{any::Any, rc::Rc};
+
+/// A kind of step to stop after. [`Machine`](crate::Machine) makes those that depend on the program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trigger(pub(crate) Condition);
+
+impl Trigger {
+    /// A whole rule set rejects its argument, or a `null` is born.
+    pub const FAILURE: Trigger = Trigger(Condition::Failure);
+    /// The host performs an operation.
+    pub const EFFECT: Trigger = Trigger(Condition::Effect);
+    /// The step is a [`Moment`](crate::Moment).
+    pub const MOMENT: Trigger = Trigger(Condition::Moment);
+
+    /// The cell with this number is made or written.
+    pub fn write(cell: u64) -> Trigger {
+        Trigger(Condition::Write(cell))
+    }
+
+    /// A value is returned to a continuation of at most `depth` frames.
+    pub fn returns_into(depth: usize) -> Trigger {
+        Trigger(Condition::ReturnsInto(depth))
+    }
+
+    /// The continuation has at most `depth` frames after the step.
+    pub fn no_deeper_than(depth: usize) -> Trigger {
+        Trigger(Condition::NoDeeperThan(depth))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    /// A source rule that starts on this line matches.
+    RuleOnLine(Span),
+    /// Evaluation enters this line.
+    Line(Span),
+    Rule(u8),
+    Call(Rc<str>),
+    Match(Pattern),
+    /// One of the language's own kinds of step.
+    Named(&'static str),
+    Failure,
+    Effect,
+    Moment,
+    Write(u64),
+    /// A step binds this place in the language's stack.
+    Binds(usize),
+    ReturnsInto(usize),
+    NoDeeperThan(usize),
+}
+
+/// A pattern as its language compiled it.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern(pub(crate) Rc<dyn Any>);
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Pattern {}
+
+/// The last step, as far as triggers ask about it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Event<'a> {
+    pub(crate) rule: u8,
+    pub(crate) span: Span,
+    /// The source rule whose pattern matched.
+    pub(crate) matched: Option<Span>,
+    /// The term that the step entered, and the one around that.
+    pub(crate) entered: Option<(Span, Option<Span>)>,
+    pub(crate) call: Option<&'a str>,
+    /// The language's number for the source rule that accepted an argument.
+    pub(crate) fired: Option<u32>,
+    pub(crate) failed: bool,
+    /// It made or wrote a cell that the program can see.
+    pub(crate) stored: bool,
+    pub(crate) named: Option<&'static str>,
+    pub(crate) binds: std::ops::Range<usize>,
+}

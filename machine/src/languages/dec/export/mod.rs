@@ -1,0 +1,4 @@
+//! DEC's translations.
+
+pub(crate) mod c;
+pub(crate) mod gallina;

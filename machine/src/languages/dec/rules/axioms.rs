@@ -1,0 +1,182 @@
+//! The axioms of Section 5, one arm each. The congruence rules take no step and need no code.
+
+use super::code::Op;
+use crate::{
+    languages::dec::{
+        Dec, Rule,
+        syntax::program::{Cells, Form, type_of_atoms},
+    },
+    runtime::{
+        effect::{Builtin, Host},
+        state::{Halt, State, push},
+        store::CellId,
+    },
+};
+
+/// Moves the value on top of the stack down to `to`, and drops what lay between.
+#[inline]
+fn slide(stack: &mut Vec<u64>, width: u32, to: usize) {
+    let from = stack.len() - width as usize;
+    if width == 1 {
+        stack[to] = stack[from]
+    } else {
+        stack.copy_within(from.., to)
+    }
+    stack.truncate(to + width as usize);
+}
+
+impl Dec {
+    /// Takes up to `most` transitions, and none that is an outside effect, that is stuck, or, unless `writes`, that
+    /// writes a cell. Gives the rule of the last.
+    #[inline]
+    pub(crate) fn transitions(&mut self, state: &mut State, most: u64, writes: bool) -> Option<Rule> {
+        let (program, code, stack) = (&self.loaded.program, &self.loaded.code, &mut self.stack);
+        let (mut pc, mut base, mut left, mut last) = (self.at.pc, self.at.base, most, None);
+        let start = state.steps;
+        loop {
+            let rule = match code.ops[pc] {
+                Op::Literal(word) => {
+                    push(stack, word);
+                    pc += 1;
+                    continue;
+                }
+                Op::Jump(to) => {
+                    pc = to as usize;
+                    continue;
+                }
+                _ if left == 0 => break,
+                // (58) ρ x = Some v
+                Op::Var { slot, width } => {
+                    let at = base + slot as usize;
+                    if width == 1 {
+                        push(stack, stack[at])
+                    } else {
+                        stack.extend_from_within(at..at + width as usize)
+                    }
+                    Rule::Var
+                }
+                // (59) φ x = Some f. Of a function value only the fuel varies.
+                Op::FVar { fuel } => {
+                    push(stack, fuel);
+                    Rule::FVar
+                }
+                Op::FVarSelf => {
+                    push(stack, stack[base] - 1);
+                    Rule::FVar
+                }
+                // (60) return tg v → val v
+                Op::Return => Rule::Return,
+                // (62) bindN (val v) e → e
+                Op::BindN { width } => {
+                    stack.truncate(stack.len() - width as usize);
+                    Rule::BindN
+                }
+                // (64) bindS x (val v) e → bindMS ∅ (x, v) e. The value stays where it is, as the variable.
+                Op::BindS => Rule::BindS,
+                // (66) bindMS _ _ (val v) → val v
+                Op::BindMs { bound, width } => {
+                    slide(stack, width, stack.len() - (bound + width) as usize);
+                    Rule::BindMs
+                }
+                Op::BindMsCall { width } => {
+                    slide(stack, width, base);
+                    pc = self.calls.pop().unwrap_or(0) as usize;
+                    let Op::Apply { height, depth, .. } = code.ops[pc] else {
+                        unreachable!("a call returns to its `apply`")
+                    };
+                    (base, self.at.depth) = (base - height as usize, self.at.depth - depth as usize);
+                    Rule::BindMs
+                }
+                // (68), (69)
+                Op::If { otherwise } => match stack.pop() {
+                    Some(1) => Rule::IfTrue,
+                    _ => {
+                        pc = otherwise as usize - 1;
+                        Rule::IfFalse
+                    }
+                },
+                // (71) No fuel: run the `zero` body. (72) Some fuel: run the `succ` body, whose name has one less.
+                Op::Apply { function, height, depth } => {
+                    push(&mut self.calls, pc as u32);
+                    (base, self.at.depth) = (base + height as usize, self.at.depth + depth as usize);
+                    let has_fuel = stack[base] > 0;
+                    pc = (code.entries[function as usize][usize::from(has_fuel)] as usize).wrapping_sub(1);
+                    if has_fuel { Rule::ApplySucc } else { Rule::ApplyZero }
+                }
+                // (75) for an operation that needs no state,
+                Op::Builtin(builtin) => {
+                    let first = stack.len() - 1 - usize::from(builtin != Builtin::Not);
+                    let Some(result) = builtin.apply(stack[first], stack[stack.len() - 1]) else { break };
+                    stack[first] = result;
+                    stack.truncate(first + 1);
+                    Rule::Modify
+                }
+                // and for those on `W`.
+                Op::Get { cells } => {
+                    let top = stack.len() - 1;
+                    let Some(cell) = cell(state, &program.state[cells as usize], stack[top]) else { break };
+                    state.steps = start + most - left;
+                    let value = state.read(cell);
+                    stack[top] = state.heap.wide(value);
+                    Rule::Modify
+                }
+                Op::Set { cells } if writes && state.heap.top <= state.heap.threshold => {
+                    let cells = &program.state[cells as usize];
+                    let first = stack.len() - 1 - usize::from(cells.length.is_some());
+                    let Some(cell) = cell(state, cells, stack[first]) else { break };
+                    state.steps = start + most - left;
+                    let value = state.heap.number(0, stack[stack.len() - 1]);
+                    state.write(cell, value);
+                    stack[first] = 0;
+                    stack.truncate(first + 1);
+                    Rule::Modify
+                }
+                // (79) define _ _ (prog (val v)) → prog (val v)
+                Op::Define { .. } => Rule::Define,
+                Op::Set { .. } | Op::Outside | Op::Halt => break,
+            };
+            state.counts[rule as usize] += 1;
+            (pc, left, last) = (pc.wrapping_add(1), left - 1, Some(rule));
+        }
+        (self.at.pc, self.at.base, state.steps) = (pc, base, start + most - left);
+        last
+    }
+
+    /// (75) for an operation that the host performs.
+    pub(crate) fn perform(&mut self, state: &mut State, host: &mut dyn Host) -> Result<Rule, Halt> {
+        let (program, expr) = (&self.loaded.program, self.redex());
+        let Form::Modify { name, atoms, .. } = &expr.form else { unreachable!("only a `modify` is left untaken") };
+        let (name, from, span) = (&program.symbols[*name], self.at.base + expr.place.height as usize, expr.span);
+        let operands = &self.stack[from..];
+        match self.loaded.code.ops[self.at.pc] {
+            Op::Builtin(builtin) => return Err(Halt::stuck(span, builtin.overflow(operands[0], operands[1]))),
+            Op::Get { cells } | Op::Set { cells } => {
+                let length = program.state[cells as usize].length.unwrap_or(1);
+                return Err(Halt::stuck(
+                    span,
+                    format!("index {} is out of range in `{name}`: the table has {length} entries", operands[0]),
+                ));
+            }
+            _ => {}
+        }
+        let (answer, mut words) =
+            (state.perform(host, span, name, type_of_atoms(atoms).read(&mut operands.iter().copied()))?, Vec::new());
+        if !expr.of.write(&answer, &mut words) {
+            return Err(Halt::stuck(
+                span,
+                format!("the host answered `{name}` with {answer}, which does not have type {}", expr.of),
+            ));
+        }
+        self.stack.splice(from.., words);
+        self.at.pc += 1;
+        self.transitions(state, 0, false);
+        Ok(Rule::Modify)
+    }
+}
+
+/// A single cell, or a table's entry. DEC's cells are never reclaimed, so a cell's number is its place in the store.
+#[inline]
+fn cell(state: &State, cells: &Cells, index: u64) -> Option<CellId> {
+    let offset = cells.length.map_or(Some(0), |length| (index < length).then_some(index))?;
+    state.store.order().get((cells.first + offset) as usize).copied()
+}

@@ -1,0 +1,296 @@
+//! DEC's syntax (Section 2), with room for what the type checker finds out.
+
+use crate::{
+    runtime::effect::{Builtin, Datum},
+    text::{
+        source::Span,
+        symbol::{Symbol, Symbols},
+    },
+};
+use std::{
+    fmt,
+    ops::{Index, IndexMut},
+    rc::Rc,
+};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Nat,
+    Bool,
+    Unit,
+    Tuple(Rc<[Type]>),
+    /// Not known, after an error.
+    #[default]
+    Any,
+}
+
+impl Type {
+    /// The words that a value takes on the stack: a tuple lies there flat.
+    pub(crate) fn width(&self) -> u32 {
+        if let Type::Tuple(parts) = self { parts.iter().map(Type::width).sum() } else { 1 }
+    }
+
+    /// The value in the next words.
+    pub(crate) fn read(&self, words: &mut impl Iterator<Item = u64>) -> Datum {
+        match self {
+            Type::Tuple(parts) => Datum::Tuple(parts.iter().map(|part| part.read(words)).collect()),
+            scalar => Literal { of: scalar.clone(), word: words.next().unwrap_or(0) }.datum(),
+        }
+    }
+
+    /// Appends the words of `datum`, and says whether it has this type.
+    pub(crate) fn write(&self, datum: &Datum, words: &mut Vec<u64>) -> bool {
+        words.push(match (self, datum) {
+            (Type::Nat, Datum::Nat(number)) => *number,
+            (Type::Bool, Datum::Bool(truth)) => u64::from(*truth),
+            (Type::Unit, Datum::Unit) => 0,
+            (Type::Tuple(types), Datum::Tuple(parts)) => {
+                return types.len() == parts.len() && types.iter().zip(parts).all(|(of, part)| of.write(part, words));
+            }
+            _ => return false,
+        });
+        true
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Nat => f.write_str("nat"),
+            Type::Bool => f.write_str("bool"),
+            Type::Unit => f.write_str("unit"),
+            Type::Any => f.write_str("_"),
+            Type::Tuple(parts) => write!(f, "({})", parts.iter().map(Type::to_string).collect::<Vec<_>>().join(", ")),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Literal {
+    pub(crate) of: Type,
+    pub(crate) word: u64,
+}
+
+impl Literal {
+    pub(crate) fn datum(&self) -> Datum {
+        match self.of {
+            Type::Nat => Datum::Nat(self.word),
+            Type::Bool => Datum::Bool(self.word != 0),
+            _ => Datum::Unit,
+        }
+    }
+
+    pub(crate) fn truth(truth: bool) -> Literal {
+        Literal { of: Type::Bool, word: u64::from(truth) }
+    }
+}
+
+/// A variable, with its place in the stack counted from the base of its call.
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) of: Type,
+    pub(crate) slot: u32,
+}
+
+impl Variable {
+    pub(crate) fn named(name: Symbol, span: Span) -> Variable {
+        Variable { name, span, of: Type::Any, slot: 0 }
+    }
+}
+
+/// A quasi-value (12).
+#[derive(Clone, Debug)]
+pub(crate) enum Atom {
+    Var(Variable),
+    Value(Literal, Span),
+}
+
+impl Atom {
+    pub(crate) fn of(&self) -> &Type {
+        match self {
+            Atom::Var(Variable { of, .. }) | Atom::Value(Literal { of, .. }, _) => of,
+        }
+    }
+
+    pub(crate) fn span(&self) -> Span {
+        match self {
+            Atom::Var(Variable { span, .. }) | Atom::Value(_, span) => *span,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ExprId(pub(crate) u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FunctionId(pub(crate) u32);
+
+/// A function value: its code, and how much fuel it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Callee {
+    pub(crate) function: FunctionId,
+    /// None for the recursive name: one less than the call under way had.
+    pub(crate) fuel: Option<u64>,
+}
+
+/// What a `modify` does (3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Builtin(Builtin),
+    /// With an index into the program's state.
+    Get(usize),
+    Set(usize),
+    /// `print`, `read`, `random`, `clock` or an `extern`.
+    Outside,
+}
+
+/// An expression (18). The options are filled in by the type checker.
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Val(Literal),
+    Return { tag: &'static str, atom: Atom },
+    BindN(ExprId, ExprId),
+    BindS(Variable, ExprId, ExprId),
+    BindMs { values: Vec<(Variable, Literal)>, functions: Vec<FunctionId>, body: ExprId },
+    If(ExprId, ExprId, ExprId),
+    Apply { name: Symbol, callee: Option<Callee>, arguments: Vec<ExprId> },
+    Modify { name: Symbol, operation: Option<Operation>, atoms: Vec<Atom> },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expr {
+    pub(crate) form: Form,
+    pub(crate) span: Span,
+    pub(crate) of: Type,
+    pub(crate) place: Place,
+}
+
+/// Where an expression stands in its body.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) parent: Option<ExprId>,
+    /// The function whose body it is in; none in `prog`.
+    pub(crate) owner: Option<FunctionId>,
+    /// The words that its call has on the stack when it starts.
+    pub(crate) height: u32,
+    /// The frames that its call has around it.
+    pub(crate) depth: u32,
+}
+
+/// A function (14).
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) parameters: Vec<Variable>,
+    pub(crate) result: Type,
+    pub(crate) fuel: u64,
+    pub(crate) zero: ExprId,
+    /// None for a function without recursion, which has no fuel.
+    pub(crate) succ: Option<ExprId>,
+    /// Its local φ: the earlier functions that its bodies name.
+    pub(crate) locals: Vec<FunctionId>,
+}
+
+/// A cell or a table of the state `W`.
+#[derive(Clone, Debug)]
+pub(crate) struct Cells {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) initial: Literal,
+    /// None for a single cell.
+    pub(crate) length: Option<u64>,
+    /// The number of its first cell in the store.
+    pub(crate) first: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Extern {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) from: Type,
+    pub(crate) to: Type,
+}
+
+/// What one text adds to a program.
+#[derive(Default)]
+pub(crate) struct Items {
+    pub(crate) state: Vec<(Cells, Type)>,
+    pub(crate) externs: Vec<Extern>,
+    pub(crate) defines: Vec<FunctionId>,
+    pub(crate) main: Option<ExprId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Program {
+    pub(crate) symbols: Symbols,
+    pub(crate) exprs: Vec<Expr>,
+    /// A function comes after those that it can name.
+    pub(crate) functions: Vec<Function>,
+    pub(crate) state: Vec<Cells>,
+    pub(crate) externs: Vec<Extern>,
+    pub(crate) defines: Vec<FunctionId>,
+}
+
+impl Form {
+    pub(crate) fn children(&self) -> Vec<ExprId> {
+        match self {
+            Form::Val(_) | Form::Return { .. } | Form::Modify { .. } => Vec::new(),
+            Form::BindN(first, second) | Form::BindS(_, first, second) => vec![*first, *second],
+            Form::BindMs { body, .. } => vec![*body],
+            Form::If(condition, yes, no) => vec![*condition, *yes, *no],
+            Form::Apply { arguments, .. } => arguments.clone(),
+        }
+    }
+}
+
+/// The type of the argument of a `modify`.
+pub(crate) fn type_of_atoms(atoms: &[Atom]) -> Type {
+    if let [atom] = atoms {
+        atom.of().clone()
+    } else {
+        Type::Tuple(atoms.iter().map(|atom| atom.of().clone()).collect())
+    }
+}
+
+impl Program {
+    pub(crate) fn add(&mut self, form: Form, span: Span) -> ExprId {
+        self.exprs.push(Expr { form, span, of: Type::Any, place: Place::default() });
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    pub(crate) fn signature(&self, function: FunctionId) -> String {
+        let parameters = self[function].parameters.iter().map(|it| format!("{} : {}", &self.symbols[it.name], it.of));
+        format!("({}) => {}", parameters.collect::<Vec<_>>().join(", "), self[function].result)
+    }
+}
+
+impl Index<ExprId> for Program {
+    type Output = Expr;
+
+    fn index(&self, id: ExprId) -> &Expr {
+        &self.exprs[id.0 as usize]
+    }
+}
+
+impl IndexMut<ExprId> for Program {
+    fn index_mut(&mut self, id: ExprId) -> &mut Expr {
+        &mut self.exprs[id.0 as usize]
+    }
+}
+
+impl Index<FunctionId> for Program {
+    type Output = Function;
+
+    fn index(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+}
+
+impl IndexMut<FunctionId> for Program {
+    fn index_mut(&mut self, id: FunctionId) -> &mut Function {
+        &mut self.functions[id.0 as usize]
+    }
+}

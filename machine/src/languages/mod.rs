@@ -1,0 +1,9 @@
+//! The languages that the machine runs. A new one is a folder and a line in [`REGISTERED`].
+
+pub(crate) mod dec;
+pub(crate) mod rho;
+pub(crate) mod rsp;
+
+use crate::api::language::Registration;
+
+pub(crate) const REGISTERED: &[&Registration] = &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &dec::DEC, &rsp::RSP];

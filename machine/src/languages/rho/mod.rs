@@ -1,0 +1,92 @@
+//! Rho: Liquori and Serpette's iRho by value, and four strategies after Cirstea, Kirchner and Liquori's
+//! *Rewriting Calculus with(out) Types*.
+
+pub(crate) mod export;
+pub(crate) mod rules;
+pub(crate) mod syntax;
+pub(crate) mod terms;
+pub(crate) mod types;
+pub(crate) mod values;
+pub(crate) mod views;
+
+use crate::{
+    api::{
+        language::{Export, Reading, Registration},
+        options::Strategy,
+    },
+    engine::rules::Rules,
+    runtime::state::State,
+    text::diagnostic::Parsed,
+};
+use export::{graph, latex};
+use rules::{
+    by_value::ByValue,
+    rewriter::Rewriter,
+    script::{self, Script},
+};
+use syntax::{notation::Notation, parse};
+
+pub(crate) const IRHO: Registration = Registration {
+    name: "irho",
+    extension: "irho",
+    strategies: true,
+    systems: &["church", "poly"],
+    formats: &["latex", "dot"],
+    is_whole: |source| parse::is_whole(Notation::Paper, source),
+    load: |reading, state| load(Notation::Paper, reading, state),
+    check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system, reading.nesting),
+    export: |reading, to| export(Notation::Paper, reading, to),
+};
+
+pub(crate) const IRHOSW: Registration = Registration {
+    name: "irhosw",
+    extension: "rho",
+    // As in iRhoSW, only `;;` ends a phrase at the prompt.
+    is_whole: |source| source.text().trim_end().ends_with(";;"),
+    load: |reading, state| load(Notation::Software, reading, state),
+    check: |reading, system| types::check(&script::read(Notation::Software, reading)?, system, reading.nesting),
+    export: |reading, to| export(Notation::Software, reading, to),
+    ..IRHO
+};
+
+pub(crate) const REC: Registration = Registration {
+    name: "rec",
+    extension: "rec",
+    systems: &[],
+    is_whole: |source| source.text().matches('(').count() <= source.text().matches(')').count(),
+    load: |reading, state| load(Notation::Rec, reading, state),
+    check: |reading, _| {
+        let program = script::read(Notation::Rec, reading)?;
+        Ok(vec![format!(
+            "{} operations, {} terms: every name is declared, with its number of arguments",
+            program.operations.len(),
+            program.phrases.len()
+        )])
+    },
+    export: |reading, to| export(Notation::Rec, reading, to),
+    ..IRHO
+};
+
+fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
+    let script = Script::load(notation, reading, state)?;
+    Ok(match state.options.strategy {
+        Strategy::Value => Box::new(ByValue::new(script, state)),
+        _ => Box::new(Rewriter::new(script, state)),
+    })
+}
+
+fn export(notation: Notation, reading: &mut Reading<'_>, to: &Export<'_>) -> Parsed<String> {
+    let mut state = State::default();
+    state.options = to.options;
+    if to.format == "dot" && state.options.strategy != Strategy::Innermost {
+        state.options.strategy = Strategy::Outermost;
+    }
+    let script = Script::load(notation, reading, &mut state)?;
+    match (to.format, state.options.strategy) {
+        ("dot", _) => graph::graph(script, &mut state, to.limit),
+        (_, Strategy::Value) => {
+            Ok(latex::derivations(&ByValue::new(script, &mut state).derivations(&mut state, to.limit)?))
+        }
+        _ => latex::sequences(&mut Rewriter::new(script, &mut state), &mut state, to.limit),
+    }
+}

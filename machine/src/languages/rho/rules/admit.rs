@@ -1,0 +1,98 @@
+//! What a program must be like for the strategies that rewrite, and what puts their confluence at risk.
+
+use crate::{
+    api::options::Strategy,
+    languages::rho::{
+        syntax::program::{Form, Node, Program, Rule, Term},
+        values::pattern::Test,
+    },
+    text::diagnostic::{Diagnostic, Parsed, Refusal},
+};
+use rustc_hash::FxHashSet;
+
+/// How far above a step a pattern can notice it.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    pub(crate) depth: usize,
+    /// A pattern compares whole subterms.
+    pub(crate) unbounded: bool,
+}
+
+impl Reach {
+    pub(crate) fn of(program: &Program) -> Reach {
+        let mut heights = vec![0; program.terms.len()];
+        for node in program.nodes() {
+            heights[node.0 as usize] =
+                program.children(node).map(|child| heights[child.0 as usize] + 1).max().unwrap_or(0);
+        }
+        let mut tests = program.rules.iter().flat_map(|rule| &rule.matcher.tests);
+        Reach {
+            depth: program.rules.iter().map(|rule| heights[rule.pattern.0 as usize]).max().unwrap_or(0),
+            unbounded: tests.any(|(test, _)| matches!(test, Test::Same(_) | Test::Exotic)),
+        }
+    }
+}
+
+/// Refuses what `strategy` cannot run among the nodes from `first` on, and gives the warnings.
+pub(crate) fn admit(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
+    let rewrites = matches!(strategy, Strategy::Outermost | Strategy::Innermost);
+    let (mut errors, mut warnings) = (Vec::new(), Vec::new());
+    for node in program.nodes().skip(first) {
+        let refusal = |what: &str| {
+            let error = Diagnostic::error(program.span(node), format!("`{strategy}` cannot run {what}"));
+            error.help("it rewrites anywhere, so effects would have no order: use --strategy value, name or need")
+        };
+        match program[node] {
+            Term::Ref(_) | Term::Deref(_) | Term::Assign(..) if rewrites && errors.is_empty() => {
+                errors.push(refusal("a store operation"))
+            }
+            Term::Modify(..) if rewrites && errors.is_empty() => errors.push(refusal("`modify`")),
+            Term::Define(..) if is_under_binder(program, node) => {
+                errors.push(Diagnostic::error(
+                    program.span(node),
+                    format!("under `{strategy}` a definition cannot stand inside a rule"),
+                ));
+            }
+            Term::Define(name, value)
+                if strategy == Strategy::Innermost
+                    && program.subtree(value).any(|it| matches!(program[it], Term::Global(used) if used == name)) =>
+            {
+                let warning = Diagnostic::warning(program.span(node), "this definition is recursive");
+                warnings
+                    .push(warning.help(
+                        "`innermost` unfolds it under its own rules without end; `outermost` and `value` do not",
+                    ));
+            }
+            Term::Rule(rule) if rewrites && program[rule].form != Form::Catch => {
+                warnings.extend(not_rigid(program, &program[rule]))
+            }
+            _ => {}
+        }
+    }
+    Refusal::unless_empty(errors).map(|()| warnings)
+}
+
+fn is_under_binder(program: &Program, node: Node) -> bool {
+    // Only iRhoSW nests definitions, and mostly in sequences.
+    let around = std::iter::successors(program.parent(node), |&node| program.parent(node));
+    around.take(10_000).any(|node| program.rule_at(node).is_some_and(|rule| rule.form != Form::Sequence))
+}
+
+/// Definition 4.2: a rigid pattern is linear, in normal form, and has no active variable.
+fn not_rigid(program: &Program, rule: &Rule) -> Option<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    let is_own =
+        |node| matches!(program[node], Term::Local(variable, _) if program[program[variable].rule].node == rule.node);
+    let (node, fault) = program.subtree(rule.pattern).find_map(|node| match program[node] {
+        Term::Local(variable, _) if is_own(node) && !seen.insert(variable) => {
+            Some((node, "this variable occurs twice, so it is not linear"))
+        }
+        Term::App(function, _) if is_own(function) => Some((function, "this variable is applied, so it is active")),
+        Term::App(function, _) if program.rule_at(function).is_some_and(|rule| rule.form != Form::Delayed) => {
+            Some((node, "this is a redex, and patterns are not reduced"))
+        }
+        _ => None,
+    })?;
+    let warning = Diagnostic::warning(program.span(node), "this pattern is not rigid").label(fault);
+    Some(warning.help("confluence is lost: the normal form may depend on the strategy"))
+}

@@ -1,0 +1,3 @@
+//! `name` and `need`, which evaluate an argument only when they have to.
+
+pub(crate) mod rules;

@@ -1,0 +1,9 @@
+//! Rho's four ways to run, and the script of phrases and globals that they share.
+
+pub(crate) mod admit;
+pub(crate) mod by_value;
+pub(crate) mod fused;
+pub(crate) mod lazy;
+pub(crate) mod reduction;
+pub(crate) mod rewriter;
+pub(crate) mod script;

@@ -1,0 +1,4 @@
+//! `outermost` and `innermost`, which rewrite anywhere in a term.
+
+pub(crate) mod rules;
+pub(crate) mod search;

@@ -1,0 +1,316 @@
+//! What all five strategies share: the program, its phrases in turn, and its globals.
+
+use super::admit;
+use crate::{
+    api::{
+        language::Reading,
+        options::{Failure, Strategy},
+        view::{Binding, Origin},
+    },
+    engine::rules::{LineUse, Query},
+    languages::rho::{
+        syntax::{
+            notation::Notation,
+            parse,
+            program::{Form, Node, Phrase, Program, Term, UNIT},
+            scope, shape,
+        },
+        types::{self, Typing},
+        values::pattern::Test,
+    },
+    runtime::{
+        heap::{Collector, Value},
+        state::State,
+    },
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        layout::Text,
+        source::{Source, Sources, Span},
+        symbol::Symbol,
+    },
+};
+use std::{cell::OnceCell, rc::Rc};
+
+#[derive(Clone)]
+pub(crate) struct Script {
+    pub(crate) program: Rc<Program>,
+    next: usize,
+    /// By symbol; none where undefined.
+    pub(crate) globals: Vec<Value>,
+    defined_at: Vec<u64>,
+    /// Counts the changes to the globals and to the failure machine.
+    pub(crate) version: u64,
+    pub(crate) changed_at: u64,
+    typing: Rc<OnceCell<Option<Typing>>>,
+}
+
+/// What a phrase asks for.
+pub(crate) enum Task {
+    Evaluate(Node),
+    /// It is done, and prints this line if any.
+    Say(Option<&'static str>),
+}
+
+/// Parses a program and resolves its variables.
+pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Program> {
+    let mut program = Program::new(notation);
+    match notation {
+        Notation::Rec => parse::rec::specification(&mut program, reading)?,
+        _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
+    }
+    resolve_from(&mut program, 0);
+    Ok(program)
+}
+
+fn resolve_from(program: &mut Program, first: usize) {
+    for node in program.nodes().skip(first) {
+        if program.parent(node).is_none() {
+            scope::resolve(program, node);
+        }
+    }
+}
+
+/// Refuses what the strategy cannot run among the nodes from `first` on, and gives the warnings.
+fn admit(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
+    if matches!(strategy, Strategy::Value | Strategy::Need) {
+        let rules = program.nodes().skip(first).filter_map(|node| program.rule_at(node));
+        if let Some(&(_, node)) = rules.flat_map(|rule| &rule.matcher.tests).find(|(test, _)| *test == Test::Exotic) {
+            let label =
+                format!("under `{strategy}` a pattern is made of variables, constants with arguments, `,` and `ref`");
+            let help = match program[node] {
+                Term::App(..) => program.precedence_hint(),
+                _ => "rules and constraints are patterns under --strategy name, outermost and innermost",
+            };
+            return Err(Diagnostic::error(program.span(node), "this is not a pattern").label(label).help(help).into());
+        }
+    }
+    if strategy == Strategy::Value { Ok(Vec::new()) } else { admit::admit(program, first, strategy) }
+}
+
+impl Script {
+    pub(crate) fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Script> {
+        let program = read(notation, reading)?;
+        reading.warnings.extend(admit(&program, 0, state.options.strategy)?);
+        let program = Rc::new(program);
+        let mut script = Script {
+            program,
+            next: 0,
+            globals: Vec::new(),
+            defined_at: Vec::new(),
+            version: 0,
+            changed_at: 0,
+            typing: Rc::default(),
+        };
+        script.settle_in(state);
+        Ok(script)
+    }
+
+    /// Makes room for the program's new names and constants.
+    fn settle_in(&mut self, state: &mut State) {
+        let program = Rc::make_mut(&mut self.program);
+        program.allocate_constants(&mut state.heap);
+        state.freeze();
+        self.globals.resize(program.symbols.len(), Value::NONE);
+        self.defined_at.resize(program.symbols.len(), 0);
+        self.typing = Rc::default();
+    }
+
+    fn grow<T>(
+        &mut self,
+        state: &mut State,
+        read: impl FnOnce(&mut Program) -> Parsed<T>,
+    ) -> Parsed<(T, Vec<Diagnostic>)> {
+        let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
+        let result = read(&mut program)?;
+        resolve_from(&mut program, first);
+        let warnings = admit(&program, first, state.options.strategy)?;
+        self.program = Rc::new(program);
+        self.settle_in(state);
+        Ok((result, warnings))
+    }
+
+    pub(crate) fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
+        let (hints, warnings) = self.grow(state, |program| parse::phrases(program, source))?;
+        Ok([hints, warnings].concat())
+    }
+
+    /// A script with no phrase left, and in it the rule from the variables `names` to the term of `source`.
+    pub(crate) fn scoped(
+        &self,
+        state: &mut State,
+        source: &Source,
+        names: &[Symbol],
+        query: Query,
+    ) -> Parsed<(Script, Node)> {
+        let mut script = Script { next: usize::MAX, ..self.clone() };
+        let (rule, _) = script.grow(state, |program| {
+            let body = parse::term(program, source, query.condition)?;
+            let span = program.span(body);
+            let parts = names.iter().map(|&name| Term::Global(name)).chain([Term::Const(UNIT)]);
+            let parts: Vec<Node> = parts.map(|term| program.add(term, span)).collect::<Parsed<_>>()?;
+            let pattern = program.tuple(&parts)?;
+            program.add_rule(Form::Let, pattern, body, span)
+        })?;
+        Ok((script, rule))
+    }
+
+    pub(crate) fn has_phrase(&self) -> bool {
+        self.next < self.program.phrases.len()
+    }
+
+    pub(crate) fn skip_phrases(&mut self) {
+        self.next = self.program.phrases.len();
+    }
+
+    pub(crate) fn next_task(&mut self, state: &mut State) -> Task {
+        self.next += 1;
+        let said = match self.program.phrases[self.next - 1] {
+            Phrase::Evaluate(root, _) => return Task::Evaluate(root),
+            Phrase::Type(..) | Phrase::Constants(..) => return Task::Say(None),
+            Phrase::ClearGlobals => {
+                self.globals.fill(Value::NONE);
+                "Namespace_cleaned"
+            }
+            Phrase::SwitchTheory if state.options.failure == Failure::Clean => {
+                state.options.failure = Failure::Optimistic;
+                "Switching_to_empty_theory"
+            }
+            Phrase::SwitchTheory => {
+                state.options.failure = Failure::Clean;
+                "Switching_to_no-stuck_theory"
+            }
+        };
+        self.version += 1;
+        Task::Say(Some(said))
+    }
+
+    /// Whether the phrase at `root` prints nothing.
+    pub(crate) fn is_silent(&self, root: Node) -> bool {
+        self.program.notation == Notation::Paper && matches!(self.program[root], Term::Define(..))
+    }
+
+    #[inline]
+    pub(crate) fn global(&self, name: Symbol) -> Option<Value> {
+        Some(self.globals[name.0 as usize]).filter(|&value| value != Value::NONE)
+    }
+
+    pub(crate) fn define(&mut self, name: Symbol, value: Value, step: u64) {
+        (self.globals[name.0 as usize], self.defined_at[name.0 as usize]) = (value, step);
+        (self.version, self.changed_at) = (self.version + 1, step);
+    }
+
+    fn defined(&self) -> impl Iterator<Item = (Symbol, Value)> {
+        (0..self.globals.len() as u32).map(Symbol).filter_map(|name| Some((name, self.global(name)?)))
+    }
+
+    pub(crate) fn roots(&mut self, collector: &mut Collector<'_>) {
+        self.globals.iter_mut().for_each(|value| collector.keep(value));
+    }
+
+    pub(crate) fn unbound(&self, name: Symbol, node: Node) -> Diagnostic {
+        self.program.unbound(name, node, self.defined().map(|(name, _)| &self.program.symbols[name]))
+    }
+
+    /// iRhoSW answers a stuck phrase on its line, and goes on.
+    pub(crate) fn stuck_line(&self, why: &str) -> Option<String> {
+        (self.program.notation == Notation::Software).then(|| match why.strip_prefix("unbound variable ") {
+            Some(name) => format!("(Effect: Unbound Variable {})", name.trim_matches('`')),
+            None => format!("(Effect: {why})"),
+        })
+    }
+
+    pub(crate) fn typing(&self) -> Option<&Typing> {
+        self.typing.get_or_init(|| types::annotate(&self.program)).as_ref()
+    }
+
+    pub(crate) fn global_bindings(
+        &self,
+        wanted: &mut dyn FnMut(&str) -> bool,
+        show: impl Fn(Value) -> Text,
+    ) -> Vec<Binding> {
+        let chosen = self.defined().filter(|&(name, _)| wanted(&self.program.symbols[name]));
+        let binding = |(name, value): (Symbol, Value)| Binding {
+            name: self.program.symbols[name].into(),
+            value: show(value),
+            type_name: self.typing().and_then(|typing| typing.of_global(&self.program, name)),
+            global: true,
+            origin: Origin::At(self.defined_at[name.0 as usize]),
+        };
+        chosen.map(binding).collect()
+    }
+
+    pub(crate) fn type_of(&self, source: &Source) -> Parsed<String> {
+        let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
+        let root = parse::term(&mut program, source, false)?;
+        resolve_from(&mut program, first);
+        types::type_of(&program, root)
+    }
+
+    pub(crate) fn canonical(&self, printed: &str) -> String {
+        let mut program = Program::new(Notation::Paper);
+        match parse::term(&mut program, &Source::new("", printed), false) {
+            Ok(root) if printed.contains("->") || printed.contains("<<") => {
+                scope::resolve(&mut program, root);
+                shape::nameless(&program, root)
+            }
+            _ => printed.into(),
+        }
+    }
+}
+
+impl Program {
+    pub(crate) fn unbound<'a>(
+        &'a self,
+        name: Symbol,
+        node: Node,
+        globals: impl Iterator<Item = &'a str>,
+    ) -> Diagnostic {
+        let around = std::iter::successors(Some(node), |&node| self.parent(node)).filter_map(|node| self.rule_at(node));
+        let locals = around.flat_map(|rule| &rule.variables).map(|&variable| self.name_of(variable));
+        let name = &self.symbols[name];
+        Diagnostic::error(self.span(node), format!("unbound variable `{name}`")).suggest(name, locals.chain(globals))
+    }
+
+    pub(crate) fn line_use(&self, line: Span) -> LineUse {
+        if self.rules.iter().any(|rule| rule.form == Form::Written && self.span(rule.node).starts_in(line)) {
+            return LineUse::Rules;
+        }
+        let enters =
+            |node| self.span(node).starts_in(line) && !self.around(node).is_some_and(|span| span.starts_in(line));
+        if self.nodes().any(enters) { LineUse::Terms } else { LineUse::Nothing }
+    }
+
+    /// The source of the nearest term around `node` that takes a step before `node` does.
+    pub(crate) fn around(&self, mut node: Node) -> Option<Span> {
+        loop {
+            let parent = self.parent(node)?;
+            let steps_first =
+                matches!(self[parent], Term::App(..) | Term::Struct(..) | Term::Choice(..) | Term::Rule(_));
+            if steps_first || self.children(parent).next() != Some(node) {
+                return Some(self.span(parent));
+            }
+            node = parent;
+        }
+    }
+
+    pub(crate) fn callables(&self) -> Vec<&str> {
+        let defined =
+            self.terms.iter().filter_map(|term| if let Term::Define(name, _) = term { Some(*name) } else { None });
+        let names =
+            self.nodes().filter_map(|site| self.callee(site)).chain(defined).chain(self.operations.keys().copied());
+        names.map(|name| &self.symbols[name]).collect()
+    }
+
+    /// The text of the rule with this number, as a comparison names it.
+    pub(crate) fn source_rule(&self, sources: &Sources, rule: u32) -> String {
+        let rule = &self.rules[rule as usize];
+        let pattern = || shape::print(self, rule.pattern, 40);
+        match rule.form {
+            Form::Let | Form::Shared => format!("let {}", pattern()),
+            Form::Delayed | Form::Catch => format!("[{} << …]", pattern()),
+            Form::Sequence => format!("{}; …", sources.excerpt(self.span(rule.pattern), 40)),
+            Form::Fallback => format!("no rule for {}", shape::print(self, rule.body, 40)),
+            Form::Written => sources.excerpt(self.span(rule.node), 100),
+        }
+    }
+}

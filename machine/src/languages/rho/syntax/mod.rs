@@ -1,0 +1,7 @@
+//! The syntax tree of Rho, and the three notations in which it is read and written.
+
+pub(crate) mod notation;
+pub(crate) mod parse;
+pub(crate) mod program;
+pub(crate) mod scope;
+pub(crate) mod shape;

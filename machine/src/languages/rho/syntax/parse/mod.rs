@@ -1,0 +1,218 @@
+//! Reads the phrases of the papers' notation and of iRhoSW's.
+
+mod hints;
+pub(crate) mod rec;
+mod term;
+
+use super::{
+    notation::Notation,
+    program::{FALSE, Form, Node, Phrase, Program, TRUE, Term, TypeNode, TypeTerm},
+};
+use crate::text::{
+    diagnostic::{Diagnostic, Parsed},
+    lexer::{Dialect, Lexer, Token},
+    nesting::deeper,
+    source::{Source, Span},
+    symbol::Symbol,
+};
+
+/// Both notations know each other's marks, so that a mix-up gets a hint.
+const PUNCTUATION: &[&str] = &[
+    "<-?", "?->", ";;", "->", "<<", ":=", "/\\", "==", "!=", "<>", ";", ",", "|", "(", ")", "[", "]", "{", "}", "!",
+    "^", ".", ":", "=", "$", "#", "@",
+];
+const PAPER: Dialect = Dialect {
+    punctuation: PUNCTUATION,
+    keywords: &["let", "in", "if", "then", "else", "try", "catch", "with", "when", "ref", "modify"],
+    comments: &["//"],
+    name_marks: "'’′",
+};
+const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    program: &'a mut Program,
+    warnings: Vec<Diagnostic>,
+}
+
+fn is_variable(name: &str) -> bool {
+    name.starts_with(char::is_uppercase)
+}
+
+/// Adds the phrases of `source` to `program`, and gives the warnings.
+pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    if program.notation == Notation::Rec {
+        let term = rec::term(program, source, false)?;
+        program.phrases.push(Phrase::Evaluate(term, None));
+        return Ok(Vec::new());
+    }
+    let mut parser = Parser::new(program, source);
+    while !parser.lexer.at_end() {
+        if parser.lexer.eat(";;") {
+            continue;
+        }
+        let Some(phrase) = parser.phrase()? else { break };
+        parser.program.phrases.push(phrase);
+        if !parser.lexer.at_end() && !parser.lexer.eat(";;") {
+            return Err(parser.unexpected("`;;` to end the phrase"));
+        }
+    }
+    Ok(parser.warnings)
+}
+
+/// Reads one term. A condition may also be `A == B`, `A != B` or `P << A`.
+pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> Parsed<Node> {
+    if program.notation == Notation::Rec {
+        return rec::term(program, source, condition);
+    }
+    let mut parser = Parser::new(program, source);
+    let mut node = parser.term()?;
+    if let (true, Token::Fixed(relation @ ("==" | "=" | "!=" | "<>" | "<<"))) = (condition, parser.lexer.token) {
+        parser.lexer.advance();
+        let (left, right) = (node, parser.term()?);
+        let (program, span) = (&mut *parser.program, parser.lexer.previous);
+        node = if relation == "<<" {
+            let anything = Term::Global(program.symbols.intern("X"));
+            let [yes, anything, no] =
+                [Term::Const(TRUE), anything, Term::Const(FALSE)].map(|term| program.add(term, span));
+            let accept = program.add_rule(Form::Written, left, yes?, span)?;
+            let reject = program.add_rule(Form::Written, anything?, no?, span)?;
+            let test = program.join(Term::Choice, accept, reject)?;
+            program.join(Term::App, test, right)?
+        } else {
+            program.add(Term::Equal { left, right, negated: matches!(relation, "!=" | "<>") }, span)?
+        };
+    }
+    parser.lexer.eat(";;");
+    parser.lexer.expect_end()?;
+    Ok(node)
+}
+
+/// Whether a text typed at a prompt needs no further line: it parses, or goes wrong before its end.
+pub(crate) fn is_whole(notation: Notation, source: &Source) -> bool {
+    phrases(&mut Program::new(notation), source).err().is_none_or(|refusal| !refusal.wants_more())
+}
+
+impl<'a> Parser<'a> {
+    fn new(program: &'a mut Program, source: &'a Source) -> Self {
+        let dialect = if program.notation == Notation::Software { &SOFTWARE } else { &PAPER };
+        Parser { lexer: Lexer::new(source, dialect), program, warnings: Vec::new() }
+    }
+
+    fn is_software(&self) -> bool {
+        self.program.notation == Notation::Software
+    }
+
+    fn symbol(&mut self, what: &str) -> Parsed<(Symbol, Span)> {
+        let (name, span) = self.lexer.name(what)?;
+        Ok((self.program.symbols.intern(name), span))
+    }
+
+    /// None for iRhoSW's `@`, after which nothing is read.
+    fn phrase(&mut self) -> Parsed<Option<Phrase>> {
+        let software = self.is_software();
+        let phrase = match (self.lexer.token, self.lexer.peek()) {
+            (Token::Fixed("@"), _) if software => return Ok(None),
+            (Token::Fixed(command @ ("$" | "#")), _) if software => {
+                self.lexer.advance();
+                if command == "$" { Phrase::SwitchTheory } else { Phrase::ClearGlobals }
+            }
+            (Token::Name(name), Token::Fixed("=" | ":")) if !software && is_variable(name) => self.definition()?,
+            (Token::Name("type"), Token::Name(_)) if !software && self.declares(&[Token::Fixed(";;"), Token::End]) => {
+                self.lexer.advance();
+                let (name, span) = self.symbol("the name of a type")?;
+                Phrase::Type(name, span)
+            }
+            (Token::Name("const"), Token::Name(_)) if !software && self.declares(&[Token::Fixed(":")]) => {
+                self.constants()?
+            }
+            _ => {
+                let start = self.lexer.span;
+                let root = self.term()?;
+                self.warn_of_unapplied_rule(start, root);
+                Phrase::Evaluate(root, None)
+            }
+        };
+        Ok(Some(phrase))
+    }
+
+    /// `type` and `const` are ordinary constants, unless names and one of `ends` follow.
+    fn declares(&self, ends: &[Token<'_>]) -> bool {
+        let mut ahead = self.lexer.clone();
+        ahead.advance();
+        while ahead.name("").is_ok() && ahead.eat(",") {}
+        ends.contains(&ahead.token)
+    }
+
+    fn definition(&mut self) -> Parsed<Phrase> {
+        let (name, start) = self.symbol("a variable")?;
+        let stated = if self.lexer.eat(":") { Some(self.type_term()?) } else { None };
+        self.lexer.expect("=")?;
+        let value = self.term()?;
+        Ok(Phrase::Evaluate(self.program.add(Term::Define(name, value), start.to(self.lexer.previous))?, stated))
+    }
+
+    fn constants(&mut self) -> Parsed<Phrase> {
+        self.lexer.advance();
+        let mut names = vec![self.symbol("a constant")?];
+        while self.lexer.eat(",") {
+            names.push(self.symbol("a constant")?);
+        }
+        if let Some(&(_, span)) = names.iter().find(|&&(name, _)| is_variable(&self.program.symbols[name])) {
+            return Err(Diagnostic::error(span, "a capitalised name is a variable, not a constant").into());
+        }
+        self.lexer.expect(":")?;
+        Ok(Phrase::Constants(names, self.type_term()?))
+    }
+
+    fn context(&mut self) -> Parsed<Option<Vec<(Symbol, Span, TypeNode)>>> {
+        if self.is_software() || !self.lexer.eat("{") {
+            return Ok(None);
+        }
+        let mut context = Vec::new();
+        while !self.lexer.eat("}") {
+            if !context.is_empty() && !self.lexer.eat(",") {
+                return Err(self.lexer.refuse("`,` or `}`"));
+            }
+            let (name, span) = self.symbol("a variable")?;
+            self.lexer.expect(":")?;
+            context.push((name, span, self.type_term()?));
+        }
+        Ok(Some(context))
+    }
+
+    fn add_type(&mut self, term: TypeTerm, start: Span) -> TypeNode {
+        self.program.types.push((term, start.to(self.lexer.previous)));
+        TypeNode(self.program.types.len() as u32 - 1)
+    }
+
+    fn type_term(&mut self) -> Parsed<TypeNode> {
+        let (start, left) = (self.lexer.span, self.product()?);
+        if !self.lexer.eat("->") {
+            return Ok(left);
+        }
+        let right = deeper(|| self.type_term())?;
+        Ok(self.add_type(TypeTerm::Arrow(left, right), start))
+    }
+
+    fn product(&mut self) -> Parsed<TypeNode> {
+        let start = self.lexer.span;
+        let mut left = if self.lexer.eat("(") {
+            let inner = deeper(|| self.type_term())?;
+            self.lexer.expect(")")?;
+            inner
+        } else {
+            let (name, _) = self.symbol("a type")?;
+            let variable = self.program.symbols[name].starts_with(['\'', '’']);
+            self.add_type(if variable { TypeTerm::Variable(name) } else { TypeTerm::Named(name) }, start)
+        };
+        while self.lexer.eat("ref") {
+            left = self.add_type(TypeTerm::Ref(left), start);
+        }
+        if !self.lexer.eat("/\\") {
+            return Ok(left);
+        }
+        let right = deeper(|| self.product())?;
+        Ok(self.add_type(TypeTerm::Product(left, right), start))
+    }
+}

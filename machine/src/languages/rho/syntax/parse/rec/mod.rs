@@ -1,0 +1,311 @@
+//! Reads specifications of the Rewrite Engines Competition.
+
+mod lower;
+
+use crate::{
+    api::language::Reading,
+    languages::rho::syntax::program::{Node, Program},
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        lexer::{Dialect, Lexer, Token},
+        source::{Source, Span},
+        symbol::Symbol,
+    },
+};
+use rustc_hash::FxHashSet;
+
+const REC: Dialect = Dialect {
+    punctuation: &[
+        "#include", "REC-SPEC", "END-SPEC", "END-META", "and-if", "->/<-", "-><-", "->", "<>", "==", "!=", "=", "(",
+        ")", ",", ";", ":",
+    ],
+    keywords: &["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "if"],
+    comments: &["#", "%"],
+    name_marks: "'\"’",
+};
+const MOST_INCLUDES: usize = 200;
+
+/// A name and how many arguments it is given. A term is a run of these in postfix order.
+#[derive(Clone, Copy)]
+struct Call {
+    name: Symbol,
+    arguments: usize,
+    is_variable: bool,
+    span: Span,
+}
+
+struct Condition {
+    left: Vec<Call>,
+    right: Vec<Call>,
+    negated: bool,
+}
+
+struct Equation {
+    left: Vec<Call>,
+    right: Vec<Call>,
+    conditions: Vec<Condition>,
+    span: Span,
+}
+
+#[derive(Default)]
+struct Specification {
+    variables: FxHashSet<Symbol>,
+    equations: Vec<Equation>,
+    terms: Vec<Vec<Call>>,
+}
+
+struct Reader<'a, 'r> {
+    program: &'a mut Program,
+    reading: &'a mut Reading<'r>,
+    specification: Specification,
+    /// The files being read, outermost first.
+    open: Vec<String>,
+    done: FxHashSet<String>,
+}
+
+/// Reads the main file and all that it includes into `program`.
+pub(crate) fn specification(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<()> {
+    let main = reading.main.clone();
+    let mut reader = Reader {
+        program,
+        reading,
+        specification: Specification::default(),
+        open: Vec::new(),
+        done: FxHashSet::default(),
+    };
+    reader.file(&main, "", true)?;
+    let specification = reader.specification;
+    specification.check(program)?;
+    lower::specification(program, &specification)
+}
+
+/// Reads a term, or a condition, among the names that `program` knows. Any other name is a variable.
+pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> Parsed<Node> {
+    let mut lexer = Lexer::new(source, &REC);
+    let mut side = |lexer: &mut Lexer<'_>| {
+        let mut term = calls(lexer, program)?;
+        for call in &mut term {
+            call.is_variable = call.arguments == 0 && !program.arities.contains_key(&call.name);
+        }
+        check_calls(program, &term).map(|()| term)
+    };
+    let left = side(&mut lexer)?;
+    let compared = if condition && !lexer.at_end() { Some((relation(&mut lexer)?, side(&mut lexer)?)) } else { None };
+    lexer.expect_end()?;
+    match compared {
+        Some((negated, right)) => lower::condition(program, &Condition { left, right, negated }),
+        None => lower::term(program, &left),
+    }
+}
+
+/// Whether the relation is a difference.
+fn relation(lexer: &mut Lexer<'_>) -> Parsed<bool> {
+    let Token::Fixed(mark @ ("=" | "==" | "-><-" | "<>" | "!=" | "->/<-")) = lexer.token else {
+        return Err(lexer.refuse("`=` or `<>`"));
+    };
+    lexer.advance();
+    Ok(matches!(mark, "<>" | "!=" | "->/<-"))
+}
+
+fn calls(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Vec<Call>> {
+    let (mut term, mut open) = (Vec::new(), Vec::<Call>::new());
+    loop {
+        let (name, span) = lexer.name("a term")?;
+        let mut call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, span };
+        if lexer.eat("(") && !lexer.eat(")") {
+            open.push(call);
+            continue;
+        }
+        loop {
+            term.push(call);
+            let Some(outer) = open.last_mut() else { return Ok(term) };
+            outer.arguments += 1;
+            if lexer.eat(",") || lexer.eat(";") {
+                break;
+            }
+            if !lexer.eat(")") {
+                return Err(lexer.refuse("`,` or `)`"));
+            }
+            call = Call { span: outer.span.to(lexer.previous), ..*outer };
+            open.pop();
+        }
+    }
+}
+
+fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
+    let arities = &program.arities;
+    let Some(call) = term.iter().find(|call| !call.is_variable && arities.get(&call.name) != Some(&call.arguments))
+    else {
+        return Ok(());
+    };
+    let name = &program.symbols[call.name];
+    Err(match arities.get(&call.name) {
+        Some(arity) => {
+            Diagnostic::error(call.span, format!("`{name}` takes {arity} argument(s), not {}", call.arguments))
+        }
+        None => Diagnostic::error(call.span, format!("`{name}` is not declared under CONS, OPNS or VARS"))
+            .suggest(name, arities.keys().map(|&known| &program.symbols[known])),
+    }
+    .into())
+}
+
+impl Specification {
+    fn check(&self, program: &Program) -> Parsed<()> {
+        let check = |term: &[Call], bound: &FxHashSet<Symbol>| {
+            check_calls(program, term)?;
+            let unbound = term.iter().find(|call| call.is_variable && !bound.contains(&call.name));
+            let error = |call: &Call| {
+                Diagnostic::error(
+                    call.span,
+                    format!("no left side binds the variable `{}`", &program.symbols[call.name]),
+                )
+            };
+            unbound.map_or(Ok(()), |call| Parsed::Err(error(call).into()))
+        };
+        for equation in &self.equations {
+            if let [Call { is_variable: true, span, .. }] = equation.left[..] {
+                return Err(Diagnostic::error(span, "the left side of a rule cannot be a variable").into());
+            }
+            let bound = equation.left.iter().filter(|call| call.is_variable).map(|call| call.name).collect();
+            let sides = equation.conditions.iter().flat_map(|condition| [&condition.left, &condition.right]);
+            [&equation.left, &equation.right].into_iter().chain(sides).try_for_each(|term| check(term, &bound))?;
+        }
+        self.terms.iter().try_for_each(|term| check(term, &FxHashSet::default()))
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Reads a file, which starts in `section` if it is included as text. A library's EVAL terms are left out.
+    fn file(&mut self, source: &Source, mut section: &'static str, evaluated: bool) -> Parsed<()> {
+        let lexer = &mut Lexer::new(source, &REC);
+        self.open.push(source.short_name().to_lowercase());
+        while !lexer.at_end() && !lexer.eat("END-SPEC") {
+            match lexer.token {
+                Token::Fixed("REC-SPEC") => self.header(lexer, source)?,
+                Token::Fixed("#include") => self.include_text(lexer, source, section, evaluated)?,
+                Token::Fixed("META") => {
+                    let warning =
+                        Diagnostic::warning(lexer.span, "the terms that this META block would make are left out");
+                    self.reading.warnings.push(warning.help("it holds awk code, which rhodec never runs"));
+                    if !lexer.skip_past("END-META") {
+                        return Err(Diagnostic::error(lexer.span, "this block has no END-META").into());
+                    }
+                }
+                Token::Fixed(name @ ("SORTS" | "CONS" | "OPNS" | "VARS" | "RULES" | "EVAL")) => {
+                    section = name;
+                    lexer.advance();
+                }
+                _ => self.entry(lexer, section, evaluated)?,
+            }
+        }
+        self.done.extend(self.open.pop());
+        lexer.expect_end()
+    }
+
+    fn header(&mut self, lexer: &mut Lexer<'_>, source: &Source) -> Parsed<()> {
+        lexer.advance();
+        lexer.name("the name of the specification")?;
+        if lexer.eat(":") {
+            while let Token::Name(name) = lexer.token {
+                self.include(source, &format!("{}.rec", name.to_lowercase()), lexer.advance(), "", false)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn include_text(
+        &mut self,
+        lexer: &mut Lexer<'_>,
+        source: &Source,
+        section: &'static str,
+        evaluated: bool,
+    ) -> Parsed<()> {
+        let line = lexer.rest().lines().next().unwrap_or_default();
+        let Some((name, _)) = line.trim_start().strip_prefix('"').and_then(|rest| rest.split_once('"')) else {
+            return Err(Diagnostic::error(lexer.span, "expected a file name in double quotes after `#include`").into());
+        };
+        self.include(source, name, lexer.span, section, evaluated)?;
+        lexer.skip_past(&format!("\"{name}\""));
+        Ok(())
+    }
+
+    fn include(&mut self, from: &Source, name: &str, span: Span, section: &'static str, evaluated: bool) -> Parsed<()> {
+        let key = name.rsplit(['/', '\\']).next().unwrap_or(name).to_lowercase();
+        if self.open.contains(&key) {
+            return Err(
+                Diagnostic::error(span, format!("circular include: {} -> {key}", self.open.join(" -> "))).into()
+            );
+        }
+        if self.open.len() > MOST_INCLUDES {
+            return Err(Diagnostic::error(span, format!("includes may nest {MOST_INCLUDES} deep at most")).into());
+        }
+        if self.done.contains(&key) {
+            return Ok(());
+        }
+        let missing = |why| Diagnostic::error(span, format!("cannot include `{name}`: {why}"));
+        let source = (self.reading.includes)(from.name(), name).map_err(missing)?;
+        let source = self.reading.sources.add(source)?;
+        self.file(&source, section, evaluated)
+    }
+
+    fn names(&mut self, lexer: &mut Lexer<'_>) -> Vec<Symbol> {
+        let mut names = Vec::new();
+        while let Token::Name(name) = lexer.token {
+            names.push(self.program.symbols.intern(name));
+            lexer.advance();
+            lexer.eat(",");
+        }
+        names
+    }
+
+    fn entry(&mut self, lexer: &mut Lexer<'_>, section: &str, evaluated: bool) -> Parsed<()> {
+        match section {
+            "SORTS" => _ = lexer.name("a sort or a section")?,
+            "CONS" | "OPNS" => {
+                let (name, _) = lexer.name("a declaration or a section")?;
+                lexer.expect(":")?;
+                let arity = self.names(lexer).len();
+                lexer.expect("->")?;
+                lexer.name("the sort of the result")?;
+                let name = self.program.symbols.intern(name);
+                self.specification.variables.remove(&name);
+                self.program.arities.insert(name, arity);
+            }
+            "VARS" => {
+                let names = self.names(lexer);
+                self.specification.variables.extend(names);
+                lexer.expect(":")?;
+                lexer.name("a sort")?;
+            }
+            "RULES" => {
+                let equation = self.equation(lexer)?;
+                self.specification.equations.push(equation);
+            }
+            "EVAL" => {
+                let term = self.term(lexer)?;
+                self.specification.terms.extend(evaluated.then_some(term));
+            }
+            _ => return Err(lexer.refuse("`REC-SPEC` or a section such as `SORTS`")),
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, lexer: &mut Lexer<'_>) -> Parsed<Vec<Call>> {
+        let mut term = calls(lexer, self.program)?;
+        let variables = &self.specification.variables;
+        for call in &mut term {
+            call.is_variable = call.arguments == 0 && variables.contains(&call.name);
+        }
+        Ok(term)
+    }
+
+    fn equation(&mut self, lexer: &mut Lexer<'_>) -> Parsed<Equation> {
+        let (start, left) = (lexer.span, self.term(lexer)?);
+        lexer.expect("->")?;
+        let (right, mut conditions) = (self.term(lexer)?, Vec::new());
+        while lexer.eat(if conditions.is_empty() { "if" } else { "and-if" }) {
+            conditions.push(Condition { left: self.term(lexer)?, negated: relation(lexer)?, right: self.term(lexer)? });
+        }
+        Ok(Equation { left, right, conditions, span: start.to(lexer.previous) })
+    }
+}

@@ -1,0 +1,6 @@
+//! The terms that the strategies other than `value` rewrite by substitution.
+
+pub(crate) mod matching;
+pub(crate) mod node;
+pub(crate) mod read_back;
+pub(crate) mod substitute;

@@ -1,0 +1,341 @@
+//! The typing rules for terms and patterns, which the two systems share save for structures, `arr` and contexts.
+
+use super::{
+    Checker, System,
+    unify::{Form, GENERIC, Type},
+};
+use crate::{
+    languages::rho::syntax::program::{self, Node, Rule, Term},
+    text::{diagnostic::Diagnostic, nesting::deeper, symbol::Symbol},
+};
+use rustc_hash::FxHashMap;
+
+impl Checker<'_> {
+    /// The value restriction: evaluating the term allocates no cell.
+    pub(crate) fn is_value(&self, root: Node) -> bool {
+        let (program, mut pending) = (self.program, vec![root]);
+        while let Some(node) = pending.pop() {
+            match program[node] {
+                Term::Const(_) | Term::Numeral(_) | Term::Global(_) | Term::Local(..) | Term::Rule(_) => {}
+                Term::Struct(left, right) | Term::Choice(left, right) => pending.extend([left, right]),
+                Term::App(..) => match program.spine(node) {
+                    (head, applications) if matches!(program[head], Term::Const(_)) => {
+                        pending.extend(applications.iter().map(|it| it.1))
+                    }
+                    _ => return false,
+                },
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    pub(crate) fn term(&mut self, node: Node) -> Type {
+        self.nested(node, false)
+    }
+
+    fn pattern(&mut self, node: Node) -> Type {
+        self.nested(node, true)
+    }
+
+    fn nested(&mut self, node: Node, is_pattern: bool) -> Type {
+        if let Err(too_deep) = self.nesting.enter(self.program.span(node)) {
+            return self.fail(|_| too_deep);
+        }
+        let of = deeper(|| self.infer(node, is_pattern));
+        self.nesting.leave();
+        of
+    }
+
+    fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {
+        let found = self.term(node);
+        self.expect(self.program.span(node), rules, expected, found);
+    }
+
+    fn instance(&mut self, of: Type) -> Type {
+        let level = self.level;
+        if self.system == System::Church { of } else { self.typing.types.instantiate(of, &|_| Form::Unknown(level)) }
+    }
+
+    fn infer(&mut self, node: Node, in_pattern: bool) -> Type {
+        let program = self.program;
+        let part = |checker: &mut Self, node| if in_pattern { checker.pattern(node) } else { checker.term(node) };
+        match program[node] {
+            Term::Const(name) => self.constant(&program.symbols[name], node, in_pattern),
+            Term::Numeral(numeral) => self.constant(&numeral.to_string(), node, in_pattern),
+            Term::Global(name) => self.global(name, node),
+            Term::Local(variable, _) => self
+                .typing
+                .variables
+                .get(&variable)
+                .copied()
+                .map(|of| self.instance(of))
+                .unwrap_or_else(|| self.unknown()),
+            Term::App(function, argument) => {
+                match program.rule_at(function).filter(|rule| rule.form != program::Form::Written) {
+                    Some(rule) => self.binding(rule, argument),
+                    None => {
+                        let (applied, found) = (part(self, function), part(self, argument));
+                        let rules = [if in_pattern { "Patt-Algbr" } else { "Term-Appl" }, "Appl"];
+                        self.apply([function, argument], rules, applied, found)
+                    }
+                }
+            }
+            Term::Struct(left, right) | Term::Choice(left, right) => {
+                let halves = [part(self, left), part(self, right)];
+                self.join(node, right, halves)
+            }
+            Term::Rule(rule) => self.rule(&program[rule]),
+            Term::Ref(content) => {
+                let content = part(self, content);
+                self.typing.cells.insert(node, content);
+                self.add(Form::Ref(content))
+            }
+            _ => self.control(node),
+        }
+    }
+
+    /// Term·Struct gives a product. In `poly`, and in any choice, both halves have one type.
+    fn join(&mut self, node: Node, right_node: Node, [mut left, mut right]: [Type; 2]) -> Type {
+        let is_struct = matches!(self.program[node], Term::Struct(..));
+        if self.system == System::Church {
+            if is_struct {
+                return self.add(Form::Product(left, right));
+            }
+            [left, right] =
+                [left, right].map(|half| self.arr(half).map_or(half, |(from, to)| self.add(Form::Arrow(from, to))));
+        }
+        let first = std::iter::successors(Some(right_node), |&it| {
+            matches!(self.program[it], Term::Struct(..)).then(|| self.program.children(it).next())?
+        });
+        self.expect(
+            self.program.span(first.take(2).last().unwrap_or(right_node)),
+            ["Term-Choice", if is_struct { "Struct" } else { "Choice" }],
+            left,
+            right,
+        );
+        left
+    }
+
+    fn control(&mut self, node: Node) -> Type {
+        let program = self.program;
+        match program[node] {
+            Term::Deref(location) | Term::Assign(location, _) => {
+                let content = self.unknown();
+                let reference = self.add(Form::Ref(content));
+                let Term::Assign(_, value) = program[node] else {
+                    self.check(location, ["Term-Deref", "Deref"], reference);
+                    return content;
+                };
+                self.check(location, ["Term-Assign", "Assign"], reference);
+                self.check(value, ["Term-Assign", "Assign"], content);
+                content
+            }
+            Term::If(condition, then, _) | Term::When { condition, then, .. } => {
+                let [truth, falsity] = ["true", "false"].map(|name| self.constant(name, condition, false));
+                self.expect(program.span(condition), ["Term-If", "If"], truth, falsity);
+                self.check(condition, ["Term-If", "If"], truth);
+                let result = self.term(then);
+                program.children(node).skip(2).for_each(|no| self.check(no, ["Term-If", "If"], result));
+                result
+            }
+            Term::Try { body, caught, handler } => {
+                self.attempt(body, [caught, handler].map(|rule| program.rule_at(rule)))
+            }
+            // An operation has the type of the constant of its name; `print` takes anything unless it is declared.
+            Term::Modify(name, argument) => {
+                let (name, found) = (&program.symbols[name], self.term(argument));
+                if name == "print" && !self.constants.contains_key(name) {
+                    return self.constant("unit", node, false);
+                }
+                let operation = self.constant(name, node, false);
+                self.apply([node, argument], ["Term-Modify", "Modify"], operation, found)
+            }
+            Term::Define(name, value) => {
+                let of = self.definition(name, value, None);
+                self.instance(of)
+            }
+            _ => self.unknown(),
+        }
+    }
+
+    /// Term·Start for a constant. In `poly`, one that is not declared has one type for the whole program.
+    fn constant(&mut self, name: &str, node: Node, in_pattern: bool) -> Type {
+        let Some(&of) = self.constants.get(name) else {
+            if self.system == System::Church {
+                self.fail(|checker| {
+                    let error = Diagnostic::error(
+                        checker.program.span(node),
+                        format!("undeclared constant `{name}` in rule Term-Start"),
+                    );
+                    error
+                        .help(format!("declare it first: `const {name} : TYPE;;`"))
+                        .suggest(name, checker.constants.keys().map(String::as_str))
+                });
+            }
+            let of = self.add(Form::Unknown(if self.system == System::Church { GENERIC } else { 0 }));
+            self.constants.insert(name.into(), of);
+            return if self.system == System::Church { self.unknown() } else { of };
+        };
+        // A pattern learns nothing about a type variable that the constant's result does not show.
+        let (types, level) = (&self.typing.types, self.level);
+        let applied = std::iter::successors(Some(node), |&it| {
+            self.program.parent(it).filter(|&up| matches!(self.program[up], Term::App(f, _) if f == it))
+        });
+        let result =
+            applied.skip(1).fold(of, |of, _| if let Form::Arrow(_, result) = types.form(of) { result } else { of });
+        let shown = if in_pattern && self.system == System::Poly { Some(types.unknowns(result)) } else { None };
+        let is_hidden = |variable| shown.as_ref().is_some_and(|shown| !shown.iter().any(|&(it, _)| it == variable));
+        self.typing
+            .types
+            .instantiate(of, &|variable| if is_hidden(variable) { Form::Opaque } else { Form::Unknown(level) })
+    }
+
+    fn global(&mut self, name: Symbol, node: Node) -> Type {
+        let (program, in_rule) = (self.program, self.delayed.is_some_and(|rules| rules > 0));
+        if in_rule {
+            self.awaited.insert(name);
+        }
+        let known = self.typing.globals.get(&name).copied().filter(|_| in_rule || !self.promised.contains(&name));
+        let of = match (known, self.defined.get(&name).copied().filter(|_| in_rule)) {
+            (Some(of), _) => return self.instance(of),
+            (None, Some(Some(stated))) => self.written(stated, 0, &mut FxHashMap::default()),
+            (None, Some(None)) if self.system == System::Poly => self.add(Form::Unknown(0)),
+            (None, Some(None)) => self.fail(|_| {
+                let name = &program.symbols[name];
+                let error = Diagnostic::error(program.span(node), format!("`{name}` is used before its type is known"));
+                error.help(format!("a recursive global states its type: `{name} : TYPE = …`"))
+            }),
+            (None, None) => {
+                return self.fail(|checker| {
+                    let globals = checker.typing.globals.keys().map(|&name| &program.symbols[name]);
+                    program.unbound(name, node, globals)
+                });
+            }
+        };
+        self.promised.insert(name);
+        self.typing.globals.insert(name, of);
+        of
+    }
+
+    /// `arr`: a product of functions with one domain is a function to the product of their results.
+    fn arr(&mut self, of: Type) -> Option<(Type, Type)> {
+        match self.typing.types.form(of) {
+            Form::Arrow(from, to) => Some((from, to)),
+            Form::Product(left, right) => {
+                let ((from, first), (other, second)) = (deeper(|| self.arr(left))?, deeper(|| self.arr(right))?);
+                self.typing.types.unify(from, other).then(|| (from, self.add(Form::Product(first, second))))
+            }
+            Form::Unknown(_) => {
+                let (from, to) = (self.unknown(), self.unknown());
+                let arrow = self.add(Form::Arrow(from, to));
+                self.typing.types.unify(of, arrow).then_some((from, to))
+            }
+            _ => None,
+        }
+    }
+
+    /// Term·Appl and Patt·Algbr.
+    fn apply(&mut self, [function, argument]: [Node; 2], rules: [&str; 2], applied: Type, found: Type) -> Type {
+        let Some((from, to)) = self.arr(applied) else {
+            return self.fail(|checker| {
+                let [found, applied] = checker.typing.types.print(&checker.program.symbols, [found, applied], false);
+                let found = if found.contains("->") { format!("({found})") } else { found };
+                let error = Diagnostic::mismatch(
+                    checker.program.span(function),
+                    rules[checker.system as usize],
+                    &format!("{found} -> …"),
+                    &applied,
+                );
+                error.help("only a function, or a structure of functions with one domain, can be applied")
+            });
+        };
+        self.expect(self.program.span(argument), rules, from, found);
+        to
+    }
+
+    /// The type of a rule's pattern, whose variables get their types from the context or by inference.
+    fn bind(&mut self, rule: &Rule) -> Type {
+        for &variable in &rule.variables {
+            let of = self.unknown();
+            self.typing.variables.insert(variable, of);
+        }
+        if self.system == System::Church && rule.form == program::Form::Written {
+            self.context(rule);
+        }
+        self.pattern(rule.pattern)
+    }
+
+    /// Term·Abs asks for Dom(Δ) = Fv(P).
+    fn context(&mut self, rule: &Rule) {
+        let program = self.program;
+        let mut missing: FxHashMap<Symbol, _> =
+            rule.variables.iter().map(|&variable| (program[variable].name, variable)).collect();
+        for &(name, span, stated) in rule.context.iter().flatten() {
+            let of = self.written(stated, 0, &mut FxHashMap::default());
+            match missing.remove(&name) {
+                Some(variable) => _ = self.typing.variables.insert(variable, of),
+                None => {
+                    _ = self.fail(|_| {
+                        Diagnostic::error(
+                            span,
+                            "rule Term-Abs: this is not a variable of the pattern, or is listed twice",
+                        )
+                    })
+                }
+            }
+        }
+        let names: Vec<&str> = rule
+            .variables
+            .iter()
+            .filter(|&&it| missing.contains_key(&program[it].name))
+            .map(|&it| program.name_of(it))
+            .collect();
+        if let Some(first) = names.first() {
+            let error = Diagnostic::error(
+                program.span(rule.pattern),
+                format!("rule Term-Abs: the context gives no type for {}", names.join(", ")),
+            );
+            self.fail(|_| error.help(format!("write it after the arrow: `P -> {{{first} : TYPE}} A`")));
+        }
+    }
+
+    /// Term·Abs.
+    fn rule(&mut self, rule: &Rule) -> Type {
+        let from = self.bind(rule);
+        let (outer, stays) = (self.delayed, rule.captures.is_some());
+        self.delayed = outer.map(|rules| rules + usize::from(stays));
+        let to = self.term(rule.body);
+        self.delayed = outer;
+        self.add(Form::Arrow(from, to))
+    }
+
+    /// (Match), for a constraint, a `let` or a sequence. These have no context: the argument gives the types.
+    fn binding(&mut self, rule: &Rule, argument: Node) -> Type {
+        let inner = u32::from(rule.form == program::Form::Let);
+        self.level += inner;
+        let (found, expected) = (self.term(argument), self.bind(rule));
+        self.expect(self.program.span(argument), ["Term-Appl", "Match"], expected, found);
+        self.level -= inner;
+        for variable in rule.variables.iter().filter(|_| inner > 0) {
+            self.generalise(self.typing.variables[variable], argument);
+        }
+        self.term(rule.body)
+    }
+
+    /// The handler has the body's type. What it catches has the type of the pattern named, as far as that shows one.
+    fn attempt(&mut self, body: Node, rules: [Option<&Rule>; 2]) -> Type {
+        let (result, [Some(caught), Some(handler)]) = (self.term(body), rules) else { return self.unknown() };
+        self.level += 1;
+        let failed = self.bind(caught);
+        self.level -= 1;
+        self.typing.types.close(failed, self.level, GENERIC);
+        let failed = self.typing.types.instantiate(failed, &|_| Form::Opaque);
+        let expected = self.bind(handler);
+        if !handler.variables.is_empty() {
+            self.expect(self.program.span(handler.pattern), ["Term-Try", "Try"], failed, expected);
+        }
+        self.check(handler.body, ["Term-Try", "Try"], result);
+        result
+    }
+}

@@ -1,0 +1,194 @@
+//! Types, with unification and generalisation by levels.
+
+use crate::text::{
+    layout::{Piece, render},
+    nesting::deeper,
+    symbol::{Symbol, Symbols},
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type(u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Form {
+    /// Not known yet. It may be generalised by a `let` whose level is lower than this.
+    Unknown(u32),
+    Same(Type),
+    Named(Symbol),
+    /// A type of which nothing may be assumed.
+    Opaque,
+    Arrow(Type, Type),
+    Product(Type, Type),
+    Ref(Type),
+}
+
+/// The level of a quantified variable.
+pub(crate) const GENERIC: u32 = u32::MAX;
+/// Types can double with each `let`; past this many nodes the checker gives up.
+const MOST_NODES: usize = 1 << 23;
+
+#[derive(Clone, Default)]
+pub(crate) struct Types {
+    forms: Vec<Form>,
+    /// The changes of the unification under way, to undo if it fails.
+    trail: Vec<(Type, Form)>,
+}
+
+impl Types {
+    pub(crate) fn add(&mut self, form: Form) -> Type {
+        self.forms.push(form);
+        Type(self.forms.len() as u32 - 1)
+    }
+
+    pub(crate) fn is_overgrown(&self) -> bool {
+        self.forms.len() > MOST_NODES
+    }
+
+    fn find(&self, mut of: Type) -> Type {
+        while let Form::Same(next) = self.forms[of.0 as usize] {
+            of = next;
+        }
+        of
+    }
+
+    pub(crate) fn form(&self, of: Type) -> Form {
+        self.forms[self.find(of).0 as usize]
+    }
+
+    fn set(&mut self, of: Type, form: Form) {
+        self.trail.push((of, std::mem::replace(&mut self.forms[of.0 as usize], form)));
+    }
+
+    /// The unknowns in a type, with their levels.
+    pub(crate) fn unknowns(&self, of: Type) -> Vec<(Type, u32)> {
+        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![of]);
+        while let Some(next) = pending.pop().map(|next| self.find(next)) {
+            match self.form(next) {
+                Form::Named(_) | Form::Opaque | Form::Same(_) => {}
+                _ if !seen.insert(next) => {}
+                Form::Unknown(level) => found.push((next, level)),
+                Form::Arrow(left, right) | Form::Product(left, right) => pending.extend([right, left]),
+                Form::Ref(content) => pending.push(content),
+            }
+        }
+        found
+    }
+
+    /// Makes two types equal or, if they cannot be, leaves both as they were.
+    pub(crate) fn unify(&mut self, left: Type, right: Type) -> bool {
+        self.trail.clear();
+        let (mut pending, mut seen) = (vec![(left, right)], FxHashSet::default());
+        while let Some((left, right)) = pending.pop().map(|(left, right)| (self.find(left), self.find(right))) {
+            let agree = match (self.form(left), self.form(right)) {
+                _ if left == right => true,
+                // The younger unknown points to the older, which keeps chains short.
+                (Form::Unknown(level), other) if left.0 > right.0 || !matches!(other, Form::Unknown(_)) => {
+                    self.solve(left, level, right)
+                }
+                (_, Form::Unknown(level)) => self.solve(right, level, left),
+                (Form::Named(a), Form::Named(b)) => a == b,
+                (Form::Arrow(a, b), Form::Arrow(x, y)) | (Form::Product(a, b), Form::Product(x, y)) => {
+                    pending.extend(seen.insert((left, right)).then_some([(b, y), (a, x)]).into_iter().flatten());
+                    true
+                }
+                (Form::Ref(a), Form::Ref(x)) => {
+                    pending.push((a, x));
+                    true
+                }
+                _ => false,
+            };
+            if !agree {
+                self.trail.drain(..).rev().for_each(|(of, form)| self.forms[of.0 as usize] = form);
+                return false;
+            }
+        }
+        true
+    }
+
+    fn solve(&mut self, unknown: Type, level: u32, solution: Type) -> bool {
+        let inside = self.unknowns(solution);
+        let cyclic = inside.iter().any(|&(other, _)| other == unknown);
+        if !cyclic {
+            inside
+                .into_iter()
+                .filter(|&(_, other)| other > level)
+                .for_each(|(other, _)| self.set(other, Form::Unknown(level)));
+            self.set(unknown, Form::Same(solution));
+        }
+        !cyclic
+    }
+
+    /// Moves the unknowns above `level` to the level `to`: [`GENERIC`] quantifies them.
+    pub(crate) fn close(&mut self, of: Type, level: u32, to: u32) {
+        for (unknown, _) in self.unknowns(of).into_iter().filter(|&(_, other)| other > level && other != GENERIC) {
+            self.forms[unknown.0 as usize] = Form::Unknown(to);
+        }
+    }
+
+    /// A copy with `fresh` in place of each quantified variable.
+    pub(crate) fn instantiate(&mut self, of: Type, fresh: &impl Fn(Type) -> Form) -> Type {
+        self.copy(of, fresh, &mut FxHashMap::default())
+    }
+
+    fn copy(&mut self, of: Type, fresh: &impl Fn(Type) -> Form, copies: &mut FxHashMap<Type, Type>) -> Type {
+        let of = self.find(of);
+        if let Some(&copy) = copies.get(&of) {
+            return copy;
+        }
+        let (form, mut changed) = (self.form(of), false);
+        let mut part = |part: Type| {
+            let copy = deeper(|| self.copy(part, fresh, copies));
+            changed |= copy != self.find(part);
+            copy
+        };
+        let form = match form {
+            Form::Arrow(left, right) => Form::Arrow(part(left), part(right)),
+            Form::Product(left, right) => Form::Product(part(left), part(right)),
+            Form::Ref(content) => Form::Ref(part(content)),
+            Form::Unknown(GENERIC) => {
+                changed = true;
+                fresh(of)
+            }
+            _ => return of,
+        };
+        let copy = if changed && !self.is_overgrown() { self.add(form) } else { of };
+        copies.insert(of, copy);
+        copy
+    }
+
+    /// Prints types, with one set of names for their variables. One that is fixed but not known is `'_a`, if `weak`.
+    pub(crate) fn print<const N: usize>(&self, symbols: &Symbols, all: [Type; N], weak: bool) -> [String; N] {
+        let mut names = FxHashMap::default();
+        all.map(|root| {
+            let text = render(Piece::Part((root, 0)), 2000, |(of, around): (Type, u8), out| {
+                let (of, count) = (self.find(of), names.len());
+                let (level, parts) = match self.form(of) {
+                    Form::Arrow(left, right) => (0, (left, " -> ", Some(right))),
+                    Form::Product(left, right) => (1, (left, " /\\ ", Some(right))),
+                    Form::Ref(content) => (2, (content, " ref", None)),
+                    Form::Named(name) => {
+                        out.word(&symbols[name]);
+                        return;
+                    }
+                    form => {
+                        let index = *names.entry(of).or_insert(count);
+                        let mark = match form {
+                            Form::Unknown(level) if level == GENERIC || !weak => "'",
+                            Form::Opaque => "'hidden_",
+                            _ => "'_",
+                        };
+                        let round = if index < 26 { String::new() } else { (index / 26).to_string() };
+                        out.word(format!("{mark}{}{round}", char::from(b'a' + (index % 26) as u8)));
+                        return;
+                    }
+                };
+                let (open, close) = if level < around { ("(", ")") } else { ("", "") };
+                out.word(open).part((parts.0, (level + 1).min(2))).word(parts.1);
+                parts.2.map(|right| out.part((right, level)));
+                out.word(close);
+            });
+            text.text
+        })
+    }
+}

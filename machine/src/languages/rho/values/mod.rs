@@ -1,0 +1,5 @@
+//! Rho's values: how they lie in the heap, match a pattern, and cross to the outside.
+
+pub(crate) mod data;
+pub(crate) mod modify;
+pub(crate) mod pattern;

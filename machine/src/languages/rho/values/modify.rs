@@ -1,0 +1,82 @@
+//! Rho's `modify`: terms to and from the data of the built-ins and the host.
+
+use super::data::{self, STRUCT};
+use crate::{
+    languages::rho::syntax::{
+        notation::{Shape, Style, Tree, print},
+        program::{Program, UNIT},
+    },
+    runtime::{
+        effect::{Builtin, Datum, Host},
+        heap::{Heap, Value},
+        state::{Halt, State},
+    },
+    text::{layout::MAX_RESULT_BYTES, source::Span},
+};
+
+/// Structures nest this deep as tuples; what lies deeper travels as text.
+const DEEPEST: usize = 32;
+
+/// Numerals, `true`, `false`, `unit` and structures of them are data; anything else is its printed form.
+pub(crate) fn datum<T: Tree>(program: &Program, tree: &T, part: T::Part) -> Datum {
+    fn convert<T: Tree>(program: &Program, tree: &T, part: T::Part, depth: usize, room: &mut usize) -> Datum {
+        *room = room.saturating_sub(size_of::<Datum>());
+        match tree.shape(part) {
+            Shape::Thunk(_, content) if depth < DEEPEST => return convert(program, tree, content, depth + 1, room),
+            Shape::Const(name) if name == "unit" => return Datum::Unit,
+            Shape::Const(name) if name == "true" || name == "false" => return Datum::Bool(name == "true"),
+            Shape::Const(name) if name == "0" || !name.starts_with('0') => {
+                return name.parse().map_or_else(|_| Datum::Text(name.into()), Datum::Nat);
+            }
+            Shape::Struct(left, right) if depth < DEEPEST && *room > 0 => {
+                let left = convert(program, tree, left, depth + 1, room);
+                return Datum::Tuple(match convert(program, tree, right, depth + 1, room) {
+                    Datum::Tuple(rest) => [vec![left], rest].concat(),
+                    last => vec![left, last],
+                });
+            }
+            _ => {}
+        }
+        let text = print(tree, part, Style { width: *room, ..program.notation.whole() }).text;
+        *room = room.saturating_sub(text.len());
+        Datum::Text(text)
+    }
+    convert(program, tree, part, 0, &mut (MAX_RESULT_BYTES / 8))
+}
+
+/// Builds a structure of two values in a strategy's own way.
+pub(crate) type Pairing<'a> = &'a dyn Fn(&mut Heap, Value, Value) -> Value;
+
+pub(crate) const STRUCTURE: Pairing<'static> = &|heap, left, right| data::pair(heap, STRUCT, left, right);
+
+fn value(program: &Program, heap: &mut Heap, datum: &Datum, pair: Pairing<'_>) -> Option<Value> {
+    match datum {
+        Datum::Unit => Some(program.constant(UNIT)),
+        Datum::Bool(truth) => Some(program.truth(*truth)),
+        Datum::Nat(numeral) => Some(data::numeral(heap, *numeral)),
+        Datum::Text(name) => program.symbols.find(name).map(|name| program.constant(name)),
+        Datum::Tuple(parts) => {
+            let parts: Vec<Value> = parts.iter().map(|part| value(program, heap, part, pair)).collect::<Option<_>>()?;
+            Some(
+                parts.into_iter().rev().reduce(|right, left| pair(heap, left, right)).unwrap_or(program.constant(UNIT)),
+            )
+        }
+    }
+}
+
+/// Performs the operation `name`, which stands at `span`.
+pub(crate) fn perform(
+    program: &Program,
+    state: &mut State,
+    host: &mut dyn Host,
+    (name, span): (&str, Span),
+    argument: Datum,
+    pair: Pairing<'_>,
+) -> Result<Value, Halt> {
+    let answer = match Builtin::named(name) {
+        Some(builtin) => builtin.apply_untyped(&argument).map_err(|why| Halt::stuck(span, why))?,
+        None => state.perform(host, span, name, argument)?,
+    };
+    let unknown = || Halt::stuck(span, format!("`{name}` answered {answer}, which names no constant of the program"));
+    value(program, &mut state.heap, &answer, pair).ok_or_else(unknown)
+}

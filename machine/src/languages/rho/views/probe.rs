@@ -1,0 +1,78 @@
+//! The pattern of a `break match`.
+
+use crate::{
+    engine::trigger::Pattern,
+    languages::rho::{
+        syntax::{
+            notation::{Shape, Tree, print},
+            parse,
+            program::{Form, Node, Program, Rule, Term, UNIT},
+            scope,
+        },
+        values::pattern::Test,
+    },
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        source::Source,
+        symbol::Symbol,
+    },
+};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// A pattern over the names of a program, and the function whose calls it is for, if it names one.
+pub(crate) struct Probe {
+    program: Program,
+    pub(crate) callee: Option<Symbol>,
+}
+
+impl Probe {
+    pub(crate) fn read(of: &Program, source: &Source) -> Parsed<Pattern> {
+        let mut program = Program::new(of.notation);
+        (program.symbols, program.arities) = (of.symbols.clone(), of.arities.clone());
+        program.operations = of.operations.clone();
+        let mut pattern = parse::term(&mut program, source, false)?;
+        let mut callee = None;
+        if let (Term::App(_, argument), Some(name)) = (program[pattern], program.callee(pattern)) {
+            (pattern, callee) = (argument, Some(name));
+        }
+        let body = program.add(Term::Const(UNIT), program.span(pattern))?;
+        let root = program.add_rule(Form::Written, pattern, body, program.span(pattern))?;
+        scope::resolve(&mut program, root);
+        let probe = Probe { program, callee };
+        match probe.rule().matcher.tests.iter().find(|(test, _)| *test == Test::Exotic) {
+            Some(&(_, node)) => Err(Diagnostic::error(probe.program.span(node), "this is not a pattern").into()),
+            None => Ok(Pattern(Rc::new(probe))),
+        }
+    }
+
+    pub(crate) fn rule(&self) -> &Rule {
+        &self.program.rules[self.program.rules.len() - 1]
+    }
+
+    /// Matches a term by its shapes, forcing nothing.
+    pub(crate) fn fits<T: Tree>(&self, tree: &T, root: T::Part) -> bool {
+        let program = &self.program;
+        let (mut pending, mut bound): (Vec<(Node, T::Part)>, _) =
+            (vec![(self.rule().pattern, root)], FxHashMap::default());
+        while let Some((pattern, part)) = pending.pop() {
+            match (program[pattern], tree.shape(part)) {
+                (Term::Local(variable, _), _) => {
+                    let text = |part| print(tree, part, program.notation.folded(1 << 16));
+                    if bound.insert(variable, part).is_some_and(|earlier| text(earlier) != text(part)) {
+                        return false;
+                    }
+                }
+                (_, Shape::Thunk(_, content)) => pending.push((pattern, content)),
+                (Term::Const(name), Shape::Const(found)) if program.symbols[name] == *found => {}
+                (Term::Numeral(numeral), Shape::Const(found)) if numeral.to_string() == found => {}
+                (Term::App(a, b), Shape::App(x, y)) | (Term::Struct(a, b), Shape::Struct(x, y)) => {
+                    pending.extend([(a, x), (b, y)])
+                }
+                (Term::Ref(inner), Shape::Location(_, content)) => pending.push((inner, content)),
+                _ => return false,
+            }
+        }
+        true
+    }
+}

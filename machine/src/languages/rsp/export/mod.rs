@@ -1,0 +1,3 @@
+//! RSP1's translation.
+
+pub(crate) mod ocaml;

@@ -1,0 +1,3 @@
+//! RSP1's evaluation.
+
+pub(crate) mod figures;

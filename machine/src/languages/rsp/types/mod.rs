@@ -1,0 +1,339 @@
+//! RSP1's static semantics (Section 5). This file checks signatures, kinds and types (Figures 6 and 7); `terms` and
+//! `cases` check objects. Checking also resolves names.
+
+mod cases;
+
+mod terms;
+
+use super::{
+    syntax::{
+        objects::{Field, Object, ObjectId, Type},
+        program::{Arrow, ExprId, Form, Home, Phrase, Program, TypeTerm, UNNAMED, VarId},
+    },
+    views::read_back::{self},
+};
+use crate::text::{
+    diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
+    nesting::deeper,
+    source::Span,
+    symbol::Symbol,
+};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+pub(crate) struct Checker<'a> {
+    program: &'a mut Program,
+    visible: FxHashMap<Symbol, Vec<VarId>>,
+    scope: Option<VarId>,
+    /// How many environments the machine will have here.
+    level: u32,
+    /// The pure object that a term is, once that has been asked.
+    pure: FxHashMap<ExprId, Option<ObjectId>>,
+    /// Here indices are not compared: this case can never be reached, or the term is a question at the prompt.
+    ignores_indices: bool,
+    /// A pattern whose type cannot be the argument's makes its case unreachable, rather than wrong. That is so in a
+    /// running program, where values have taken the place of variables.
+    pub(crate) is_running: bool,
+    errors: Vec<Diagnostic>,
+}
+
+/// What to go back to at the end of a scope.
+struct Mark(Option<VarId>, u32, usize, bool);
+
+impl<'a> Checker<'a> {
+    pub(crate) fn new(program: &'a mut Program) -> Self {
+        let (visible, pure) = Default::default();
+        Checker {
+            program,
+            visible,
+            scope: None,
+            level: 0,
+            pure,
+            ignores_indices: false,
+            is_running: false,
+            errors: Vec::new(),
+        }
+    }
+
+    /// Checks the phrases from `first` on.
+    pub(crate) fn phrases(mut self, first: usize) -> Parsed<()> {
+        for index in first..self.program.phrases.len() {
+            match self.program.phrases[index].clone() {
+                Phrase::Declare(constant) => self.declare(constant),
+                Phrase::Rec(group) => self.definitions(group, true),
+                Phrase::Evaluate(term, None) => _ = self.term(term, None),
+                Phrase::Evaluate(term, Some(global)) => {
+                    let stated = self.stated(global);
+                    self.program[global].of = Some(self.term(term, stated.as_ref()));
+                    self.program[global].home = Home::Global;
+                    self.define(global);
+                }
+            }
+        }
+        Refusal::unless_empty(self.errors)
+    }
+
+    /// Checks terms in the scope of the variable `innermost`, which lies `level` environments deep.
+    pub(crate) fn within(mut self, innermost: Option<VarId>, level: u32, terms: &[ExprId]) -> Parsed<()> {
+        let variables: Vec<VarId> =
+            std::iter::successors(innermost, |&variable| self.program[variable].outer).collect();
+        variables
+            .into_iter()
+            .rev()
+            .for_each(|variable| self.visible.entry(self.program[variable].name).or_default().push(variable));
+        (self.scope, self.level, self.ignores_indices) = (innermost, level, true);
+        terms.iter().for_each(|&term| _ = self.term(term, None));
+        Refusal::unless_empty(self.errors)
+    }
+
+    fn fail(&mut self, error: impl FnOnce(&mut Self) -> Diagnostic) -> Type {
+        let error = if self.errors.len() < Diagnostics::MOST { error(self) } else { Diagnostic::general("") };
+        self.errors.push(error);
+        Type::Any
+    }
+
+    fn show(&mut self, of: &Type) -> String {
+        let of = self.program.objects.normal_type(of);
+        read_back::type_name(self.program, &of)
+    }
+
+    fn mark(&self) -> Mark {
+        Mark(self.scope, self.level, self.program.objects.assumptions(), self.ignores_indices)
+    }
+
+    fn bind(&mut self, variable: VarId, home: Home) {
+        (self.program[variable].home, self.program[variable].outer) = (home, self.scope.replace(variable));
+        self.visible.entry(self.program[variable].name).or_default().push(variable);
+    }
+
+    fn leave(&mut self, Mark(scope, level, assumptions, ignores_indices): Mark) {
+        while let Some(variable) = self.scope.filter(|_| self.scope != scope) {
+            self.visible.entry(self.program[variable].name).or_default().pop();
+            self.scope = self.program[variable].outer;
+        }
+        self.program.objects.retract(assumptions);
+        (self.level, self.ignores_indices) = (level, ignores_indices);
+    }
+
+    fn define(&mut self, global: VarId) {
+        let (name, span) = (self.program[global].name, self.program[global].span);
+        if self.program.signature.contains_key(&name) {
+            self.fail(|_| Diagnostic::error(span, "this name is already declared as a constant"));
+        }
+        self.program.globals.insert(name, global);
+    }
+
+    /// t-conv
+    fn expect(&mut self, span: Span, rule: &str, expected: &Type, found: &Type) {
+        let ignores = self.ignores_indices;
+        if !self
+            .program
+            .objects
+            .relate(expected, found, &|objects, x, y| ignores || x == y || objects.normal(x) == objects.normal(y))
+        {
+            self.fail(|checker| Diagnostic::mismatch(span, rule, &checker.show(expected), &checker.show(found)));
+        }
+    }
+
+    /// Figure 6: a constant is a type family, has a representational type, or is an attribute.
+    fn declare(&mut self, constant: VarId) {
+        let (name, span, Some(stated)) =
+            (self.program[constant].name, self.program[constant].span, self.program[constant].stated.clone())
+        else {
+            return;
+        };
+        let of = self.type_or_kind(&stated);
+        if matches!(of, Type::Record(_) | Type::Pi(Arrow::Computational, ..)) {
+            let error = Diagnostic::error(span, "a constant is a type family, a constructor or an attribute");
+            self.fail(|_| {
+                error
+                    .label("this type is not representational")
+                    .help("define a function with `rec f :: T = M`, and a record with `let`")
+            });
+        }
+        self.program[constant].of = Some(of.clone());
+        if self.program.globals.contains_key(&name) || self.program.signature.insert(name, of).is_some() {
+            self.fail(|_| Diagnostic::error(span, "this name is already declared"));
+        }
+    }
+
+    /// `rec` and `let rec`: the definition variables are in scope in all the definitions, and stay so.
+    fn definitions(&mut self, group: u32, are_global: bool) {
+        let group = self.program.groups[group as usize].clone();
+        group.iter().for_each(|&(variable, _)| self.program[variable].of = self.stated(variable));
+        for &(variable, body) in &group {
+            self.program[variable].home = Home::Rec { level: self.level, body };
+            if are_global { self.define(variable) } else { self.bind(variable, self.program[variable].home) }
+        }
+        group.iter().for_each(|&(variable, body)| _ = self.term(body, self.program[variable].of.clone().as_ref()));
+    }
+
+    /// The type that is stated for a variable, if one is.
+    fn stated(&mut self, variable: VarId) -> Option<Type> {
+        let (stated, span) = (self.program[variable].stated.clone()?, self.program[variable].span);
+        let of = deeper(|| self.type_or_kind(&stated));
+        Some(match of {
+            _ if matches!(of.result(), Type::Kind) => {
+                self.fail(|_| Diagnostic::error(span, "expected a type, found a kind"))
+            }
+            Type::Pi(Arrow::Attribute, ..) => {
+                self.fail(|_| Diagnostic::error(span, "only a declared constant can be an attribute"))
+            }
+            _ => of,
+        })
+    }
+
+    /// Brings a variable that a type binds into scope, and gives its type.
+    fn bind_in_type(&mut self, variable: VarId) -> Type {
+        let of = self.stated(variable).unwrap_or(Type::Any);
+        self.program[variable].of = Some(of.clone());
+        if self.program[variable].name != UNNAMED {
+            self.bind(variable, Home::Type);
+        }
+        of
+    }
+
+    /// Figure 7.
+    fn type_or_kind(&mut self, term: &TypeTerm) -> Type {
+        let mark = self.mark();
+        let of = match term {
+            TypeTerm::Type => Type::Kind,
+            TypeTerm::Family(name, indices, span) => self.family(*name, indices, *span),
+            TypeTerm::Pi(arrow, variable, result) => {
+                let (domain, result) = (self.bind_in_type(*variable), deeper(|| self.type_or_kind(result)));
+                let is_representational = |of: &Type| matches!(of, Type::Family(..) | Type::Any);
+                let fault = match arrow {
+                    Arrow::Representational if !is_representational(&domain) => {
+                        Some("t-r-pi-type: the argument of `=>` must be a type family's type")
+                    }
+                    Arrow::Representational
+                        if !is_representational(&result)
+                            && !matches!(result, Type::Kind | Type::Pi(Arrow::Representational, ..)) =>
+                    {
+                        Some("t-r-pi-type: the result of `=>` must be representational; a function's arrow is `=c>`")
+                    }
+                    Arrow::Representational => None,
+                    _ if !domain.is_zero_order() => {
+                        Some("t-c-pi-type: RSP1 is first-order, so an argument cannot be or hold a function")
+                    }
+                    _ if matches!(result.result(), Type::Kind) => Some("t-pi-kind: a kind's arrow is `=>`"),
+                    _ => matches!(result, Type::Pi(Arrow::Attribute, ..))
+                        .then_some("t-c-pi-type: a result cannot be an attribute"),
+                };
+                let span = self.program[*variable].span;
+                fault.map(|fault| self.fail(|_| Diagnostic::error(span, format!("rule {fault}"))));
+                Type::Pi(*arrow, *variable, Rc::new([domain, result]))
+            }
+            TypeTerm::Record(fields, span) => {
+                self.require_distinct(fields.iter().map(|&(label, _)| label), *span);
+                Type::Record(
+                    fields
+                        .iter()
+                        .map(|&(label, binder)| Field { label, binder, of: self.bind_in_type(binder) })
+                        .collect(),
+                )
+            }
+        };
+        self.leave(mark);
+        of
+    }
+
+    fn require_distinct(&mut self, mut names: impl Iterator<Item = Symbol>, span: Span) {
+        let mut seen = FxHashSet::default();
+        if let Some(name) = names.find(|&name| !seen.insert(name)) {
+            self.fail(|checker| {
+                Diagnostic::error(span, format!("`{}` occurs twice here", &checker.program.symbols[name]))
+            });
+        }
+    }
+
+    /// t-const-type and t-type-app.
+    fn family(&mut self, name: Symbol, indices: &[ExprId], span: Span) -> Type {
+        let Some(mut kind) = self.program.signature.get(&name).filter(|of| matches!(of.result(), Type::Kind)).cloned()
+        else {
+            return self.fail(|checker| {
+                let symbols = &checker.program.symbols;
+                let families = checker
+                    .program
+                    .signature
+                    .iter()
+                    .filter(|(_, of)| matches!(of.result(), Type::Kind))
+                    .map(|(&name, _)| &symbols[name]);
+                Diagnostic::error(span, format!("`{}` is not a declared type family", &symbols[name]))
+                    .suggest(&symbols[name], families)
+            });
+        };
+        let mut objects = Vec::new();
+        for &index in indices {
+            let Type::Pi(_, binder, parts) = kind else { break };
+            self.term(index, Some(&parts[0]));
+            let Some(object) = self.index(index, "t-type-app") else { return Type::Any };
+            kind = self.program.objects.substitute(&parts[1], binder, object);
+            objects.push(object);
+        }
+        let arity = self.program.signature[&name].domains().count();
+        if arity != indices.len() {
+            let label = format!("expected {arity}, found {}", indices.len());
+            return self.fail(|_| Diagnostic::error(span, "wrong number of indices in rule t-type-app").label(label));
+        }
+        Type::Family(name, objects.into())
+    }
+
+    /// The object that a checked term is, if it is pure (Figure 2).
+    fn purity(&mut self, term: ExprId) -> Option<ObjectId> {
+        if let Some(&known) = self.pure.get(&term) {
+            return known;
+        }
+        let (form, part) = (self.program[term].form, |checker: &mut Self, part| deeper(|| checker.purity(part)));
+        let object = (|| {
+            Some(match form {
+                Form::Const(name) => Object::Const(name),
+                Form::Var(variable) if !matches!(self.program[variable].home, Home::Rec { .. }) => {
+                    Object::Var(variable)
+                }
+                Form::App(function, argument)
+                    if matches!(self.program[function].of, Type::Pi(Arrow::Representational, ..)) =>
+                {
+                    Object::App(part(self, function)?, part(self, argument)?)
+                }
+                Form::Empty => Object::Empty,
+                Form::Field { label, value, binder, rest } => {
+                    let (value, rest) = (part(self, value)?, part(self, rest)?);
+                    Object::Field(
+                        label,
+                        value,
+                        binder.map_or(rest, |binder| self.program.objects.replace(rest, binder, value)),
+                    )
+                }
+                Form::Select(record, label) => Object::Select(part(self, record)?, label),
+                Form::Ascribe(inner, _) => part(self, inner).map(|inner| self.program.objects[inner])?,
+                _ => return None,
+            })
+        })();
+        let object = object.map(|object| self.program.objects.make(object));
+        self.pure.insert(term, object);
+        object
+    }
+
+    /// The object for a term that `rule` puts into a type.
+    fn index(&mut self, term: ExprId, rule: &str) -> Option<ObjectId> {
+        let (object, span) = (self.purity(term), self.program[term].span);
+        let is_excused = self.ignores_indices || self.is_running && matches!(self.program[term].form, Form::Null);
+        if object.is_none() && is_excused {
+            return Some(self.program.objects.make(Object::Empty));
+        }
+        let is_reported = matches!(self.program[term].of, Type::Any) && !self.errors.is_empty();
+        if object.is_none() && !is_reported {
+            let error = Diagnostic::error(
+                span,
+                format!("an impure term cannot appear in a type, where rule {rule} would put it"),
+            );
+            self.fail(|_| {
+                error
+                    .label("a type depends on this term, and it is impure")
+                    .help("name it first, since a variable is pure: `let x = … in … x …`")
+            });
+        }
+        object
+    }
+}

@@ -1,0 +1,340 @@
+//! Immutable values in one array of words, with a generational copying collector.
+//!
+//! An object is a header and its fields. Objects never change and point only at older ones (all mutation goes
+//! through the store), so the young generation is collected without a write barrier.
+
+use super::store::CellId;
+use rustc_hash::FxHashSet;
+use slotmap::{Key, KeyData};
+
+/// The index of an object's header.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Value(pub(crate) u32);
+
+impl Value {
+    /// No object: the empty environment, an undefined global.
+    pub(crate) const NONE: Value = Value(0);
+    /// Words from here up are not values; a stack may mix them with values, and the collector leaves them alone.
+    pub(crate) const RAW: u32 = 1 << 31;
+}
+
+/// What an object is. The tag in its header and the meaning of its fields are the language's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// A constructor and its arguments.
+    Data,
+    /// Two values: a structure, a choice, a long application, a record field.
+    Pair,
+    /// Code and its environment.
+    Closure,
+    /// A rule and the argument that it rejected.
+    Failure,
+    /// The step that made it, the outer environment, and the values bound.
+    Env,
+    /// A key into the store.
+    Location,
+    /// A 64-bit number.
+    Number,
+    /// A node of a term that is rewritten: two words about it, then its subterms.
+    Term,
+}
+
+/// An object's kind (4 bits), field count (4 bits) and tag (24 bits).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Header(pub(crate) u32);
+
+/// One more than the greatest tag, and so a limit on the names, rules and nodes of a program.
+pub(crate) const TAGS: usize = 1 << 24;
+/// The field count of an object whose real count stands in a word before its header.
+const LONG: usize = 15;
+const LENGTH_WORD: u32 = 14;
+const MOVED: u32 = u32::MAX;
+/// Words of young objects between two collections: with the machine's other data, it fits a second-level cache.
+const NURSERY: usize = 96 << 10;
+
+impl Header {
+    pub(crate) const fn new(kind: Kind, tag: u32, fields: usize) -> Header {
+        Header(tag << 8 | (if fields < LONG { fields } else { LONG } as u32) << 4 | kind as u32)
+    }
+
+    #[inline]
+    pub(crate) fn kind(self) -> Kind {
+        use Kind::*;
+        [Data, Pair, Closure, Failure, Env, Location, Number, Term][self.0 as usize & 7]
+    }
+
+    pub(crate) fn tag(self) -> u32 {
+        self.0 >> 8
+    }
+
+    pub(crate) fn len(self) -> usize {
+        (self.0 >> 4 & 15) as usize
+    }
+
+    /// How many fields at the front are not values.
+    fn raw_fields(self) -> usize {
+        (self.0 >> 1 & 2) as usize
+    }
+}
+
+pub(crate) struct Heap {
+    pub(crate) words: Vec<u32>,
+    pub(crate) top: usize,
+    /// A collection is due when `top` passes this.
+    pub(crate) threshold: usize,
+    /// Objects below belong to the program, and never move.
+    floor: usize,
+    /// Objects below have survived a collection.
+    old: usize,
+    /// When the old generation passes this, it is collected too.
+    old_threshold: usize,
+}
+
+impl Default for Heap {
+    fn default() -> Self {
+        Heap { words: vec![0; 64], top: 1, threshold: NURSERY, floor: 1, old: 1, old_threshold: 4 * NURSERY }
+    }
+}
+
+impl Clone for Heap {
+    fn clone(&self) -> Self {
+        Heap { words: self.words[..self.top].to_vec(), ..*self }
+    }
+}
+
+impl Heap {
+    #[inline]
+    pub(crate) fn header(&self, value: Value) -> Header {
+        Header(self.words[value.0 as usize])
+    }
+
+    #[inline]
+    pub(crate) fn word(&self, value: Value, field: usize) -> u32 {
+        self.words[value.0 as usize + 1 + field]
+    }
+
+    #[inline]
+    pub(crate) fn field(&self, value: Value, field: usize) -> Value {
+        Value(self.word(value, field))
+    }
+
+    pub(crate) fn len(&self, value: Value) -> usize {
+        match self.header(value).len() {
+            LONG => (self.words[value.0 as usize - 1] >> 4) as usize,
+            short => short,
+        }
+    }
+
+    /// The fields that are values.
+    pub(crate) fn fields(&self, value: Value) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator + '_ {
+        (self.header(value).raw_fields()..self.len(value)).map(move |field| self.field(value, field))
+    }
+
+    /// The first two fields as one number.
+    pub(crate) fn wide(&self, value: Value) -> u64 {
+        u64::from(self.word(value, 0)) | u64::from(self.word(value, 1)) << 32
+    }
+
+    pub(crate) fn cell(&self, location: Value) -> CellId {
+        KeyData::from_ffi(self.wide(location)).into()
+    }
+
+    /// Makes sure that `words` more fit.
+    #[inline]
+    pub(crate) fn reserve(&mut self, words: usize) {
+        if self.top + words > self.words.len() {
+            self.grow(words);
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, words: usize) {
+        let length = self.top + words + (self.top / 8).max(1024);
+        self.words.reserve_exact(length - self.words.len());
+        self.words.resize(length, 0);
+    }
+
+    #[inline]
+    pub(crate) fn alloc<const N: usize>(&mut self, kind: Kind, tag: u32, fields: [Value; N]) -> Value {
+        self.alloc_with(kind, tag, fields.map(|field| field.0), &[])
+    }
+
+    /// An object whose fields are `front` and then `rest`.
+    #[inline]
+    pub(crate) fn alloc_with<const N: usize>(
+        &mut self,
+        kind: Kind,
+        tag: u32,
+        front: [u32; N],
+        rest: &[Value],
+    ) -> Value {
+        let length = N + rest.len();
+        self.reserve(length + 2);
+        if length >= LONG {
+            self.words[self.top] = (length as u32) << 4 | LENGTH_WORD;
+            self.top += 1;
+        }
+        let at = self.top;
+        let object = &mut self.words[at..=at + length];
+        object[0] = Header::new(kind, tag, length).0;
+        object[1..=N].copy_from_slice(&front);
+        object[N + 1..].iter_mut().zip(rest).for_each(|(word, value)| *word = value.0);
+        self.top += length + 1;
+        Value(at as u32)
+    }
+
+    pub(crate) fn number(&mut self, tag: u32, number: u64) -> Value {
+        self.alloc_with(Kind::Number, tag, [number as u32, (number >> 32) as u32], &[])
+    }
+
+    pub(crate) fn location(&mut self, tag: u32, cell: CellId) -> Value {
+        let key = cell.data().as_ffi();
+        self.alloc_with(Kind::Location, tag, [key as u32, (key >> 32) as u32], &[])
+    }
+
+    /// An environment made at `step`, whose values [`Heap::slot`] reads.
+    #[inline]
+    pub(crate) fn env(&mut self, tag: u32, step: u64, outer: Value, values: &[Value]) -> Value {
+        self.alloc_with(Kind::Env, tag, [step as u32, (step >> 32) as u32, outer.0], values)
+    }
+
+    #[inline]
+    pub(crate) fn outer(&self, env: Value) -> Value {
+        self.field(env, 2)
+    }
+
+    /// The value in `slot` of the environment `depth` links out from `env`.
+    #[inline]
+    pub(crate) fn slot(&self, env: Value, depth: u32, slot: u32) -> Value {
+        self.field((0..depth).fold(env, |env, _| self.outer(env)), 3 + slot as usize)
+    }
+
+    /// Structural equality; locations are equal if they are the same cell.
+    pub(crate) fn equal(&self, left: Value, right: Value) -> bool {
+        self.equal_with(left, right, |_, _| false)
+    }
+
+    /// As [`Heap::equal`], where `same_code` may find two closures or failures equal whose code is not one object.
+    pub(crate) fn equal_with(&self, left: Value, right: Value, same_code: impl Fn(Value, Value) -> bool) -> bool {
+        let (mut pending, mut seen, mut visits) = (Vec::new(), FxHashSet::default(), 0usize);
+        let mut next = Some((left, right));
+        while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
+            visits += 1;
+            // More visits than objects: the values share parts, and may unfold to something exponentially large.
+            if left == right || visits > self.top && !seen.insert((left, right)) {
+                continue;
+            }
+            let header = self.header(left);
+            let code = matches!(header.kind(), Kind::Closure | Kind::Failure);
+            if code
+                && header != self.header(right)
+                && header.kind() == self.header(right).kind()
+                && same_code(left, right)
+            {
+                continue;
+            }
+            if header != self.header(right) || left == Value::NONE || right == Value::NONE {
+                return false;
+            }
+            if matches!(header.kind(), Kind::Location | Kind::Number) && self.wide(left) != self.wide(right) {
+                return false;
+            }
+            let mut fields = self.fields(left).zip(self.fields(right));
+            next = fields.next();
+            pending.extend(fields);
+        }
+        true
+    }
+
+    /// Makes every object so far part of the program.
+    pub(crate) fn freeze(&mut self) {
+        (self.floor, self.old) = (self.top, self.top);
+        self.old_threshold = self.old_threshold.max(2 * self.top);
+        self.threshold = self.top + NURSERY;
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        4 * self.top
+    }
+
+    /// Starts a collection: of everything if `whole` or if it is time to, else of the young.
+    pub(crate) fn collector(&mut self, whole: bool) -> Collector<'_> {
+        let from = if whole || self.old > self.old_threshold { self.floor } else { self.old };
+        Collector { heap: self, from, copied: Vec::new(), scanned: 0, roots: 0, cells: Vec::new() }
+    }
+}
+
+/// A collection in progress: Cheney's algorithm, into a buffer that then replaces the collected part.
+pub(crate) struct Collector<'a> {
+    heap: &'a mut Heap,
+    from: usize,
+    copied: Vec<u32>,
+    scanned: usize,
+    roots: usize,
+    /// The cells named by the locations copied so far.
+    pub(crate) cells: Vec<CellId>,
+}
+
+impl Collector<'_> {
+    #[inline]
+    pub(crate) fn keep(&mut self, root: &mut Value) {
+        self.roots += 1;
+        root.0 = self.forward(root.0);
+    }
+
+    pub(crate) fn keep_words(&mut self, words: &mut [u32]) {
+        self.roots += words.len() / 2;
+        words.iter_mut().for_each(|word| *word = self.forward(*word));
+    }
+
+    #[inline]
+    fn forward(&mut self, word: u32) -> u32 {
+        let at = word as usize;
+        if at < self.from || word >= Value::RAW {
+            return word;
+        }
+        // Every object that can move has a field, which holds its new place.
+        if self.heap.words[at] == MOVED {
+            return self.heap.words[at + 1];
+        }
+        let (header, length) = (self.heap.header(Value(word)), self.heap.len(Value(word)));
+        if header.len() == LONG {
+            self.copied.push(self.heap.words[at - 1]);
+        }
+        if header.kind() == Kind::Location {
+            self.cells.push(self.heap.cell(Value(word)));
+        }
+        let moved = (self.from + self.copied.len()) as u32;
+        let object = &mut self.heap.words[at..=at + length];
+        object.iter().for_each(|&word| self.copied.push(word));
+        (object[0], object[1]) = (MOVED, moved);
+        moved
+    }
+
+    /// Copies all that the objects copied so far can reach.
+    pub(crate) fn drain(&mut self) {
+        while let Some(&word) = self.copied.get(self.scanned) {
+            let (at, length) = match word & 15 {
+                LENGTH_WORD => (self.scanned + 1, word as usize >> 4),
+                _ => (self.scanned, Header(word).len()),
+            };
+            self.scanned = at + 1 + length;
+            for field in at + 1 + Header(self.copied[at]).raw_fields()..self.scanned {
+                self.copied[field] = self.forward(self.copied[field]);
+            }
+        }
+    }
+
+    pub(crate) fn finish(mut self) {
+        self.drain();
+        let heap = self.heap;
+        heap.top = self.from + self.copied.len();
+        heap.words[self.from..heap.top].copy_from_slice(&self.copied);
+        heap.old = heap.top;
+        if self.from == heap.floor {
+            heap.old_threshold = (2 * heap.top).max(4 * NURSERY);
+        }
+        // Every collection visits every root, so more roots must mean fewer collections.
+        heap.threshold = heap.top + NURSERY.max(2 * self.roots);
+    }
+}

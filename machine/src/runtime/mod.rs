@@ -1,0 +1,6 @@
+//! What every language runs on: the heap, the store, effects and built-in operations.
+
+pub(crate) mod effect;
+pub(crate) mod heap;
+pub(crate) mod state;
+pub(crate) mod store;

@@ -1,0 +1,111 @@
+//! The mutable cells: references, state, thunks and attributes.
+
+use super::heap::{Collector, Value};
+use slotmap::{SecondaryMap, SlotMap};
+
+slotmap::new_key_type! {
+    pub(crate) struct CellId;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cell {
+    /// In order of allocation, from 0.
+    pub(crate) number: u64,
+    pub(crate) written_at: u64,
+    pub(crate) value: Value,
+    /// The key under which an attribute holds this cell, or none.
+    pub(crate) key: Value,
+    /// The language's note of what made the cell.
+    pub(crate) site: u32,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Store {
+    cells: SlotMap<CellId, Cell>,
+    /// The live cells, by number.
+    order: Vec<CellId>,
+    allocated: u64,
+    /// Cells with a smaller number are never reclaimed.
+    pinned: u64,
+    survivors: usize,
+    swept_at: u64,
+}
+
+impl Store {
+    pub(crate) const CELL_BYTES: usize = size_of::<Cell>() + 2 * size_of::<CellId>();
+
+    pub(crate) fn allocate(&mut self, value: Value, key: Value, site: u32, step: u64) -> CellId {
+        let cell = self.cells.insert(Cell { number: self.allocated, written_at: step, value, key, site });
+        self.allocated += 1;
+        self.order.push(cell);
+        cell
+    }
+
+    pub(crate) fn order(&self) -> &[CellId] {
+        &self.order
+    }
+
+    pub(crate) fn allocated(&self) -> u64 {
+        self.allocated
+    }
+
+    /// The place in [`Store::order`] of the cell with this number.
+    pub(crate) fn rank(&self, number: u64) -> Option<usize> {
+        self.order.binary_search_by_key(&number, |&cell| self.cells[cell].number).ok()
+    }
+
+    /// Keeps every cell so far for good.
+    pub(crate) fn pin(&mut self) {
+        self.pinned = self.allocated;
+        self.survivors = self.order.len();
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.order.len() * Self::CELL_BYTES
+    }
+
+    /// Whether to look for unreachable cells. The answer depends on the run alone, never on the layout of memory,
+    /// so a step shows the same store however it was reached.
+    pub(crate) fn sweep_is_due(&self, step: u64, depth: usize) -> bool {
+        let fresh = self.order.len() - self.survivors;
+        fresh > self.survivors.max(depth).max(4096) || fresh > 0 && step - self.swept_at > (step / 16).max(1 << 22)
+    }
+
+    pub(crate) fn keep_all(&mut self, collector: &mut Collector<'_>) {
+        for cell in self.cells.values_mut() {
+            collector.keep(&mut cell.value);
+            collector.keep(&mut cell.key);
+        }
+    }
+
+    /// Keeps the cells that the collector's roots reach, and frees the others.
+    pub(crate) fn sweep(&mut self, collector: &mut Collector<'_>, step: u64) {
+        let mut reached = SecondaryMap::with_capacity(self.cells.capacity());
+        collector.cells.extend(self.order.iter().take_while(|&&cell| self.cells[cell].number < self.pinned));
+        collector.drain();
+        while let Some(cell) = collector.cells.pop() {
+            if reached.insert(cell, ()).is_none() {
+                collector.keep(&mut self.cells[cell].value);
+                collector.keep(&mut self.cells[cell].key);
+                collector.drain();
+            }
+        }
+        self.cells.retain(|cell, _| reached.contains_key(cell));
+        self.order.retain(|&cell| reached.contains_key(cell));
+        (self.survivors, self.swept_at) = (self.order.len(), step);
+    }
+}
+
+impl std::ops::Index<CellId> for Store {
+    type Output = Cell;
+
+    fn index(&self, cell: CellId) -> &Cell {
+        &self.cells[cell]
+    }
+}
+
+impl std::ops::IndexMut<CellId> for Store {
+    fn index_mut(&mut self, cell: CellId) -> &mut Cell {
+        &mut self.cells[cell]
+    }
+}

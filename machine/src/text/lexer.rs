@@ -1,0 +1,181 @@
+//! One lexer for every language, so that all of them agree on names, blanks and pasted symbols.
+
+use super::{
+    diagnostic::{Diagnostic, Parsed, Refusal},
+    source::{Source, Span},
+};
+
+/// What sets a language's tokens apart.
+pub(crate) struct Dialect {
+    /// Longer ones first.
+    pub(crate) punctuation: &'static [&'static str],
+    pub(crate) keywords: &'static [&'static str],
+    pub(crate) comments: &'static [&'static str],
+    /// Allowed in a name besides letters, digits and `_`.
+    pub(crate) name_marks: &'static str,
+}
+
+/// Symbols as papers print them, and how they are typed.
+const PASTED: &[(char, &str)] = &[
+    ('→', "->"),
+    ('⟶', "->"),
+    ('↠', "->"),
+    ('≪', "<<"),
+    ('∧', "/\\"),
+    ('⇒', "=>"),
+    ('⟹', "=>"),
+    ('≔', ":="),
+    ('∷', "::"),
+    ('≤', "<="),
+    ('≥', ">="),
+    ('≠', "!="),
+    ('≠', "<>"),
+    ('−', "-"),
+    ('–', "-"),
+    ('×', "*"),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Token<'a> {
+    Name(&'a str),
+    /// Punctuation or a keyword.
+    Fixed(&'static str),
+    Unknown(char),
+    End,
+}
+
+/// A cursor over the tokens of one text.
+#[derive(Clone)]
+pub(crate) struct Lexer<'a> {
+    source: &'a Source,
+    dialect: &'static Dialect,
+    at: usize,
+    pub(crate) token: Token<'a>,
+    pub(crate) span: Span,
+    pub(crate) previous: Span,
+}
+
+impl<'a> Lexer<'a> {
+    pub(crate) fn new(source: &'a Source, dialect: &'static Dialect) -> Self {
+        let span = source.span(0..0);
+        let mut lexer = Lexer { source, dialect, at: 0, token: Token::End, span, previous: span };
+        lexer.advance();
+        lexer
+    }
+
+    fn skip_blanks(&mut self) -> &'a str {
+        let text = self.source.text();
+        let mut rest = &text[self.at..];
+        loop {
+            rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "\u{200b}\u{feff}␌␋␚".contains(c));
+            let comment = self.dialect.comments.iter().any(|opener| rest.starts_with(opener));
+            if !comment || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
+                self.at = text.len() - rest.len();
+                return rest;
+            }
+            rest = rest.find('\n').map_or("", |end| &rest[end..]);
+        }
+    }
+
+    fn punctuation(&self, rest: &str) -> Option<&'static str> {
+        let first = rest.as_bytes().first();
+        self.dialect.punctuation.iter().copied().find(|mark| mark.as_bytes().first() == first && rest.starts_with(mark))
+    }
+
+    /// Moves to the next token, and gives the span of the one passed.
+    pub(crate) fn advance(&mut self) -> Span {
+        self.previous = self.span;
+        let rest = self.skip_blanks();
+        let in_name = |c: char| unicode_ident::is_xid_continue(c) || self.dialect.name_marks.contains(c);
+        let (token, length) = match rest.chars().next() {
+            None => {
+                self.token = Token::End;
+                self.span = Span { start: self.previous.end, end: self.previous.end };
+                return self.previous;
+            }
+            Some(first) if in_name(first) && self.punctuation(rest).is_none() => {
+                let name = &rest[..rest.find(|c| !in_name(c)).unwrap_or(rest.len())];
+                let keyword = self.dialect.keywords.iter().find(|keyword| **keyword == name);
+                (keyword.map_or(Token::Name(name), |keyword| Token::Fixed(keyword)), name.len())
+            }
+            Some(first) => match self.punctuation(rest) {
+                Some(mark) => (Token::Fixed(mark), mark.len()),
+                None => {
+                    let typed =
+                        PASTED.iter().find(|(c, typed)| *c == first && self.dialect.punctuation.contains(typed));
+                    (typed.map_or(Token::Unknown(first), |(_, typed)| Token::Fixed(typed)), first.len_utf8())
+                }
+            },
+        };
+        self.token = token;
+        self.span = self.source.span(self.at..self.at + length);
+        self.at += length;
+        self.previous
+    }
+
+    /// Passes over the text up to and including `marker`, without reading tokens in it.
+    pub(crate) fn skip_past(&mut self, marker: &str) -> bool {
+        let Some(found) = self.source.text()[self.at..].find(marker) else { return false };
+        self.at += found + marker.len();
+        self.advance();
+        true
+    }
+
+    /// The text after the current token.
+    pub(crate) fn rest(&self) -> &'a str {
+        &self.source.text()[self.at..]
+    }
+
+    pub(crate) fn peek(&self) -> Token<'a> {
+        let mut ahead = self.clone();
+        ahead.advance();
+        ahead.token
+    }
+
+    pub(crate) fn at(&self, fixed: &str) -> bool {
+        matches!(self.token, Token::Fixed(found) if found == fixed)
+    }
+
+    pub(crate) fn at_end(&self) -> bool {
+        self.token == Token::End
+    }
+
+    pub(crate) fn eat(&mut self, fixed: &str) -> bool {
+        let found = self.at(fixed);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub(crate) fn expect(&mut self, fixed: &str) -> Parsed<Span> {
+        if self.at(fixed) { Ok(self.advance()) } else { Err(self.refuse(&format!("`{fixed}`"))) }
+    }
+
+    pub(crate) fn expect_end(&self) -> Parsed<()> {
+        if self.at_end() { Ok(()) } else { Err(self.refuse("the end of the text")) }
+    }
+
+    pub(crate) fn name(&mut self, what: &str) -> Parsed<(&'a str, Span)> {
+        match self.token {
+            Token::Name(name) => Ok((name, self.advance())),
+            _ => Err(self.refuse(what)),
+        }
+    }
+
+    pub(crate) fn expected(&self, what: &str) -> Diagnostic {
+        let found = match self.token {
+            Token::Name(name) => format!("`{}`", name.chars().take(40).collect::<String>()),
+            Token::Fixed(fixed) => format!("`{fixed}`"),
+            Token::Unknown(c) if c.is_ascii() => format!("`{c}`"),
+            Token::Unknown(c) => format!("`{c}` (U+{:04X})", c as u32),
+            Token::End => "the end of the text".into(),
+        };
+        Diagnostic { syntax: true, ..Diagnostic::error(self.span, format!("expected {what}, found {found}")) }
+    }
+
+    #[cold]
+    pub(crate) fn refuse(&self, what: &str) -> Refusal {
+        self.expected(what).into()
+    }
+}
