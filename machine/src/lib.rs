@@ -33,13 +33,16 @@ mod text;
 
 pub use {
     api::{
-        language::{Export, Includes, Language},
+        language::{Export, Language},
         machine::{Machine, Stop},
-        options::{Failure, Options, Strategy},
+        options::Options,
         view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Origin, Outcome, Statistics, Step},
     },
-    engine::trigger::Trigger,
-    runtime::effect::{Datum, Host, HostError, NoHost},
+    engine::{registration::Includes, trigger::Trigger},
+    runtime::{
+        effect::{Datum, Host, HostError, NoHost},
+        settings::{Failure, Strategy},
+    },
     text::{
         diagnostic::Diagnostics,
         layout::{MAX_RESULT_BYTES, Mark, Text},

@@ -158,7 +158,7 @@ impl Machine {
 
     fn query(&self, text: &str, query: Query) -> Result<Answer, Diagnostics> {
         let mut state = self.state.clone();
-        (state.options.max_steps, state.tally) = (Some(QUERY_STEPS), None);
+        state.tally = None;
         let (rules, sources) =
             self.typed(text, |sources, source| self.rules.scoped(&mut state, sources, source, query))?;
         let (phrase_start, warnings) = (Some(state.steps), self.warnings.clone());
@@ -166,6 +166,8 @@ impl Machine {
             language: self.language,
             sources: Rc::new(sources),
             state,
+            max_steps: Some(QUERY_STEPS),
+            next_phrase: rules.phrases(),
             rules,
             phrase_start,
             warnings,

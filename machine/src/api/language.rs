@@ -2,9 +2,8 @@
 
 use super::options::Options;
 use crate::{
-    engine::rules::Rules,
+    engine::registration::{Includes, Reading, Registration, Target},
     languages::REGISTERED,
-    runtime::state::State,
     text::{
         diagnostic::{Diagnostic, Diagnostics, Parsed},
         nesting::Nesting,
@@ -12,35 +11,6 @@ use crate::{
     },
 };
 use std::fmt;
-
-/// A language's entry points.
-pub(crate) struct Registration {
-    pub(crate) name: &'static str,
-    pub(crate) extension: &'static str,
-    /// Whether [`Options::strategy`] and [`Options::failure`] apply.
-    pub(crate) strategies: bool,
-    pub(crate) systems: &'static [&'static str],
-    pub(crate) formats: &'static [&'static str],
-    /// Whether a text typed at a prompt is whole, or wants another line.
-    pub(crate) is_whole: fn(&Source) -> bool,
-    pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Rules>>,
-    /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
-    pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,
-    /// The format is one of `formats`.
-    pub(crate) export: fn(&mut Reading<'_>, &Export<'_>) -> Parsed<String>,
-}
-
-/// Finds the file that a program includes, given the name of the including source and the name that it asks for.
-pub type Includes<'a> = &'a mut dyn FnMut(&str, &str) -> Result<Source, String>;
-
-/// The texts of a program that is being read.
-pub(crate) struct Reading<'a> {
-    pub(crate) main: Source,
-    pub(crate) sources: Sources,
-    pub(crate) includes: Includes<'a>,
-    pub(crate) warnings: Vec<Diagnostic>,
-    pub(crate) nesting: Nesting,
-}
 
 /// What [`Language::export`] is to write.
 #[derive(Clone, Copy, Debug)]
@@ -130,7 +100,10 @@ impl Language {
     pub fn export(self, source: Source, includes: Includes<'_>, export: &Export<'_>) -> Result<String, Diagnostics> {
         let written = read(source, includes, export.options, |reading| {
             self.offers("export format", export.format, self.formats())?;
-            (self.0.export)(reading, export)
+            (self.0.export)(
+                reading,
+                Target { format: export.format, settings: export.options.settings(), limit: export.limit },
+            )
         });
         written.map(|(text, _, _)| text)
     }
@@ -152,7 +125,7 @@ pub(crate) fn read<T>(
     pass: impl FnOnce(&mut Reading<'_>) -> Parsed<T>,
 ) -> Result<(T, Sources, Diagnostics), Diagnostics> {
     let mut sources = Sources::default();
-    let main = sources.add(source).map_err(|error| Diagnostics::new(&sources, &[error]))?;
+    let main = sources.add(source).map_err(|error| Diagnostics::new(&sources, &[Diagnostic::general(error)]))?;
     let mut reading =
         Reading { main, sources, includes, warnings: Vec::new(), nesting: Nesting::within(options.max_memory) };
     let result = pass(&mut reading).map_err(|refusal| Diagnostics::new(&reading.sources, &refusal.0))?;

@@ -1,12 +1,13 @@
 //! The machine: a program in the middle of its run, phrase by phrase.
 
 use super::{
-    language::{Includes, Language, read},
+    language::{Language, read},
     options::Options,
     view::{Answer, Outcome, Step},
 };
 use crate::{
     engine::{
+        registration::Includes,
         rules::{Conclusion, Pause, Rules, meets},
         trigger::Trigger,
     },
@@ -46,6 +47,9 @@ pub struct Machine {
     pub(crate) sources: Rc<Sources>,
     pub(crate) state: State,
     pub(crate) rules: Box<dyn Rules>,
+    pub(crate) max_steps: Option<u64>,
+    /// The index of the first phrase that has not begun.
+    pub(crate) next_phrase: usize,
     /// The step at which the phrase under way began.
     pub(crate) phrase_start: Option<u64>,
     pub(crate) warnings: Rc<Diagnostics>,
@@ -82,12 +86,21 @@ impl Machine {
         includes: Includes<'_>,
         options: Options,
     ) -> Result<Machine, Diagnostics> {
-        let mut state = State::default();
-        state.options = options;
+        let mut state = State::new(options.settings());
         let (rules, sources, warnings) =
             read(source, includes, options, |reading| (language.0.load)(reading, &mut state))?;
         let (sources, warnings) = (Rc::new(sources), Rc::new(warnings));
-        let mut machine = Machine { language, sources, state, rules, phrase_start: None, warnings, extended: false };
+        let mut machine = Machine {
+            language,
+            sources,
+            state,
+            rules,
+            max_steps: options.max_steps,
+            next_phrase: 0,
+            phrase_start: None,
+            warnings,
+            extended: false,
+        };
         machine.begin();
         Ok(machine)
     }
@@ -119,8 +132,10 @@ impl Machine {
     }
 
     fn begin(&mut self) {
-        if self.phrase_start.is_none() && self.rules.has_phrase() {
-            self.rules.begin(&mut self.state);
+        if self.phrase_start.is_none() && self.next_phrase < self.rules.phrases() {
+            self.rules.abandon(&mut self.state);
+            self.rules.begin(&mut self.state, self.next_phrase);
+            self.next_phrase += 1;
             self.phrase_start = Some(self.state.steps);
         }
     }
@@ -147,12 +162,12 @@ impl Machine {
 
     /// The settings of the run.
     pub fn options(&self) -> Options {
-        self.state.options
+        Options::new(self.state.settings, self.max_steps)
     }
 
     /// Changes [`Options::max_memory`].
     pub fn set_max_memory(&mut self, mebibytes: u64) {
-        self.state.options.max_memory = mebibytes;
+        self.state.settings.max_memory = mebibytes;
     }
 
     /// The steps taken so far.
@@ -162,7 +177,7 @@ impl Machine {
 
     /// Whether no phrase is left.
     pub fn is_finished(&self) -> bool {
-        self.phrase_start.is_none() && !self.rules.has_phrase()
+        self.phrase_start.is_none() && self.next_phrase >= self.rules.phrases()
     }
 
     /// The bytes that a clone of the machine takes.
@@ -201,7 +216,7 @@ impl Machine {
                 return Stop::Reached;
             }
             self.begin();
-            let most = self.state.options.max_steps;
+            let most = self.max_steps;
             let last = self.phrase_start.zip(most).map_or(u64::MAX, |(start, most)| start.saturating_add(most));
             let conclusion = match self.rules.drive(&mut self.state, host, until.min(last), triggers) {
                 Pause::Triggered => return Stop::Triggered,
@@ -251,7 +266,7 @@ impl Machine {
 
     /// Drops the phrase under way and those after it, and keeps the definitions and the store.
     pub fn skip_rest(&mut self) {
-        self.rules.skip_phrases();
+        self.next_phrase = self.rules.phrases();
         self.rules.abandon(&mut self.state);
         self.phrase_start = None;
     }

@@ -1,67 +1,6 @@
 //! How a program is run.
 
-use std::{fmt, str::FromStr};
-
-macro_rules! choices {
-    ($(#[$doc:meta])* $name:ident, $what:literal { $($(#[$each:meta])* $variant:ident = $word:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum $name { $($(#[$each])* $variant,)* }
-
-        impl $name {
-            /// The words that [`str::parse`] accepts.
-            pub const NAMES: &[&str] = &[$($word),*];
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(Self::NAMES[*self as usize])
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = String;
-
-            fn from_str(word: &str) -> Result<Self, String> {
-                match word {
-                    $($word => Ok(Self::$variant),)*
-                    _ => Err(format!("`{word}` is not a {}: use {}", $what, Self::NAMES.join(", "))),
-                }
-            }
-        }
-    };
-}
-
-choices! {
-    /// The order in which a Rho term is evaluated.
-    Strategy, "strategy" {
-        /// Arguments first, as in the iRho paper.
-        #[default]
-        Value = "value",
-        /// Arguments are matched unevaluated; stops at weak head form.
-        Name = "name",
-        /// Arguments are thunks, forced once and as far as a pattern asks.
-        Need = "need",
-        /// The leftmost outermost redex, to normal form.
-        Outermost = "outermost",
-        /// The leftmost innermost redex, to normal form.
-        Innermost = "innermost",
-    }
-}
-
-choices! {
-    /// What becomes of a failed match in Rho.
-    Failure, "failure machine" {
-        /// It is dropped from structures.
-        #[default]
-        Clean = "clean",
-        /// It stays where it is.
-        Optimistic = "optimistic",
-        /// It unwinds to the nearest `try`.
-        Pessimistic = "pessimistic",
-    }
-}
+use crate::runtime::settings::{Failure, Settings, Strategy};
 
 /// The settings of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +18,16 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Options { strategy: Strategy::default(), failure: Failure::default(), max_steps: None, max_memory: 2048 }
+        Options::new(Settings::default(), None)
+    }
+}
+
+impl Options {
+    pub(crate) fn new(Settings { strategy, failure, max_memory }: Settings, max_steps: Option<u64>) -> Options {
+        Options { strategy, failure, max_steps, max_memory }
+    }
+
+    pub(crate) fn settings(self) -> Settings {
+        Settings { strategy: self.strategy, failure: self.failure, max_memory: self.max_memory }
     }
 }

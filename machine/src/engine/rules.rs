@@ -4,8 +4,8 @@ use super::trigger::{Condition, Event, Pattern, Trigger};
 use crate::{
     api::view::{Binding, Frame, Moment, Outcome},
     runtime::{
+        collector::Collector,
         effect::Host,
-        heap::Collector,
         state::{Halt, State},
         store::Cell,
     },
@@ -40,13 +40,11 @@ pub(crate) trait Rules: Inspect {
 
     fn rule_names(&self) -> &'static [&'static str];
 
-    fn has_phrase(&self) -> bool;
+    /// How many phrases the program has.
+    fn phrases(&self) -> usize;
 
-    /// Forgets the phrases that have not begun.
-    fn skip_phrases(&mut self);
-
-    /// Starts the next phrase.
-    fn begin(&mut self, state: &mut State);
+    /// Starts the phrase with this index, where none is under way.
+    fn begin(&mut self, state: &mut State, phrase: usize);
 
     /// Whether the phrase has its result.
     fn is_done(&self) -> bool;

@@ -4,6 +4,6 @@ pub(crate) mod dec;
 pub(crate) mod rho;
 pub(crate) mod rsp;
 
-use crate::api::language::Registration;
+use crate::engine::registration::Registration;
 
 pub(crate) const REGISTERED: &[&Registration] = &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &dec::DEC, &rsp::RSP];

@@ -1,11 +1,15 @@
-//! Immutable values in one array of words, with a generational copying collector.
+//! Immutable values in one array of words.
 //!
 //! An object is a header and its fields. Objects never change and point only at older ones (all mutation goes
 //! through the store), so the young generation is collected without a write barrier.
 
-use super::store::CellId;
 use rustc_hash::FxHashSet;
 use slotmap::{Key, KeyData};
+
+slotmap::new_key_type! {
+    /// What a location holds: a key into the store.
+    pub(crate) struct CellId;
+}
 
 /// The index of an object's header.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -46,11 +50,10 @@ pub(crate) struct Header(pub(crate) u32);
 /// One more than the greatest tag, and so a limit on the names, rules and nodes of a program.
 pub(crate) const TAGS: usize = 1 << 24;
 /// The field count of an object whose real count stands in a word before its header.
-const LONG: usize = 15;
-const LENGTH_WORD: u32 = 14;
-const MOVED: u32 = u32::MAX;
+pub(super) const LONG: usize = 15;
+pub(super) const LENGTH_WORD: u32 = 14;
 /// Words of young objects between two collections: with the machine's other data, it fits a second-level cache.
-const NURSERY: usize = 96 << 10;
+pub(super) const NURSERY: usize = 96 << 10;
 
 impl Header {
     pub(crate) const fn new(kind: Kind, tag: u32, fields: usize) -> Header {
@@ -72,7 +75,7 @@ impl Header {
     }
 
     /// How many fields at the front are not values.
-    fn raw_fields(self) -> usize {
+    pub(super) fn raw_fields(self) -> usize {
         (self.0 >> 1 & 2) as usize
     }
 }
@@ -83,11 +86,11 @@ pub(crate) struct Heap {
     /// A collection is due when `top` passes this.
     pub(crate) threshold: usize,
     /// Objects below belong to the program, and never move.
-    floor: usize,
+    pub(super) floor: usize,
     /// Objects below have survived a collection.
-    old: usize,
+    pub(super) old: usize,
     /// When the old generation passes this, it is collected too.
-    old_threshold: usize,
+    pub(super) old_threshold: usize,
 }
 
 impl Default for Heap {
@@ -255,86 +258,5 @@ impl Heap {
 
     pub(crate) fn bytes(&self) -> usize {
         4 * self.top
-    }
-
-    /// Starts a collection: of everything if `whole` or if it is time to, else of the young.
-    pub(crate) fn collector(&mut self, whole: bool) -> Collector<'_> {
-        let from = if whole || self.old > self.old_threshold { self.floor } else { self.old };
-        Collector { heap: self, from, copied: Vec::new(), scanned: 0, roots: 0, cells: Vec::new() }
-    }
-}
-
-/// A collection in progress: Cheney's algorithm, into a buffer that then replaces the collected part.
-pub(crate) struct Collector<'a> {
-    heap: &'a mut Heap,
-    from: usize,
-    copied: Vec<u32>,
-    scanned: usize,
-    roots: usize,
-    /// The cells named by the locations copied so far.
-    pub(crate) cells: Vec<CellId>,
-}
-
-impl Collector<'_> {
-    #[inline]
-    pub(crate) fn keep(&mut self, root: &mut Value) {
-        self.roots += 1;
-        root.0 = self.forward(root.0);
-    }
-
-    pub(crate) fn keep_words(&mut self, words: &mut [u32]) {
-        self.roots += words.len() / 2;
-        words.iter_mut().for_each(|word| *word = self.forward(*word));
-    }
-
-    #[inline]
-    fn forward(&mut self, word: u32) -> u32 {
-        let at = word as usize;
-        if at < self.from || word >= Value::RAW {
-            return word;
-        }
-        // Every object that can move has a field, which holds its new place.
-        if self.heap.words[at] == MOVED {
-            return self.heap.words[at + 1];
-        }
-        let (header, length) = (self.heap.header(Value(word)), self.heap.len(Value(word)));
-        if header.len() == LONG {
-            self.copied.push(self.heap.words[at - 1]);
-        }
-        if header.kind() == Kind::Location {
-            self.cells.push(self.heap.cell(Value(word)));
-        }
-        let moved = (self.from + self.copied.len()) as u32;
-        let object = &mut self.heap.words[at..=at + length];
-        object.iter().for_each(|&word| self.copied.push(word));
-        (object[0], object[1]) = (MOVED, moved);
-        moved
-    }
-
-    /// Copies all that the objects copied so far can reach.
-    pub(crate) fn drain(&mut self) {
-        while let Some(&word) = self.copied.get(self.scanned) {
-            let (at, length) = match word & 15 {
-                LENGTH_WORD => (self.scanned + 1, word as usize >> 4),
-                _ => (self.scanned, Header(word).len()),
-            };
-            self.scanned = at + 1 + length;
-            for field in at + 1 + Header(self.copied[at]).raw_fields()..self.scanned {
-                self.copied[field] = self.forward(self.copied[field]);
-            }
-        }
-    }
-
-    pub(crate) fn finish(mut self) {
-        self.drain();
-        let heap = self.heap;
-        heap.top = self.from + self.copied.len();
-        heap.words[self.from..heap.top].copy_from_slice(&self.copied);
-        heap.old = heap.top;
-        if self.from == heap.floor {
-            heap.old_threshold = (2 * heap.top).max(4 * NURSERY);
-        }
-        // Every collection visits every root, so more roots must mean fewer collections.
-        heap.threshold = heap.top + NURSERY.max(2 * self.roots);
     }
 }

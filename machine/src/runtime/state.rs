@@ -1,14 +1,13 @@
 //! The part of the machine's state that every language shares.
 
 use super::{
+    collector::Collector,
     effect::{Datum, Host, HostError},
-    heap::{Collector, Heap, Value},
-    store::{CellId, Store},
+    heap::{CellId, Heap, Value},
+    settings::Settings,
+    store::Store,
 };
-use crate::{
-    api::options::Options,
-    text::{diagnostic::Diagnostic, source::Span},
-};
+use crate::text::{diagnostic::Diagnostic, source::Span};
 
 /// No language has more rules than this.
 pub(crate) const MOST_RULES: usize = 32;
@@ -39,7 +38,7 @@ pub(crate) struct Tally {
 pub(crate) struct State {
     pub(crate) heap: Heap,
     pub(crate) store: Store,
-    pub(crate) options: Options,
+    pub(crate) settings: Settings,
     pub(crate) steps: u64,
     pub(crate) counts: [u64; MOST_RULES],
     pub(crate) tally: Option<Tally>,
@@ -54,6 +53,10 @@ pub(crate) struct State {
 }
 
 impl State {
+    pub(crate) fn new(settings: Settings) -> State {
+        State { settings, ..State::default() }
+    }
+
     /// The number of the step being taken.
     #[inline]
     pub(crate) fn now(&self) -> u64 {
@@ -130,7 +133,7 @@ impl State {
     /// Collects garbage, given the language's roots.
     pub(crate) fn collect(&mut self, roots: impl FnOnce(&mut Collector<'_>)) {
         let sweep = std::mem::take(&mut self.sweep);
-        let mut collector = self.heap.collector(sweep);
+        let mut collector = Collector::start(&mut self.heap, sweep);
         roots(&mut collector);
         if sweep {
             self.store.sweep(&mut collector, self.steps)
@@ -153,7 +156,7 @@ impl State {
 
     /// The limit on memory in bytes, within what a value's 31 bits can address.
     pub(crate) fn allowance(&self) -> usize {
-        usize::try_from(self.options.max_memory.min(12 << 10) << 20).unwrap_or(usize::MAX)
+        usize::try_from(self.settings.max_memory.min(12 << 10) << 20).unwrap_or(usize::MAX)
     }
 }
 

@@ -1,11 +1,10 @@
 //! The mutable cells: references, state, thunks and attributes.
 
-use super::heap::{Collector, Value};
+use super::{
+    collector::Collector,
+    heap::{CellId, Value},
+};
 use slotmap::{SecondaryMap, SlotMap};
-
-slotmap::new_key_type! {
-    pub(crate) struct CellId;
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {

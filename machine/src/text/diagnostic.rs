@@ -133,6 +133,12 @@ impl From<Diagnostic> for Refusal {
     }
 }
 
+impl From<String> for Refusal {
+    fn from(message: String) -> Self {
+        Diagnostic::general(message).into()
+    }
+}
+
 impl Refusal {
     /// Whether the text only ended too early.
     pub(crate) fn wants_more(&self) -> bool {

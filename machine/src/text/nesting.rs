@@ -1,7 +1,6 @@
 //! Passes that recurse over syntax: their stack grows on the heap, within the limit on memory.
 
 use super::{diagnostic::Diagnostic, source::Span};
-use crate::api::options::Options;
 
 /// About what a level of nesting costs in stack and syntax tree.
 const BYTES_PER_LEVEL: u64 = 1150;
@@ -29,8 +28,9 @@ impl Nesting {
 }
 
 impl Default for Nesting {
+    /// For a line typed at a prompt.
     fn default() -> Self {
-        Nesting::within(Options::default().max_memory)
+        Nesting::within(2048)
     }
 }
 

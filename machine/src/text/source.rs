@@ -1,6 +1,5 @@
 //! Source texts and positions in them.
 
-use super::diagnostic::Diagnostic;
 use std::{borrow::Cow, ops::Range, rc::Rc};
 use unicode_normalization::UnicodeNormalization;
 
@@ -136,11 +135,11 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub(crate) fn add(&mut self, mut source: Source) -> Result<Source, Diagnostic> {
+    pub(crate) fn add(&mut self, mut source: Source) -> Result<Source, String> {
         let base = self.files.last().map_or(0, |last| last.base as usize + last.text.len() + 1);
         if base + source.text.len() > MAX_SOURCE_BYTES {
             let limit = MAX_SOURCE_BYTES >> 20;
-            return Err(Diagnostic::general(format!("{}: a program may hold {limit} MiB at most", source.name)));
+            return Err(format!("{}: a program may hold {limit} MiB at most", source.name));
         }
         source.base = base as u32;
         self.files.push(source.clone());

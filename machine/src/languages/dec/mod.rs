@@ -7,17 +7,16 @@ pub(crate) mod types;
 pub(crate) mod views;
 
 use crate::{
-    api::{
-        language::{Reading, Registration},
-        view::Outcome,
-    },
+    api::view::Outcome,
     engine::{
+        registration::{Reading, Registration},
         rules::{Conclusion, Query, Rules, rule_names},
         trigger::{Condition, Trigger},
     },
     runtime::{
+        collector::Collector,
         effect::Host,
-        heap::{Collector, Value},
+        heap::Value,
         state::{Halt, State},
         store::Store,
     },
@@ -28,7 +27,7 @@ use crate::{
 };
 use export::{c, gallina};
 use rules::code::{Code, Op};
-use std::{collections::VecDeque, rc::Rc};
+use std::rc::Rc;
 use syntax::{
     parse::Parser,
     program::{Expr, ExprId, Items, Program, Variable},
@@ -55,10 +54,9 @@ pub(crate) const DEC: Registration = Registration {
         Ok(functions.chain(items.main.map(|main| program[main].of.to_string())).collect())
     },
     export: |reading, to| {
-        let mut state = State::default();
-        state.options = to.options;
+        let mut state = State::new(to.settings);
         let machine = Dec::load(reading, &mut state)?;
-        let main = machine.phrases.front().ok_or_else(|| Diagnostic::general("there is no program to export"))?.main;
+        let main = machine.phrases.first().ok_or_else(|| Diagnostic::general("there is no program to export"))?.main;
         Ok(if to.format == "c" {
             c::export(&machine.loaded.program, main)
         } else {
@@ -131,7 +129,7 @@ pub(crate) struct Last {
 #[derive(Clone, Default)]
 pub(crate) struct Dec {
     pub(crate) loaded: Rc<Loaded>,
-    pub(crate) phrases: VecDeque<Phrase>,
+    pub(crate) phrases: Vec<Phrase>,
     pub(crate) phrase: Option<Phrase>,
     pub(crate) at: Cursor,
     pub(crate) stack: Vec<u64>,
@@ -187,17 +185,12 @@ impl Rules for Dec {
         Rule::NAMES
     }
 
-    fn has_phrase(&self) -> bool {
-        !self.phrases.is_empty()
+    fn phrases(&self) -> usize {
+        self.phrases.len()
     }
 
-    fn skip_phrases(&mut self) {
-        self.phrases.clear();
-    }
-
-    fn begin(&mut self, state: &mut State) {
-        self.abandon(state);
-        self.phrases.pop_front().into_iter().for_each(|phrase| self.start(state, phrase));
+    fn begin(&mut self, state: &mut State, phrase: usize) {
+        self.start(state, self.phrases[phrase]);
     }
 
     fn is_done(&self) -> bool {

@@ -9,7 +9,7 @@ use super::syntax::program::{
     type_of_atoms,
 };
 use crate::{
-    runtime::effect::Builtin,
+    runtime::builtin::Builtin,
     text::{
         diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
         nesting::deeper,

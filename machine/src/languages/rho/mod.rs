@@ -10,12 +10,11 @@ pub(crate) mod values;
 pub(crate) mod views;
 
 use crate::{
-    api::{
-        language::{Export, Reading, Registration},
-        options::Strategy,
+    engine::{
+        registration::{Reading, Registration, Target},
+        rules::Rules,
     },
-    engine::rules::Rules,
-    runtime::state::State,
+    runtime::{settings::Strategy, state::State},
     text::diagnostic::Parsed,
 };
 use export::{graph, latex};
@@ -69,20 +68,19 @@ pub(crate) const REC: Registration = Registration {
 
 fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
     let script = Script::load(notation, reading, state)?;
-    Ok(match state.options.strategy {
+    Ok(match state.settings.strategy {
         Strategy::Value => Box::new(ByValue::new(script, state)),
         _ => Box::new(Rewriter::new(script, state)),
     })
 }
 
-fn export(notation: Notation, reading: &mut Reading<'_>, to: &Export<'_>) -> Parsed<String> {
-    let mut state = State::default();
-    state.options = to.options;
-    if to.format == "dot" && state.options.strategy != Strategy::Innermost {
-        state.options.strategy = Strategy::Outermost;
+fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Parsed<String> {
+    let mut state = State::new(to.settings);
+    if to.format == "dot" && state.settings.strategy != Strategy::Innermost {
+        state.settings.strategy = Strategy::Outermost;
     }
     let script = Script::load(notation, reading, &mut state)?;
-    match (to.format, state.options.strategy) {
+    match (to.format, state.settings.strategy) {
         ("dot", _) => graph::graph(script, &mut state, to.limit),
         (_, Strategy::Value) => {
             Ok(latex::derivations(&ByValue::new(script, &mut state).derivations(&mut state, to.limit)?))

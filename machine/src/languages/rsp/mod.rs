@@ -10,13 +10,16 @@ pub(crate) mod types;
 pub(crate) mod views;
 
 use crate::{
-    api::{language::Registration, view::Outcome},
-    engine::rules::{Conclusion, Query, Rules, rule_names},
+    api::view::Outcome,
+    engine::{
+        registration::Registration,
+        rules::{Conclusion, Query, Rules, rule_names},
+    },
     runtime::{
+        collector::Collector,
         effect::Host,
-        heap::{Collector, Kind, Value},
+        heap::{CellId, Kind, Value},
         state::{Halt, State},
-        store::CellId,
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -132,7 +135,8 @@ pub(crate) struct Rsp {
     /// By symbol.
     pub(crate) constants: Rc<Vec<Value>>,
     pub(crate) fixed: Fixed,
-    pub(crate) next: usize,
+    /// The phrases that evaluate a term, each with the global that keeps its value.
+    pub(crate) phrases: Rc<[(ExprId, Option<VarId>)]>,
     pub(crate) control: Control,
     pub(crate) frames: Vec<Frame>,
     /// The global that the phrase under way defines.
@@ -157,7 +161,7 @@ impl Rsp {
             program: Rc::new(Program::new()),
             constants,
             fixed: Fixed { null, empty, epsilon },
-            next: 0,
+            phrases: Rc::default(),
             control: Control::Idle,
             frames,
             defines: None,
@@ -178,17 +182,10 @@ impl Rsp {
             (constants.len()..program.symbols.len()).map(|symbol| state.heap.alloc(Kind::Data, symbol as u32, [])),
         );
         state.freeze();
+        let evaluation =
+            |phrase: &Phrase| if let Phrase::Evaluate(term, global) = *phrase { Some((term, global)) } else { None };
+        self.phrases = program.phrases.iter().filter_map(evaluation).collect();
         self.program = Rc::new(program);
-    }
-
-    /// The next phrase that evaluates something, with its index.
-    pub(crate) fn upcoming(&self) -> Option<(usize, ExprId, Option<VarId>)> {
-        let mut later = self.program.phrases.iter().enumerate().skip(self.next);
-        later.find_map(
-            |(index, phrase)| {
-                if let Phrase::Evaluate(term, global) = phrase { Some((index, *term, *global)) } else { None }
-            },
-        )
     }
 }
 
@@ -207,20 +204,14 @@ impl Rules for Rsp {
         Rule::NAMES
     }
 
-    fn has_phrase(&self) -> bool {
-        self.upcoming().is_some()
+    fn phrases(&self) -> usize {
+        self.phrases.len()
     }
 
-    fn skip_phrases(&mut self) {
-        self.next = self.program.phrases.len();
-    }
-
-    fn begin(&mut self, state: &mut State) {
-        self.abandon(state);
-        if let Some((index, term, global)) = self.upcoming() {
-            (self.next, self.defines, self.birth) = (index + 1, global, None);
-            self.settle(state, Move::Evaluate(term, Value::NONE));
-        }
+    fn begin(&mut self, state: &mut State, phrase: usize) {
+        let (term, global) = self.phrases[phrase];
+        (self.defines, self.birth) = (global, None);
+        self.settle(state, Move::Evaluate(term, Value::NONE));
     }
 
     fn is_done(&self) -> bool {
@@ -281,7 +272,7 @@ impl Rules for Rsp {
     }
 
     fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
-        self.install(read(Program::clone(&self.program), source, Nesting::within(state.options.max_memory))?, state);
+        self.install(read(Program::clone(&self.program), source, Nesting::within(state.settings.max_memory))?, state);
         Ok(Vec::new())
     }
 
@@ -307,7 +298,7 @@ impl Rules for Rsp {
             frames,
             globals,
             entries,
-            next: usize::MAX,
+            phrases: Rc::default(),
             defines: None,
             condition,
             ..*self

@@ -2,10 +2,7 @@
 
 use super::{
     Rsp, read,
-    syntax::{
-        parse,
-        program::{Phrase, Program},
-    },
+    syntax::{parse, program::Program},
     types::Checker,
     views::read_back::Item,
 };
@@ -32,10 +29,10 @@ fn recheck(program: &Program, text: &str) -> Result<(), Diagnostics> {
 }
 
 /// The state and each entry of the store, each ascribed the type that it ought to have.
-fn read_back(machine: &Rsp, state: &State) -> String {
+fn read_back(machine: &Rsp, state: &State, phrase: usize) -> String {
     let mut view = machine.view(state);
     view.explicit = true;
-    let Phrase::Evaluate(root, _) = machine.program.phrases[machine.next - 1] else { panic!("a term is running") };
+    let (root, _) = machine.phrases[phrase];
     let whole = |item| view.print(item, usize::MAX).text;
     let mut text =
         format!("(({}) :: {});;\n", whole(Item::From(0)), whole(Item::Type(&machine.program[root].of, Value::NONE)));
@@ -54,10 +51,10 @@ fn keeps_its_type(example: &str) {
         read(Program::new(), &Source::new(example, &text), Default::default()).expect("it is well typed"),
         &mut state,
     );
-    while machine.has_phrase() {
-        machine.begin(&mut state);
+    for phrase in 0..machine.phrases() {
+        machine.begin(&mut state, phrase);
         loop {
-            let text = read_back(&machine, &state);
+            let text = read_back(&machine, &state, phrase);
             recheck(&machine.program, &text)
                 .unwrap_or_else(|errors| panic!("after step {}:\n{errors}\n{text}", state.steps));
             if machine.is_done() {

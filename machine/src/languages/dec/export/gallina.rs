@@ -8,10 +8,7 @@ use crate::{
             Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Type, Variable, type_of_atoms,
         },
     },
-    runtime::{
-        effect::{Builtin, NoHost},
-        state::State,
-    },
+    runtime::{builtin::Builtin, effect::NoHost, state::State},
     text::{mangle::Names, nesting::deeper},
 };
 use rustc_hash::FxHashMap;
@@ -187,7 +184,7 @@ impl Writer<'_> {
 
     /// States what the machine gives, for Coq to check by computation.
     fn example(&mut self, machine: &mut Dec, state: &mut State) {
-        machine.begin(state);
+        machine.begin(state, 0);
         let result = match machine.drive(state, &mut NoHost, MOST_STEPS, &[]) {
             Pause::Done => format!("Some {}", machine.view(state).result().to_string().replace("()", "tt")),
             Pause::Halted(_) => "None".into(),

@@ -7,9 +7,10 @@ use crate::{
         syntax::program::{Cells, Form, type_of_atoms},
     },
     runtime::{
-        effect::{Builtin, Host},
+        builtin::Builtin,
+        effect::Host,
+        heap::CellId,
         state::{Halt, State, push},
-        store::CellId,
     },
 };
 

@@ -5,7 +5,7 @@
 
 use crate::{
     languages::dec::syntax::program::{Atom, Callee, ExprId, Form, FunctionId, Operation, Program},
-    runtime::effect::Builtin,
+    runtime::builtin::Builtin,
     text::nesting::deeper,
 };
 

@@ -1,7 +1,7 @@
 //! DEC's syntax (Section 2), with room for what the type checker finds out.
 
 use crate::{
-    runtime::effect::{Builtin, Datum},
+    runtime::{builtin::Builtin, effect::Datum},
     text::{
         source::Span,
         symbol::{Symbol, Symbols},

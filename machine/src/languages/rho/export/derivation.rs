@@ -32,9 +32,9 @@ impl ByValue {
     /// A tree for each phrase that is not a definition. Each may take `most` steps.
     pub(crate) fn derivations(mut self, state: &mut State, most: usize) -> Parsed<Vec<Derivation>> {
         let mut trees = Vec::new();
-        while self.has_phrase() {
+        for phrase in 0..self.phrases() {
             self.journal = Some(Vec::new());
-            self.begin(state);
+            self.begin(state, phrase);
             let (mut open, start) = (Vec::new(), state.steps);
             let defines = self.root.is_some_and(|root| matches!(self.program()[root], Term::Define(..)));
             loop {

@@ -46,11 +46,9 @@ pub(crate) fn graph(script: Script, state: &mut State, most: usize) -> Parsed<St
         "digraph reductions {\n  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace];\n",
     );
     let mut machine = Rewriter::new(script, state);
-    for phrase in 0.. {
-        if !machine.has_phrase() {
-            break;
-        }
-        machine.begin(state);
+    for phrase in 0..machine.phrases() {
+        machine.abandon(state);
+        machine.begin(state, phrase);
         if let Some(root) = machine.rise(state) {
             explore(&mut machine, state, root, most.max(1), &format!("p{phrase}_"), &mut out);
         }

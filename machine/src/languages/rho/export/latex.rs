@@ -140,8 +140,8 @@ pub(crate) fn derivations(trees: &[Derivation]) -> String {
 /// Each phrase's terms in turn, with the redex boxed and each arrow named after its rule.
 pub(crate) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -> Parsed<String> {
     let mut out = String::from(PREAMBLE);
-    while rules.has_phrase() {
-        rules.begin(state);
+    for phrase in 0..rules.phrases() {
+        rules.begin(state, phrase);
         let (start, mut arrow) = (state.steps, String::new());
         loop {
             let line = rules.term(state, 200, 300).text;

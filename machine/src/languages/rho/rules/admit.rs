@@ -1,40 +1,16 @@
-//! What a program must be like for the strategies that rewrite, and what puts their confluence at risk.
+//! What a program must be like for each strategy, and what puts confluence at risk.
 
 use crate::{
-    api::options::Strategy,
     languages::rho::{
         syntax::program::{Form, Node, Program, Rule, Term},
-        values::pattern::Test,
+        values::pattern::{Matcher, Test},
     },
+    runtime::settings::Strategy,
     text::diagnostic::{Diagnostic, Parsed, Refusal},
 };
 use rustc_hash::FxHashSet;
 
-/// How far above a step a pattern can notice it.
-#[derive(Clone, Copy)]
-pub(crate) struct Reach {
-    pub(crate) depth: usize,
-    /// A pattern compares whole subterms.
-    pub(crate) unbounded: bool,
-}
-
-impl Reach {
-    pub(crate) fn of(program: &Program) -> Reach {
-        let mut heights = vec![0; program.terms.len()];
-        for node in program.nodes() {
-            heights[node.0 as usize] =
-                program.children(node).map(|child| heights[child.0 as usize] + 1).max().unwrap_or(0);
-        }
-        let mut tests = program.rules.iter().flat_map(|rule| &rule.matcher.tests);
-        Reach {
-            depth: program.rules.iter().map(|rule| heights[rule.pattern.0 as usize]).max().unwrap_or(0),
-            unbounded: tests.any(|(test, _)| matches!(test, Test::Same(_) | Test::Exotic)),
-        }
-    }
-}
-
-/// Refuses what `strategy` cannot run among the nodes from `first` on, and gives the warnings.
-pub(crate) fn admit(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
+fn admit_for_substitution(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
     let rewrites = matches!(strategy, Strategy::Outermost | Strategy::Innermost);
     let (mut errors, mut warnings) = (Vec::new(), Vec::new());
     for node in program.nodes().skip(first) {
@@ -95,4 +71,27 @@ fn not_rigid(program: &Program, rule: &Rule) -> Option<Diagnostic> {
     })?;
     let warning = Diagnostic::warning(program.span(node), "this pattern is not rigid").label(fault);
     Some(warning.help("confluence is lost: the normal form may depend on the strategy"))
+}
+
+/// Refuses what `strategy` cannot run among the nodes from `first` on, and gives the warnings.
+pub(crate) fn admit(
+    program: &Program,
+    matchers: &[Matcher],
+    first: usize,
+    strategy: Strategy,
+) -> Parsed<Vec<Diagnostic>> {
+    if matches!(strategy, Strategy::Value | Strategy::Need) {
+        let rules = program.nodes().skip(first).filter_map(|node| program.rule_at(node));
+        let mut tests = rules.flat_map(|rule| &matchers[rule.id.0 as usize].tests);
+        if let Some(&(_, node)) = tests.find(|(test, _)| *test == Test::Exotic) {
+            let label =
+                format!("under `{strategy}` a pattern is made of variables, constants with arguments, `,` and `ref`");
+            let help = match program[node] {
+                Term::App(..) => program.precedence_hint(),
+                _ => "rules and constraints are patterns under --strategy name, outermost and innermost",
+            };
+            return Err(Diagnostic::error(program.span(node), "this is not a pattern").label(label).help(help).into());
+        }
+    }
+    if strategy == Strategy::Value { Ok(Vec::new()) } else { admit_for_substitution(program, first, strategy) }
 }

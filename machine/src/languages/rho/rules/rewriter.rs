@@ -2,21 +2,22 @@
 //! rewrite anywhere.
 
 use super::{
-    admit,
     lazy::rules::THUNK_SITE,
-    reduction::rules,
+    reduction::{reach::Reach, rules},
     script::{Script, Task},
 };
 use crate::{
-    api::{options::Strategy, view::Outcome},
+    api::view::Outcome,
     engine::rules::{Conclusion, Query, Rules, rule_names},
     languages::rho::{
         syntax::program::{Form, Node, Term},
         terms::node::{self, DEAD, Op, Setting, Terms},
     },
     runtime::{
+        collector::Collector,
         effect::Host,
-        heap::{Collector, Value},
+        heap::Value,
+        settings::Strategy,
         state::{Halt, State},
     },
     text::{
@@ -125,7 +126,7 @@ pub(crate) struct Rewriter {
     /// The source of each global. What is a redex depends on what is defined, so rewriting converts it when used.
     pub(crate) definitions: Rc<FxHashMap<Symbol, Node>>,
     pub(crate) converted: FxHashMap<Symbol, Value>,
-    pub(crate) reach: admit::Reach,
+    pub(crate) reach: Reach,
     /// The user chose the redex, so the next may be anywhere.
     pub(crate) chosen: bool,
     /// The locations that forcing the result whole has entered.
@@ -135,7 +136,7 @@ pub(crate) struct Rewriter {
 impl Rewriter {
     pub(crate) fn new(script: Script, state: &mut State) -> Rewriter {
         let mut machine = Rewriter {
-            reach: admit::Reach::of(&script.program),
+            reach: Reach::of(&script),
             script,
             root: None,
             control: Control::Said(None),
@@ -160,7 +161,7 @@ impl Rewriter {
     /// A definition evaluates nothing; by need its term is a thunk.
     pub(crate) fn define(&mut self, state: &mut State, name: Symbol, source: Node) {
         let mut term = self.setting(state).convert(&mut state.heap, source);
-        if state.options.strategy == Strategy::Need && !state.heap.has(term, node::DATA) {
+        if state.settings.strategy == Strategy::Need && !state.heap.has(term, node::DATA) {
             let cell = state.store.allocate(term, Value::NONE, THUNK_SITE, state.steps);
             term = state.heap.location(node::THUNK, cell);
         }
@@ -212,17 +213,12 @@ impl Rules for Rewriter {
         Rule::NAMES
     }
 
-    fn has_phrase(&self) -> bool {
-        self.script.has_phrase()
+    fn phrases(&self) -> usize {
+        self.script.program.phrases.len()
     }
 
-    fn skip_phrases(&mut self) {
-        self.script.skip_phrases();
-    }
-
-    fn begin(&mut self, state: &mut State) {
-        self.abandon(state);
-        match self.script.next_task(state) {
+    fn begin(&mut self, state: &mut State, phrase: usize) {
+        match self.script.task(state, phrase) {
             Task::Evaluate(root) => self.start_phrase(state, root),
             Task::Say(line) => {
                 self.converted.clear();
@@ -291,7 +287,7 @@ impl Rules for Rewriter {
 
     fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
         let warnings = self.script.extend(state, source)?;
-        self.reach = admit::Reach::of(&self.script.program);
+        self.reach = Reach::of(&self.script);
         Ok(warnings)
     }
 
@@ -301,8 +297,7 @@ impl Rules for Rewriter {
             self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0).collect();
         let names: Vec<Symbol> = bound.iter().map(|&(name, _)| name).collect();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
-        let mut copy =
-            Rewriter { reach: admit::Reach::of(&script.program), script, root: Some(rule), last: None, ..self.clone() };
+        let mut copy = Rewriter { reach: Reach::of(&script), script, root: Some(rule), last: None, ..self.clone() };
         copy.abandon(state);
         let (setting, bindings) = (copy.setting(state), bound.iter().map(|&(_, term)| (term, 0)).collect::<Vec<_>>());
         let rule = setting.convert(&mut state.heap, rule);

@@ -2,26 +2,22 @@
 
 use super::admit;
 use crate::{
-    api::{
-        language::Reading,
-        options::{Failure, Strategy},
-        view::{Binding, Origin},
+    api::view::{Binding, Origin},
+    engine::{
+        registration::Reading,
+        rules::{LineUse, Query},
     },
-    engine::rules::{LineUse, Query},
     languages::rho::{
         syntax::{
             notation::Notation,
             parse,
-            program::{Form, Node, Phrase, Program, Term, UNIT},
+            program::{Form, Node, Phrase, Program, RuleId, Term, UNIT},
             scope, shape,
         },
         types::{self, Typing},
-        values::pattern::Test,
+        values::pattern::Matcher,
     },
-    runtime::{
-        heap::{Collector, Value},
-        state::State,
-    },
+    runtime::{collector::Collector, heap::Value, settings::Failure, state::State},
     text::{
         diagnostic::{Diagnostic, Parsed},
         layout::Text,
@@ -34,7 +30,9 @@ use std::{cell::OnceCell, rc::Rc};
 #[derive(Clone)]
 pub(crate) struct Script {
     pub(crate) program: Rc<Program>,
-    next: usize,
+
+    /// By rule.
+    matchers: Rc<Vec<Matcher>>,
     /// By symbol; none where undefined.
     pub(crate) globals: Vec<Value>,
     defined_at: Vec<u64>,
@@ -70,49 +68,39 @@ fn resolve_from(program: &mut Program, first: usize) {
     }
 }
 
-/// Refuses what the strategy cannot run among the nodes from `first` on, and gives the warnings.
-fn admit(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
-    if matches!(strategy, Strategy::Value | Strategy::Need) {
-        let rules = program.nodes().skip(first).filter_map(|node| program.rule_at(node));
-        if let Some(&(_, node)) = rules.flat_map(|rule| &rule.matcher.tests).find(|(test, _)| *test == Test::Exotic) {
-            let label =
-                format!("under `{strategy}` a pattern is made of variables, constants with arguments, `,` and `ref`");
-            let help = match program[node] {
-                Term::App(..) => program.precedence_hint(),
-                _ => "rules and constraints are patterns under --strategy name, outermost and innermost",
-            };
-            return Err(Diagnostic::error(program.span(node), "this is not a pattern").label(label).help(help).into());
-        }
-    }
-    if strategy == Strategy::Value { Ok(Vec::new()) } else { admit::admit(program, first, strategy) }
-}
-
 impl Script {
     pub(crate) fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Script> {
         let program = read(notation, reading)?;
-        reading.warnings.extend(admit(&program, 0, state.options.strategy)?);
-        let program = Rc::new(program);
         let mut script = Script {
-            program,
-            next: 0,
+            program: Rc::new(program),
+            matchers: Rc::default(),
+
             globals: Vec::new(),
             defined_at: Vec::new(),
             version: 0,
             changed_at: 0,
             typing: Rc::default(),
         };
-        script.settle_in(state);
+        reading.warnings.extend(script.admit(0, state)?);
         Ok(script)
     }
 
-    /// Makes room for the program's new names and constants.
-    fn settle_in(&mut self, state: &mut State) {
-        let program = Rc::make_mut(&mut self.program);
+    /// Takes on the program's nodes from `first` on, unless the strategy cannot run them, and gives the warnings.
+    fn admit(&mut self, first: usize, state: &mut State) -> Parsed<Vec<Diagnostic>> {
+        let (program, matchers) = (Rc::make_mut(&mut self.program), Rc::make_mut(&mut self.matchers));
+        matchers.extend(program.rules[matchers.len()..].iter().map(|rule| Matcher::new(program, rule.pattern)));
+        let warnings = admit::admit(program, matchers, first, state.settings.strategy)?;
         program.allocate_constants(&mut state.heap);
         state.freeze();
         self.globals.resize(program.symbols.len(), Value::NONE);
         self.defined_at.resize(program.symbols.len(), 0);
         self.typing = Rc::default();
+        Ok(warnings)
+    }
+
+    #[inline]
+    pub(crate) fn matcher(&self, rule: RuleId) -> &Matcher {
+        &self.matchers[rule.0 as usize]
     }
 
     fn grow<T>(
@@ -123,9 +111,9 @@ impl Script {
         let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
         let result = read(&mut program)?;
         resolve_from(&mut program, first);
-        let warnings = admit(&program, first, state.options.strategy)?;
-        self.program = Rc::new(program);
-        self.settle_in(state);
+        let mut grown = Script { program: Rc::new(program), ..self.clone() };
+        let warnings = grown.admit(first, state)?;
+        *self = grown;
         Ok((result, warnings))
     }
 
@@ -134,7 +122,7 @@ impl Script {
         Ok([hints, warnings].concat())
     }
 
-    /// A script with no phrase left, and in it the rule from the variables `names` to the term of `source`.
+    /// A copy of the script, and in it the rule from the variables `names` to the term of `source`.
     pub(crate) fn scoped(
         &self,
         state: &mut State,
@@ -142,7 +130,7 @@ impl Script {
         names: &[Symbol],
         query: Query,
     ) -> Parsed<(Script, Node)> {
-        let mut script = Script { next: usize::MAX, ..self.clone() };
+        let mut script = self.clone();
         let (rule, _) = script.grow(state, |program| {
             let body = parse::term(program, source, query.condition)?;
             let span = program.span(body);
@@ -154,29 +142,20 @@ impl Script {
         Ok((script, rule))
     }
 
-    pub(crate) fn has_phrase(&self) -> bool {
-        self.next < self.program.phrases.len()
-    }
-
-    pub(crate) fn skip_phrases(&mut self) {
-        self.next = self.program.phrases.len();
-    }
-
-    pub(crate) fn next_task(&mut self, state: &mut State) -> Task {
-        self.next += 1;
-        let said = match self.program.phrases[self.next - 1] {
+    pub(crate) fn task(&mut self, state: &mut State, phrase: usize) -> Task {
+        let said = match self.program.phrases[phrase] {
             Phrase::Evaluate(root, _) => return Task::Evaluate(root),
             Phrase::Type(..) | Phrase::Constants(..) => return Task::Say(None),
             Phrase::ClearGlobals => {
                 self.globals.fill(Value::NONE);
                 "Namespace_cleaned"
             }
-            Phrase::SwitchTheory if state.options.failure == Failure::Clean => {
-                state.options.failure = Failure::Optimistic;
+            Phrase::SwitchTheory if state.settings.failure == Failure::Clean => {
+                state.settings.failure = Failure::Optimistic;
                 "Switching_to_empty_theory"
             }
             Phrase::SwitchTheory => {
-                state.options.failure = Failure::Clean;
+                state.settings.failure = Failure::Clean;
                 "Switching_to_no-stuck_theory"
             }
         };

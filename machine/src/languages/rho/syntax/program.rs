@@ -2,7 +2,6 @@
 
 use super::notation::Notation;
 use crate::{
-    languages::rho::values::pattern::Matcher,
     runtime::heap::{Heap, Kind, TAGS, Value},
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -110,6 +109,7 @@ pub(crate) enum Form {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
+    pub(crate) id: RuleId,
     pub(crate) node: Node,
     pub(crate) form: Form,
     pub(crate) pattern: Node,
@@ -119,7 +119,7 @@ pub(crate) struct Rule {
     pub(crate) guarded: bool,
     /// By slot.
     pub(crate) variables: Vec<VariableId>,
-    pub(crate) matcher: Matcher,
+
     /// The free variables that its closure copies, so as to keep nothing else alive. None for a rule that is applied
     /// where it stands or is another's whole body, whose closure shares the environment.
     pub(crate) captures: Option<Vec<(VariableId, Address)>>,
@@ -236,6 +236,7 @@ impl Program {
 
     pub(crate) fn add_rule(&mut self, form: Form, pattern: Node, body: Node, span: Span) -> Parsed<Node> {
         self.rules.push(Rule {
+            id: RuleId(self.rules.len() as u32),
             node: Node(self.terms.len() as u32),
             form,
             pattern,
@@ -243,7 +244,7 @@ impl Program {
             body,
             guarded: matches!(self[body], Term::When { .. }) && form == Form::Written,
             variables: Vec::new(),
-            matcher: Matcher::default(),
+
             captures: None,
             ends_in_call: false,
         });
@@ -272,6 +273,7 @@ impl Program {
                 let rule = self[id].clone();
                 term = Term::Rule(RuleId(self.rules.len() as u32));
                 self.rules.push(Rule {
+                    id: RuleId(self.rules.len() as u32),
                     node: moved(node),
                     pattern: moved(rule.pattern),
                     body: moved(rule.body),

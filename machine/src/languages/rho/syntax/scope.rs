@@ -1,7 +1,7 @@
 //! Finds the pattern that binds each variable, and where its value will be.
 
 use super::program::{Address, Form, Node, Program, RuleId, Term, Variable, VariableId};
-use crate::{languages::rho::values::pattern::Matcher, text::symbol::Symbol};
+use crate::text::symbol::Symbol;
 use rustc_hash::FxHashMap;
 
 /// A rule that the walk is inside.
@@ -31,7 +31,7 @@ struct Resolver {
     captured: FxHashMap<(RuleId, VariableId), u32>,
 }
 
-/// Resolves the variables of the term at `root`, and prepares its rules for matching.
+/// Resolves the variables of the term at `root`.
 pub(crate) fn resolve(program: &mut Program, root: Node) {
     let mut resolver = Resolver::default();
     let mut tasks = vec![Task::Visit { node: root, pattern_of: None, in_place: false }];
@@ -83,10 +83,7 @@ impl Resolver {
         for &variable in &program[rule].variables {
             self.visible.entry(program[variable].name).or_default().pop();
         }
-        let (matcher, ends_in_call) =
-            (Matcher::new(program, program[rule].pattern), ends_in_call(program, program[rule].body));
-        let rule = &mut program.rules[rule.0 as usize];
-        (rule.matcher, rule.ends_in_call) = (matcher, ends_in_call);
+        program.rules[rule.0 as usize].ends_in_call = ends_in_call(program, program[rule].body);
     }
 
     fn variable(&mut self, program: &mut Program, name: Symbol, pattern_of: Option<usize>) -> Term {

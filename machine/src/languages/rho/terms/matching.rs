@@ -4,12 +4,10 @@ use super::{
     node::{DEAD, Op, SOLID, Setting, Terms, Top},
     substitute::{Bound, mentions},
 };
-use crate::{
-    api::options::{Failure, Strategy},
-    runtime::{
-        heap::{Heap, Value},
-        store::Store,
-    },
+use crate::runtime::{
+    heap::{Heap, Value},
+    settings::{Failure, Strategy},
+    store::Store,
 };
 
 pub(crate) enum Match {

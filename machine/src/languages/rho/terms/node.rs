@@ -2,7 +2,6 @@
 //! neither searches nor copies what it does not change.
 
 use crate::{
-    api::options::{Failure, Strategy},
     languages::rho::{
         rules::{reduction::rules, script::Script},
         syntax::program::{Form, Node, Term},
@@ -10,6 +9,7 @@ use crate::{
     },
     runtime::{
         heap::{Heap, Kind, TAGS, Value},
+        settings::{Failure, Strategy},
         state::State,
     },
     text::symbol::Symbol,
@@ -194,7 +194,7 @@ pub(crate) struct Setting<'a> {
 
 impl<'a> Setting<'a> {
     pub(crate) fn of(script: &'a Script, state: &State) -> Self {
-        Setting { script, strategy: state.options.strategy, failure: state.options.failure }
+        Setting { script, strategy: state.settings.strategy, failure: state.settings.failure }
     }
 
     /// Whether the strategy rewrites anywhere in a term, rather than evaluating it lazily.

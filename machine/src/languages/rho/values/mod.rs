@@ -3,3 +3,4 @@
 pub(crate) mod data;
 pub(crate) mod modify;
 pub(crate) mod pattern;
+pub(crate) mod probe;

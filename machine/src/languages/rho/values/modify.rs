@@ -7,7 +7,8 @@ use crate::{
         program::{Program, UNIT},
     },
     runtime::{
-        effect::{Builtin, Datum, Host},
+        builtin::Builtin,
+        effect::{Datum, Host},
         heap::{Heap, Value},
         state::{Halt, State},
     },

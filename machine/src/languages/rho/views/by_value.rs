@@ -1,6 +1,6 @@
 //! The debugger's views of the machine by value.
 
-use super::{probe::Probe, read_back::Part};
+use super::read_back::Part;
 use crate::{
     api::view::{self, Binding, Moment, MomentKind, Origin},
     engine::{
@@ -13,7 +13,7 @@ use crate::{
             notation::{Notation, outline},
             program::{Form, Node, RuleId, Term, VariableId},
         },
-        values::{data::STRUCT, pattern::Scratch},
+        values::{data::STRUCT, pattern::Scratch, probe::Probe},
     },
     runtime::{
         heap::{Kind, Value},
@@ -313,7 +313,7 @@ impl Inspect for ByValue {
     fn matches(&self, state: &State, pattern: &Pattern) -> bool {
         let (Some(probe), Some(last)) = (pattern.0.downcast_ref::<Probe>(), &self.last) else { return false };
         let equal = |left, right| state.heap.equal(left, right);
-        let fits = |value| probe.rule().matcher.run(state, value, &mut Scratch::default(), equal, |_, _, _, _| ());
+        let fits = |value| probe.matcher.run(state, value, &mut Scratch::default(), equal, |_, _, _, _| ());
         match (last.rule, last.control, probe.callee) {
             (Rule::CallAlgbr, _, None) => fits(last.result),
             (Rule::CallAlgbr, ..) => false,

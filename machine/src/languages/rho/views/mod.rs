@@ -1,7 +1,6 @@
 //! What a debugger sees of Rho.
 
 pub(crate) mod by_value;
-pub(crate) mod probe;
 pub(crate) mod read_back;
 pub(crate) mod substitution;
 pub(crate) mod why;

@@ -1,6 +1,5 @@
 //! The debugger's views of the strategies that substitute.
 
-use super::probe::Probe;
 use crate::{
     api::view::{self, Binding, Moment, MomentKind, Origin},
     engine::{
@@ -22,6 +21,7 @@ use crate::{
             node::{DEAD, Op, Terms},
             read_back::{Part, View},
         },
+        values::probe::Probe,
     },
     runtime::{heap::Value, state::State, store::Cell},
     text::{

@@ -2,7 +2,6 @@
 
 use super::read_back::{Part, View, equal};
 use crate::{
-    api::options::Failure,
     languages::rho::{
         rules::by_value::{ByValue, Control, Last, Rule},
         syntax::program::{self, Form, Node, RuleId, Term},
@@ -10,6 +9,7 @@ use crate::{
     },
     runtime::{
         heap::{Kind, Value},
+        settings::Failure,
         state::State,
     },
     text::{diagnostic::Diagnostic, layout::Text, source::Sources},
@@ -28,7 +28,7 @@ struct Clash {
 impl View<'_> {
     fn tests(&self, rule: &program::Rule, argument: Value, watch: impl FnMut(Test, Node, Value, bool)) {
         let equal = |left, right| equal(self.script, self.state, left, right);
-        rule.matcher.run(self.state, argument, &mut Scratch::default(), equal, watch);
+        self.script.matcher(rule.id).run(self.state, argument, &mut Scratch::default(), equal, watch);
     }
 
     fn clash(&self, rule: &program::Rule, argument: Value) -> Option<Clash> {
@@ -151,7 +151,7 @@ impl View<'_> {
         // Under the pessimistic machine, a rule that would match may never be reached.
         rules.retain(|rule| rule.guarded || self.clash(rule, argument).is_some());
         let opening =
-            if self.state.options.failure == Failure::Pessimistic { "a rule rejects " } else { "no rule accepts " };
+            if self.state.settings.failure == Failure::Pessimistic { "a rule rejects " } else { "no rule accepts " };
         let mut lines = vec![Text::from(opening).then(self.show(argument, width))];
         for rule in rules.iter().take(MOST_LINES) {
             let [equation, reason] = self.mismatch(rule, argument, width);

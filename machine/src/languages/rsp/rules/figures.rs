@@ -9,9 +9,8 @@ use crate::{
         syntax::program::{CaseId, ExprId, Form, Home, VarId},
     },
     runtime::{
-        heap::{Heap, Kind, Value},
+        heap::{CellId, Heap, Kind, Value},
         state::{State, push},
-        store::CellId,
     },
     text::symbol::Symbol,
 };

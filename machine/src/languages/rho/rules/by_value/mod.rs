@@ -21,8 +21,9 @@ use crate::{
         },
     },
     runtime::{
+        collector::Collector,
         effect::Host,
-        heap::{Collector, Kind, Value},
+        heap::{Kind, Value},
         state::{Halt, State},
     },
     text::{
@@ -237,17 +238,12 @@ impl Rules for ByValue {
         Rule::NAMES
     }
 
-    fn has_phrase(&self) -> bool {
-        self.script.has_phrase()
+    fn phrases(&self) -> usize {
+        self.script.program.phrases.len()
     }
 
-    fn skip_phrases(&mut self) {
-        self.script.skip_phrases();
-    }
-
-    fn begin(&mut self, state: &mut State) {
-        self.abandon(state);
-        match self.script.next_task(state) {
+    fn begin(&mut self, state: &mut State, phrase: usize) {
+        match self.script.task(state, phrase) {
             Task::Say(line) => self.control = Control::Said(line),
             Task::Evaluate(root) => {
                 self.root = Some(root);

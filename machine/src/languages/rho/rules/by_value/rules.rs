@@ -3,7 +3,6 @@
 
 use super::{ByValue, Control, Frame, Last, Rule, env_tag};
 use crate::{
-    api::options::Failure,
     languages::rho::{
         export::derivation::Entry,
         syntax::program::{Address, Node, RuleId, Term},
@@ -17,6 +16,7 @@ use crate::{
     runtime::{
         effect::Host,
         heap::{Heap, Kind, Value},
+        settings::Failure,
         state::{Halt, State, push},
     },
 };
@@ -30,7 +30,7 @@ fn is_failure(heap: &Heap, value: Value) -> bool {
 #[inline]
 fn structure(state: &mut State, left: Value, right: Value, prefer_right: bool) -> Value {
     match (is_failure(&state.heap, left), is_failure(&state.heap, right)) {
-        _ if state.options.failure != Failure::Clean => data::pair(&mut state.heap, STRUCT, left, right),
+        _ if state.settings.failure != Failure::Clean => data::pair(&mut state.heap, STRUCT, left, right),
         (false, false) => data::pair(&mut state.heap, STRUCT, left, right),
         (true, false) => right,
         (true, true) if prefer_right => right,
@@ -135,7 +135,7 @@ impl ByValue {
     fn matches(&mut self, state: &State, rule: RuleId, argument: Value) -> bool {
         let script = &self.script;
         let equal = |left, right| read_back::equal(script, state, left, right);
-        script.program[rule].matcher.run(state, argument, &mut self.scratch, equal, |_, _, _, _| ())
+        script.matcher(rule).run(state, argument, &mut self.scratch, equal, |_, _, _, _| ())
     }
 
     /// Call·Algbr: a constant takes one more argument.
@@ -165,7 +165,7 @@ impl ByValue {
     /// Whether `left` matches and ends in a call, while all that `right` will do is leave failures to drop.
     fn is_lone_tail_call(&mut self, state: &State, left: Value, right: Value, argument: Value) -> bool {
         let header = state.heap.header(left);
-        state.options.failure == Failure::Clean
+        state.settings.failure == Failure::Clean
             && self.journal.is_none()
             && header.kind() == Kind::Closure
             && self.program()[RuleId(header.tag())].ends_in_call
@@ -183,7 +183,7 @@ impl ByValue {
                 next = Some(state.heap.field(function, 0));
                 pending.push(state.heap.field(function, 1));
             } else if header.kind() != Kind::Closure
-                || ever && self.program()[rule].matcher.reads_store
+                || ever && self.script.matcher(rule).reads_store
                 || self.matches(state, rule, argument)
             {
                 return true;
@@ -238,7 +238,7 @@ impl ByValue {
         }
         let is_idle = |frame: &mut Frame| match *frame {
             Frame::Join { left, left_fired: false, .. } => {
-                state.options.failure == Failure::Clean && is_failure(&state.heap, left)
+                state.settings.failure == Failure::Clean && is_failure(&state.heap, left)
             }
             Frame::Otherwise { .. } => true,
             _ => false,
@@ -288,7 +288,7 @@ impl ByValue {
     /// Hands a failure on. The pessimistic machine unwinds to the nearest `try`, and says so, unless the failure is
     /// that of a rule on `rejected` and a choice has an alternative left.
     fn fail(&mut self, state: &mut State, failure: Value, mut rejected: Option<Value>) -> bool {
-        let mut unwound = state.options.failure == Failure::Pessimistic;
+        let mut unwound = state.settings.failure == Failure::Pessimistic;
         while let Some(&frame) = self.frames.last().filter(|_| unwound) {
             match (frame, rejected) {
                 (Frame::First { node, .. }, _) if matches!(self.program()[node], Term::Try { .. }) => break,
@@ -397,8 +397,8 @@ impl ByValue {
             (is_failure(&state.heap, value), program.rule_at(caught), program[handler])
         {
             let failed = program.rule_at(Node(state.heap.header(value).tag()));
-            let named = matches!(caught.matcher.tests[..], [(Test::Bind, _)])
-                || failed.is_some_and(|rule| rule.matcher.same_as(&caught.matcher));
+            let named = matches!(self.script.matcher(caught.id).tests[..], [(Test::Bind, _)])
+                || failed.is_some_and(|rule| self.script.matcher(rule.id).same_as(self.script.matcher(caught.id)));
             if named && self.matches(state, handler, state.heap.field(value, 1)) {
                 let env = self.bind(state, handler, env);
                 self.eval(program[handler].body, env);

@@ -265,7 +265,7 @@ impl Compiler<'_> {
         let Term::App(function, argument) = program[node] else { return None };
         let Term::Rule(rule) = program[function] else { return None };
         if program[rule].guarded
-            || !matches!(program[rule].matcher.tests[..], [(Test::Bind, _)])
+            || !matches!(self.script.matcher(rule).tests[..], [(Test::Bind, _)])
             || self.probes().any(|it| it.callee.is_none())
         {
             return None;
@@ -347,8 +347,7 @@ impl Compiler<'_> {
             fields = vec![function];
         }
         fields.push(argument);
-        let mut firsts =
-            self.probes().filter(|probe| probe.callee.is_none()).map(|probe| probe.rule().matcher.tests[0].0);
+        let mut firsts = self.probes().filter(|probe| probe.callee.is_none()).map(|probe| probe.matcher.tests[0].0);
         (!firsts.any(|first| first == Test::Bind || first == Test::Object(header)))
             .then(|| Held::Object(header, fields.into()))
     }

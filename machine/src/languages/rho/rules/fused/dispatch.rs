@@ -6,19 +6,19 @@ use super::{
     constants::Constants,
 };
 use crate::{
-    api::options::Failure,
     engine::trigger::Condition,
     languages::rho::{
         rules::{by_value::Rule, script::Script},
-        syntax::program::{self, Form, Node, Program, RuleId},
+        syntax::program::{Form, Node, Program, RuleId},
         values::{
             data::{self, CHOICE, LARGE, STRUCT},
-            pattern::Test,
+            pattern::{Matcher, Test},
+            probe::Probe,
         },
-        views::probe::Probe,
     },
     runtime::{
         heap::{Header, Kind, Value},
+        settings::Failure,
         state::State,
     },
     text::{nesting::deeper, symbol::Symbol},
@@ -174,9 +174,10 @@ impl<'a> Compiler<'a> {
             (header.kind() == Kind::Closure && heap.field(closure, 0) == Value::NONE).then_some(RuleId(header.tag()))
         };
         let rules: Vec<RuleId> = closures.iter().chain([&rest]).map(closed).collect::<Option<_>>()?;
-        let arity = rules.iter().map(|&rule| components(&program[rule].matcher.tests, MOST_ARGUMENTS).len()).min()?;
+        let arity =
+            rules.iter().map(|&rule| components(&self.script.matcher(rule).tests, MOST_ARGUMENTS).len()).min()?;
         let function = Function { arity, index: self.code.entries.len() as u32 };
-        (!parallel || self.state.options.failure == Failure::Clean).then_some(RuleSet {
+        (!parallel || self.state.settings.failure == Failure::Clean).then_some(RuleSet {
             name,
             rules,
             parallel,
@@ -185,12 +186,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn rule_set(&mut self, set: &RuleSet) {
-        let (program, arity) = (&*self.script.program, set.function.arity);
+        let arity = set.function.arity;
         let probes = self.probes().filter(|probe| probe.callee.is_none_or(|callee| callee == set.name));
-        let rules = set.rules.iter().enumerate().map(|(index, &rule)| (Some(index), &program[rule]));
-        let row = |(alternative, rule): (Option<usize>, &'a program::Rule)| {
+        let rules = set.rules.iter().enumerate().map(|(index, &rule)| (Some(index), self.script.matcher(rule)));
+        let row = |(alternative, matcher): (Option<usize>, &'a Matcher)| {
             let mut row =
-                Row { alternative, tests: &rule.matcher.tests, open: Vec::new(), bound: Vec::new(), opaque: false };
+                Row { alternative, tests: &matcher.tests, open: Vec::new(), bound: Vec::new(), opaque: false };
             let places = components(row.tests, arity);
             // A breakpoint's shorter tuple says nothing about the last arguments, unless it cannot match them.
             if places.len() < arity && places.last().is_some_and(|&last| row.header(last).is_some()) {
@@ -199,7 +200,7 @@ impl<'a> Compiler<'a> {
             (0..).zip(places).for_each(|(register, at)| row.note(register, at));
             Some(row)
         };
-        let rows: Vec<Row<'a>> = probes.map(|probe| (None, probe.rule())).chain(rules).filter_map(row).collect();
+        let rows: Vec<Row<'a>> = probes.map(|probe| (None, &probe.matcher)).chain(rules).filter_map(row).collect();
         self.allowance = 20_000 + 100 * rows.iter().map(|row| row.tests.len() as isize).sum::<isize>();
         self.code.entries[set.function.index as usize] = self.here();
         let point = self.point(Point::Entry { name: set.name, arity });

@@ -14,10 +14,9 @@ mod run;
 
 use super::by_value::{ByValue, Control};
 use crate::{
-    api::options::Failure,
     engine::trigger::{Condition, Trigger},
     languages::rho::syntax::program::{Program, Term},
-    runtime::{heap::Kind, state::State},
+    runtime::{heap::Kind, settings::Failure, state::State},
 };
 use code::Code;
 use std::{cell::RefCell, rc::Rc};
@@ -52,7 +51,7 @@ pub(crate) fn sprint(machine: &mut ByValue, state: &mut State, most: u64, trigge
     let program = machine.program();
     let Some(Term::Global(name)) = program.children(site).next().map(|callee| program[callee]) else { return false };
     // Under the clean machine, building a structure would have to look for failures to drop.
-    let drops = machine.failures_escape && state.options.failure == Failure::Clean;
+    let drops = machine.failures_escape && state.settings.failure == Failure::Clean;
     let is_failure = state.heap.header(argument).kind() == Kind::Failure;
     let needs_every_step = |trigger: &Trigger| match trigger.0 {
         Condition::Moment => true,

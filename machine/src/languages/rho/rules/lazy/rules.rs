@@ -1,7 +1,6 @@
 //! `name`, which is Figure 2 with the exceptions of Figure 3, and `need`, which makes each argument a thunk.
 
 use crate::{
-    api::options::{Failure, Strategy},
     languages::rho::{
         rules::{
             reduction::rules,
@@ -19,6 +18,7 @@ use crate::{
     runtime::{
         effect::Host,
         heap::{Heap, Value},
+        settings::{Failure, Strategy},
         state::{Halt, State, push},
     },
 };
@@ -55,7 +55,7 @@ impl Rewriter {
     }
 
     pub(crate) fn start_lazily(&mut self, state: &mut State, term: Value) {
-        if state.options.strategy == Strategy::Need {
+        if state.settings.strategy == Strategy::Need {
             self.wait(Wait::Whole, Value::NONE);
         }
         self.settle(state, Move::Evaluate(term));
@@ -100,7 +100,7 @@ impl Rewriter {
 
     /// By need, an argument that has something to evaluate becomes a thunk.
     fn suspend(&self, state: &mut State, term: Value) -> Value {
-        if state.options.strategy != Strategy::Need
+        if state.settings.strategy != Strategy::Need
             || state.heap.has(term, DATA)
             || matches!(state.heap.top(term), Top::Thunk | Top::Location)
         {
@@ -126,7 +126,7 @@ impl Rewriter {
 
     /// Red-Val. By need, the parts of a constructor or a structure become thunks, so that they are shared.
     fn red_val(&mut self, state: &mut State, value: Value) -> Value {
-        if state.options.strategy != Strategy::Need || state.heap.has(value, DATA) {
+        if state.settings.strategy != Strategy::Need || state.heap.has(value, DATA) {
             return value;
         }
         if let Top::Node(op @ (Op::Struct | Op::Choice)) = state.heap.top(value) {
@@ -207,7 +207,7 @@ impl Rewriter {
         match self.frames.iter().rev().find(|frame| frame.flag || frame.wait != Wait::Join(false)) {
             Some(Frame { wait: Wait::Otherwise, flag: false, .. }) => false,
             Some(Frame { wait: Wait::Rest | Wait::Join(_), flag: false, .. }) => {
-                state.options.failure == Failure::Pessimistic
+                state.settings.failure == Failure::Pessimistic
             }
             _ => true,
         }
@@ -220,7 +220,7 @@ impl Rewriter {
         let first = self.frames.len()
             - self.frames.iter_mut().rev().take_while(undecided).map(|frame| frame.flag = true).count();
         let is_idle = |frame: &mut Frame| match frame.wait {
-            Wait::Join(false) => state.options.failure == Failure::Clean && state.heap.is(frame.term, Op::Failed),
+            Wait::Join(false) => state.settings.failure == Failure::Clean && state.heap.is(frame.term, Op::Failed),
             wait => wait == Wait::Otherwise,
         };
         self.frames.extract_if(first.., is_idle).for_each(drop);
@@ -352,7 +352,7 @@ impl Rewriter {
 
     /// Two outputs side by side. The clean machine drops a failure; of two it keeps the left, unless `prefer_right`.
     fn join(&self, state: &mut State, model: Value, [left, right]: [Value; 2], prefer_right: bool) -> Value {
-        match ([left, right].map(|half| state.heap.is(half, Op::Failed)), state.options.failure) {
+        match ([left, right].map(|half| state.heap.is(half, Op::Failed)), state.settings.failure) {
             ([false, false], _) | (_, Failure::Optimistic) => self.make(state, Op::Struct, model, &[left, right]),
             ([false, true], Failure::Pessimistic) | ([true, false], Failure::Clean) => right,
             ([true, true], Failure::Clean) if prefer_right => right,
@@ -420,7 +420,7 @@ impl Rewriter {
     fn ascend(&mut self, state: &mut State, value: Value) -> Result<Move, Control> {
         self.returned_into = Some(self.frames.len());
         let frame @ Frame { term, wait, flag: fired, .. } = self.frames.pop().ok_or(Control::Done(value))?;
-        let raised = state.options.failure == Failure::Pessimistic && state.heap.is(value, Op::Failed);
+        let raised = state.settings.failure == Failure::Pessimistic && state.heap.is(value, Op::Failed);
         let op = if term == Value::NONE { Top::Constant } else { state.heap.top(term) };
         Ok(match (wait, op) {
             (Wait::Otherwise, _) if !fired => Move::Evaluate(term),

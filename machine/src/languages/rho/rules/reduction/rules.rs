@@ -1,7 +1,6 @@
 //! The rules of Figure 1, and those for what the language adds to it: which terms are redexes, and their reducts.
 
 use crate::{
-    api::options::Failure,
     languages::rho::{
         rules::rewriter::Rule,
         terms::{
@@ -10,7 +9,10 @@ use crate::{
             substitute::Bound,
         },
     },
-    runtime::heap::{Heap, Value},
+    runtime::{
+        heap::{Heap, Value},
+        settings::Failure,
+    },
     text::symbol::Symbol,
 };
 

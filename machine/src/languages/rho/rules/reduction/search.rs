@@ -2,7 +2,6 @@
 
 use super::rules::{self, Verdict};
 use crate::{
-    api::options::Strategy,
     languages::rho::{
         rules::rewriter::{Control, Frame, Last, Rewriter, Rule, Wait},
         terms::node::{DEAD, Op, REDEX, REDUCIBLE, Setting, Terms, Top},
@@ -10,6 +9,7 @@ use crate::{
     },
     runtime::{
         heap::{Heap, Value},
+        settings::Strategy,
         state::{State, push},
     },
 };
@@ -72,7 +72,7 @@ impl Rewriter {
             term = outer;
         }
         let heap = &mut state.heap;
-        while state.options.strategy == Strategy::Innermost || !heap.has(term, REDEX) {
+        while state.settings.strategy == Strategy::Innermost || !heap.has(term, REDEX) {
             let Some(&index) =
                 places(heap, term).iter().find(|&&index| heap.has(heap.part(term, usize::from(index)), REDUCIBLE))
             else {

@@ -3,7 +3,7 @@
 mod lower;
 
 use crate::{
-    api::language::Reading,
+    engine::registration::Reading,
     languages::rho::syntax::program::{Node, Program},
     text::{
         diagnostic::{Diagnostic, Parsed},

@@ -1,15 +1,13 @@
 //! The pattern of a `break match`.
 
+use super::pattern::{Matcher, Test};
 use crate::{
     engine::trigger::Pattern,
-    languages::rho::{
-        syntax::{
-            notation::{Shape, Tree, print},
-            parse,
-            program::{Form, Node, Program, Rule, Term, UNIT},
-            scope,
-        },
-        values::pattern::Test,
+    languages::rho::syntax::{
+        notation::{Shape, Tree, print},
+        parse,
+        program::{Form, Node, Program, Term, UNIT},
+        scope,
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -23,6 +21,8 @@ use std::rc::Rc;
 /// A pattern over the names of a program, and the function whose calls it is for, if it names one.
 pub(crate) struct Probe {
     program: Program,
+    pattern: Node,
+    pub(crate) matcher: Matcher,
     pub(crate) callee: Option<Symbol>,
 }
 
@@ -39,22 +39,17 @@ impl Probe {
         let body = program.add(Term::Const(UNIT), program.span(pattern))?;
         let root = program.add_rule(Form::Written, pattern, body, program.span(pattern))?;
         scope::resolve(&mut program, root);
-        let probe = Probe { program, callee };
-        match probe.rule().matcher.tests.iter().find(|(test, _)| *test == Test::Exotic) {
+        let probe = Probe { matcher: Matcher::new(&program, pattern), program, pattern, callee };
+        match probe.matcher.tests.iter().find(|(test, _)| *test == Test::Exotic) {
             Some(&(_, node)) => Err(Diagnostic::error(probe.program.span(node), "this is not a pattern").into()),
             None => Ok(Pattern(Rc::new(probe))),
         }
     }
 
-    pub(crate) fn rule(&self) -> &Rule {
-        &self.program.rules[self.program.rules.len() - 1]
-    }
-
     /// Matches a term by its shapes, forcing nothing.
     pub(crate) fn fits<T: Tree>(&self, tree: &T, root: T::Part) -> bool {
         let program = &self.program;
-        let (mut pending, mut bound): (Vec<(Node, T::Part)>, _) =
-            (vec![(self.rule().pattern, root)], FxHashMap::default());
+        let (mut pending, mut bound): (Vec<(Node, T::Part)>, _) = (vec![(self.pattern, root)], FxHashMap::default());
         while let Some((pattern, part)) = pending.pop() {
             match (program[pattern], tree.shape(part)) {
                 (Term::Local(variable, _), _) => {

@@ -1,0 +1,49 @@
+//! How a language is entered: reading, checking and exporting a program.
+
+use super::rules::Rules;
+use crate::{
+    runtime::{settings::Settings, state::State},
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        nesting::Nesting,
+        source::{Source, Sources},
+    },
+};
+
+/// A language's entry points.
+pub(crate) struct Registration {
+    pub(crate) name: &'static str,
+    pub(crate) extension: &'static str,
+    /// Whether [`Settings::strategy`] and [`Settings::failure`] apply.
+    pub(crate) strategies: bool,
+    pub(crate) systems: &'static [&'static str],
+    pub(crate) formats: &'static [&'static str],
+    /// Whether a text typed at a prompt is whole, or wants another line.
+    pub(crate) is_whole: fn(&Source) -> bool,
+    pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Rules>>,
+    /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
+    pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,
+    pub(crate) export: fn(&mut Reading<'_>, Target<'_>) -> Parsed<String>,
+}
+
+/// Finds the file that a program includes, given the name of the including source and the name that it asks for.
+pub type Includes<'a> = &'a mut dyn FnMut(&str, &str) -> Result<Source, String>;
+
+/// The texts of a program that is being read.
+pub(crate) struct Reading<'a> {
+    pub(crate) main: Source,
+    pub(crate) sources: Sources,
+    pub(crate) includes: Includes<'a>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) nesting: Nesting,
+}
+
+/// What to export a program as.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    /// One of [`Registration::formats`].
+    pub(crate) format: &'a str,
+    pub(crate) settings: Settings,
+    /// The most nodes of a graph or steps of a derivation.
+    pub(crate) limit: usize,
+}
