@@ -25,6 +25,8 @@
 //! # Ok::<(), rhodec_machine::Diagnostics>(())
 //! ```
 
+#![allow(dead_code, reason = "the engines move to trees one at a time")]
+
 mod api;
 mod engine;
 mod languages;
@@ -45,7 +47,9 @@ pub use {
     },
     text::{
         diagnostic::Diagnostics,
-        layout::{MAX_RESULT_BYTES, Mark, Text},
+        layout::MAX_RESULT_BYTES,
+        marked::{Mark, Text},
         source::{MAX_SOURCE_BYTES, Position, Source, Sources, Span, printable},
+        tree::{Tree, TreeKind},
     },
 };

@@ -12,7 +12,7 @@ use crate::{
     runtime::effect::NoHost,
     text::{
         diagnostic::{Diagnostic, Diagnostics, Parsed},
-        layout::Text,
+        marked::Text,
         source::{Source, Sources, Span},
     },
 };

@@ -2,7 +2,7 @@
 
 use crate::{
     engine::trigger::Trigger,
-    text::{diagnostic::Diagnostics, layout::Text, source::Span},
+    text::{diagnostic::Diagnostics, marked::Text, outline::Outline, source::Span},
 };
 
 /// A rule that has fired.
@@ -150,44 +150,13 @@ pub enum MomentKind {
 
 impl Moment {
     pub(crate) fn new(kind: MomentKind, subject: String, argument: String) -> Moment {
-        let outline = Outline(vec![Some((Outline::label(&argument), 0))]);
+        let outline = Outline::atom(&argument);
         Moment { kind, subject, argument, in_argument: false, outline }
     }
 
     /// Whether both are the same event, where a part of an argument that is not evaluated yet may be anything.
     pub fn agrees_with(&self, other: &Moment) -> bool {
         self.kind == other.kind && self.subject == other.subject && self.outline.fits(&other.outline)
-    }
-}
-
-/// The top of a term in prefix order: for each node its label and number of children, or none for an unknown part.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outline(pub(crate) Vec<Option<(u64, u8)>>);
-
-impl Outline {
-    pub(crate) fn label(name: &str) -> u64 {
-        std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, name)
-    }
-
-    fn skip(&self, mut at: usize) -> usize {
-        let mut owed = 1;
-        while let Some(node) = self.0.get(at).filter(|_| owed > 0) {
-            owed += node.map_or(0, |(_, children)| usize::from(children));
-            (owed, at) = (owed - 1, at + 1);
-        }
-        at
-    }
-
-    fn fits(&self, other: &Outline) -> bool {
-        let (mut here, mut there) = (0, 0);
-        while let (Some(left), Some(right)) = (self.0.get(here), other.0.get(there)) {
-            (here, there) = match (left, right) {
-                (Some(left), Some(right)) if left != right => return false,
-                (Some(_), Some(_)) => (here + 1, there + 1),
-                _ => (self.skip(here), other.skip(there)),
-            };
-        }
-        true
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
-        layout::Text,
+        marked::Text,
         source::{Source, Sources, Span},
     },
 };

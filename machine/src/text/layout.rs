@@ -1,163 +1,198 @@
-//! Printing without recursion, and at a cost bounded by what is shown.
+//! The one printer. It never recurses, and its cost is bounded by what it shows.
 
-use std::{borrow::Cow, fmt, ops::Range};
+use super::{
+    layer::{Element, LOOSEST, Layer, Level, Name, ReadBack, Role},
+    marked::{Mark, Text},
+};
+use rustc_hash::FxHashMap;
+use std::fmt::Write;
 
 /// The most bytes that a printed result may have. A value that shares its parts can be exponentially longer.
 pub const MAX_RESULT_BYTES: usize = 64 << 20;
 
-/// What a stretch of [`Text`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mark {
-    /// What the next step works on.
-    Redex,
-    /// A part of a pattern or a value that does not fit the other.
-    Clash,
-    /// A reference to the cell with this number.
-    Cell(u64),
+/// A name of up to this many bytes is never cut.
+const SHORT_NAME: usize = 200;
+
+/// How much of a term to print.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    /// A part is folded to `…` once it has filled this many bytes.
+    pub(crate) width: usize,
+    pub(crate) opens: Opens,
 }
 
-/// A printed term with marks on it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Text {
-    /// The characters.
-    pub text: String,
-    /// Byte ranges of `text`.
-    pub marks: Vec<(Range<usize>, Mark)>,
+/// Which cells show their content, rather than their number.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opens {
+    None,
+    Thunks,
+    All,
 }
 
-impl Text {
-    /// This text followed by another, with the marks of both.
-    pub fn then(mut self, next: impl Into<Text>) -> Text {
-        let (next, shift) = (next.into(), self.text.len());
-        self.text += &next.text;
-        self.marks.extend(next.marks.into_iter().map(|(range, mark)| (range.start + shift..range.end + shift, mark)));
-        self
-    }
+impl Style {
+    /// As a result is printed.
+    pub(crate) const WHOLE: Style = Style { width: usize::MAX, opens: Opens::All };
 
-    /// Says that `hidden` frames around this term are not shown.
-    pub(crate) fn inside(self, hidden: usize) -> Text {
-        if hidden == 0 { self } else { Text::from(format!("‹{hidden} outer frames› ")).then(self) }
-    }
-
-    pub(crate) fn marked(mut self, mark: Mark) -> Text {
-        self.marks.push((0..self.text.len(), mark));
-        self
-    }
-
-    pub(crate) fn cell(number: u64) -> Text {
-        Text::from(format!("#{number}")).marked(Mark::Cell(number))
+    pub(crate) fn folded(width: usize) -> Style {
+        Style { width, opens: Opens::None }
     }
 }
 
-impl<S: Into<String>> From<S> for Text {
-    fn from(text: S) -> Self {
-        Text { text: text.into(), marks: Vec::new() }
-    }
+/// Where a child stands in the text of its parent.
+#[derive(Clone, Copy)]
+struct Position {
+    /// The loosest level that needs no parentheses.
+    level: Level,
+    /// The text goes on after it, with no bracket or keyword between.
+    is_followed: bool,
+    /// The length of the text at which it is folded. None next to the way to the redex, where each part has the
+    /// whole width to itself.
+    folds_at: Option<u32>,
 }
 
-impl fmt::Display for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.text)
-    }
+enum Task<'a, P> {
+    Print(P, Position),
+    Word(&'static str),
+    Name(Name<'a>),
+    /// Ends the mark that began at this length.
+    EndMark(u32, Mark),
+    /// Ends the content of this cell.
+    Leave(u64),
 }
 
-/// One element of an item's printed form.
-pub(crate) enum Piece<'a, Item> {
-    Word(Cow<'a, str>),
-    /// An item that is folded to `…` when it is too long.
-    Part(Item),
-    /// An item on the way to the redex: never folded, and each of its parts has the whole width to itself.
-    Path(Item),
-    Open(Mark),
-    Close,
+struct Printer<'a, R: ReadBack> {
+    terms: &'a R,
+    width: u32,
+    opens: Opens,
+    out: Text,
+    /// The next one is last.
+    tasks: Vec<Task<'a, R::Part>>,
+    /// The cells whose content is being printed, each with how many were open before it.
+    open_cells: FxHashMap<u64, usize>,
+    /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
+    /// length. They count against the width too.
+    silence: (u32, u32),
 }
 
-/// Collects the pieces of one item.
-pub(crate) struct Pieces<'a, Item>(Vec<Piece<'a, Item>>);
-
-impl<'a, Item> Pieces<'a, Item> {
-    pub(crate) fn push(&mut self, piece: Piece<'a, Item>) -> &mut Self {
-        self.0.push(piece);
-        self
-    }
-
-    pub(crate) fn word(&mut self, word: impl Into<Cow<'a, str>>) -> &mut Self {
-        self.push(Piece::Word(word.into()))
-    }
-
-    pub(crate) fn part(&mut self, item: Item) -> &mut Self {
-        self.push(Piece::Part(item))
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub(crate) fn truncate(&mut self, length: usize) {
-        self.0.truncate(length);
-    }
-
-    /// Turns round the pieces from `start` on, which were pushed from right to left.
-    pub(crate) fn reverse_from(&mut self, start: usize) {
-        self.0[start..].reverse();
-    }
-
-    pub(crate) fn redex(&mut self, inside: impl FnOnce(&mut Self)) -> &mut Self {
-        inside(self.push(Piece::Open(Mark::Redex)).word("⟦"));
-        self.word("⟧").push(Piece::Close)
-    }
-
-    pub(crate) fn cell(&mut self, number: u64) -> &mut Self {
-        self.push(Piece::Open(Mark::Cell(number))).word(format!("#{number}")).push(Piece::Close)
-    }
-}
-
-/// Prints `root`, where `expand` gives the pieces of each item. A part is folded once it has filled `width` bytes.
-pub(crate) fn render<'a, Item>(
-    root: Piece<'a, Item>,
-    width: usize,
-    mut expand: impl FnMut(Item, &mut Pieces<'a, Item>),
-) -> Text {
-    /// On the way to the redex, where each part starts afresh.
-    const FRESH: u32 = u32::MAX;
-    let width = width.min(MAX_RESULT_BYTES + 1) as u32;
-    let (mut text, mut open, mut pieces) = (Text::default(), Vec::new(), Pieces(Vec::new()));
-    // Each piece waits with the length of the text at which its part is folded.
-    let mut pending = vec![(root, FRESH)];
-    // Items that print nothing at first, such as a long application's head, count against the width too.
-    let (mut silent, mut silent_at) = (0, 0);
-    while let Some((piece, fold_at)) = pending.pop() {
-        let length = text.text.len() as u32;
-        let (item, fold_at) = match piece {
-            Piece::Word(word) if word.len() > width as usize && word.len() > 200 => {
-                text.text.extend(word.chars().take(width as usize).chain(['…']));
-                continue;
-            }
-            Piece::Word(word) => {
-                text.text += &word;
-                continue;
-            }
-            Piece::Open(mark) => {
-                open.push((length as usize, mark));
-                continue;
-            }
-            Piece::Close => {
-                text.marks.extend(open.pop().map(|(start, mark)| (start..length as usize, mark)));
-                continue;
-            }
-            Piece::Path(item) => (item, FRESH),
-            Piece::Part(item) if fold_at == FRESH => (item, length + width),
-            Piece::Part(item) => (item, fold_at),
-        };
-        (silent, silent_at) = (if silent_at == length && fold_at != FRESH { silent + 1 } else { 0 }, length);
-        if length >= fold_at || silent > width + 8 {
-            text.text.push('…');
-        } else {
-            expand(item, &mut pieces);
-            pending.extend(pieces.0.drain(..).rev().map(|piece| (piece, fold_at)));
+pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> Text {
+    let position = Position { level: LOOSEST, is_followed: false, folds_at: None };
+    let mut printer = Printer {
+        terms,
+        width: width.min(MAX_RESULT_BYTES + 1) as u32,
+        opens,
+        out: Text::default(),
+        tasks: vec![Task::Print(root, position)],
+        open_cells: FxHashMap::default(),
+        silence: (0, 0),
+    };
+    while let Some(task) = printer.tasks.pop() {
+        match task {
+            Task::Print(part, position) => printer.part(&part, position),
+            Task::Word(word) => printer.out.text += word,
+            Task::Name(name) => printer.name(&name),
+            Task::EndMark(start, mark) => printer.mark_from(start, mark),
+            Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
-    text
+    printer.out
+}
+
+impl<'a, R: ReadBack> Printer<'a, R> {
+    fn length(&self) -> u32 {
+        self.out.text.len() as u32
+    }
+
+    fn mark_from(&mut self, start: u32, mark: Mark) {
+        self.out.marks.push((start as usize..self.out.text.len(), mark));
+    }
+
+    fn name(&mut self, name: &Name<'_>) {
+        match name {
+            Name::None => {}
+            Name::Number(number) => _ = write!(self.out.text, "{number}"),
+            Name::Text(text) if text.len() > SHORT_NAME.max(self.width as usize) => {
+                self.out.text.extend(text.chars().take(self.width as usize).chain(['…']));
+            }
+            Name::Text(text) => self.out.text += text,
+        }
+    }
+
+    fn part(&mut self, part: &R::Part, mut position: Position) {
+        let length = self.length();
+        position.folds_at =
+            if self.terms.holds_redex(part) { None } else { position.folds_at.or(Some(length + self.width)) };
+        let is_silent = self.silence.1 == length && position.folds_at.is_some();
+        self.silence = (if is_silent { self.silence.0 + 1 } else { 0 }, length);
+        if position.folds_at.is_some_and(|limit| length >= limit) || self.silence.0 > self.width + 8 {
+            return self.out.text.push('…');
+        }
+        let layer = self.terms.layer(part);
+        if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {
+            self.layer(layer, position);
+        }
+    }
+
+    /// Says whether the cell's content is to be printed, and else prints what stands for it.
+    fn enter_cell(&mut self, cell: u64, role: Role) -> bool {
+        let (start, depth) = (self.length(), self.open_cells.len());
+        if self.opens == Opens::None || self.opens == Opens::Thunks && role != Role::Thunk {
+            _ = write!(self.out.text, "#{cell}");
+            self.mark_from(start, Mark::Cell(cell));
+            return false;
+        }
+        if let Some(outer) = self.open_cells.get(&cell) {
+            _ = write!(self.out.text, "cycle'{}", depth - outer);
+            return false;
+        }
+        self.open_cells.insert(cell, depth);
+        self.tasks.push(Task::Leave(cell));
+        true
+    }
+
+    fn layer(&mut self, Layer { template, name, children, .. }: Layer<'a, R::Part>, mut position: Position) {
+        if template.level < position.level || template.is_greedy && position.is_followed {
+            self.out.text.push('(');
+            self.tasks.push(Task::Word(")"));
+            position.is_followed = false;
+        }
+        if let Role::Wrapper(Some(mark)) = template.role {
+            self.tasks.push(Task::EndMark(self.length(), mark));
+        }
+        let (first, mut children) = (self.tasks.len(), children.into_iter());
+        for &element in template.text {
+            let is_next = self.tasks.len() == first;
+            let (level, is_followed) = match element {
+                Element::Word(word) if is_next => {
+                    self.out.text += word;
+                    continue;
+                }
+                Element::Word(word) => {
+                    self.tasks.push(Task::Word(word));
+                    continue;
+                }
+                Element::Own if is_next => {
+                    self.name(&name);
+                    continue;
+                }
+                Element::Own => {
+                    self.tasks.push(Task::Name(name.clone()));
+                    continue;
+                }
+                Element::Each(level, between) => {
+                    for (index, child) in children.by_ref().enumerate() {
+                        self.tasks.extend((index > 0).then_some(Task::Word(between)));
+                        self.tasks.push(Task::Print(child, Position { level, is_followed: false, ..position }));
+                    }
+                    continue;
+                }
+                Element::Left(level) => (level, true),
+                Element::Inner(level) => (level, false),
+                Element::Last(level) => (level, position.is_followed),
+                Element::Same => (position.level, position.is_followed),
+            };
+            self.tasks
+                .extend(children.next().map(|child| Task::Print(child, Position { level, is_followed, ..position })));
+        }
+        self.tasks[first..].reverse();
+    }
 }

@@ -1,9 +1,15 @@
 //! Text in and out: sources, tokens, names, diagnostics, and the layout of terms.
 
 pub(crate) mod diagnostic;
+pub(crate) mod equality;
+pub(crate) mod layer;
 pub(crate) mod layout;
 pub(crate) mod lexer;
 pub(crate) mod mangle;
+pub(crate) mod marked;
 pub(crate) mod nesting;
+pub(crate) mod outline;
+pub(crate) mod pieces;
 pub(crate) mod source;
 pub(crate) mod symbol;
+pub(crate) mod tree;

@@ -23,7 +23,7 @@ use rules::{
     rewriter::Rewriter,
     script::{self, Script},
 };
-use syntax::{notation::Notation, parse};
+use syntax::{parse, program::Notation};
 
 pub(crate) const IRHO: Registration = Registration {
     name: "irho",

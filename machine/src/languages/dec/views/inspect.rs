@@ -19,7 +19,7 @@ use crate::{
     runtime::{effect::Datum, state::State, store::Cell},
     text::{
         diagnostic::Parsed,
-        layout::Text,
+        marked::Text,
         source::{Source, Sources, Span},
     },
 };

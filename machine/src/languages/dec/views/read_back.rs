@@ -8,7 +8,10 @@ use crate::{
         syntax::program::{Atom, Callee, Cells, ExprId, Form, FunctionId, Literal, Program, Type, Variable},
     },
     runtime::{effect::Datum, state::State},
-    text::layout::{Piece, Pieces, Text, render},
+    text::{
+        marked::Text,
+        pieces::{Piece, Pieces, render},
+    },
 };
 
 /// One congruence rule around the redex.

@@ -9,10 +9,10 @@ use crate::{
     },
     languages::rho::{
         syntax::{
-            notation::Notation,
+            notation::Nameless,
             parse,
-            program::{Form, Node, Phrase, Program, RuleId, Term, UNIT},
-            scope, shape,
+            program::{Form, Node, Notation, Phrase, Program, RuleId, Term, UNIT},
+            scope,
         },
         types::{self, Typing},
         values::pattern::Matcher,
@@ -20,7 +20,8 @@ use crate::{
     runtime::{collector::Collector, heap::Value, settings::Failure, state::State},
     text::{
         diagnostic::{Diagnostic, Parsed},
-        layout::Text,
+        layout::{self, Style},
+        marked::Text,
         source::{Source, Sources, Span},
         symbol::Symbol,
     },
@@ -230,7 +231,7 @@ impl Script {
         match parse::term(&mut program, &Source::new("", printed), false) {
             Ok(root) if printed.contains("->") || printed.contains("<<") => {
                 scope::resolve(&mut program, root);
-                shape::nameless(&program, root)
+                layout::print(&Nameless(&program), root, Style::WHOLE).text
             }
             _ => printed.into(),
         }
@@ -283,12 +284,12 @@ impl Program {
     /// The text of the rule with this number, as a comparison names it.
     pub(crate) fn source_rule(&self, sources: &Sources, rule: u32) -> String {
         let rule = &self.rules[rule as usize];
-        let pattern = || shape::print(self, rule.pattern, 40);
+        let pattern = || layout::print(self, rule.pattern, Style::folded(40));
         match rule.form {
             Form::Let | Form::Shared => format!("let {}", pattern()),
             Form::Delayed | Form::Catch => format!("[{} << …]", pattern()),
             Form::Sequence => format!("{}; …", sources.excerpt(self.span(rule.pattern), 40)),
-            Form::Fallback => format!("no rule for {}", shape::print(self, rule.body, 40)),
+            Form::Fallback => format!("no rule for {}", layout::print(self, rule.body, Style::folded(40))),
             Form::Written => sources.excerpt(self.span(rule.node), 100),
         }
     }

@@ -1,6 +1,5 @@
 //! The syntax tree of Rho, which all three notations are read into.
 
-use super::notation::Notation;
 use crate::{
     runtime::heap::{Heap, Kind, TAGS, Value},
     text::{
@@ -11,6 +10,15 @@ use crate::{
 };
 use rustc_hash::FxHashMap;
 use std::ops::Index;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    /// The papers'.
+    Paper,
+    /// iRhoSW's.
+    Software,
+    Rec,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Node(pub(crate) u32);

@@ -9,14 +9,16 @@ use crate::{
     languages::rho::{
         rules::rewriter::{Control, Frame, Rewriter, Wait},
         syntax::{
-            notation::{self, Shape, Tree},
-            program::{Form, Node, Rule},
+            notation::Shapes,
+            program::{Form, Node, Notation, Rule},
+            shape::Shape,
         },
     },
     runtime::{heap::Value, state::State},
     text::{
         diagnostic::Diagnostic,
-        layout::{Mark, Text},
+        layout::{self, Style},
+        marked::Text,
         source::Span,
         symbol::Symbol,
     },
@@ -78,11 +80,11 @@ impl Rewriter {
 
 impl View<'_> {
     pub(crate) fn folded(&self, part: Part, width: usize) -> Text {
-        notation::print(self, part, self.setting.script.program.notation.folded(width))
+        layout::print(self, part, Style::folded(width))
     }
 
     pub(crate) fn result(&self, term: Value) -> String {
-        notation::print(self, Part::closed(term), self.setting.script.program.notation.whole()).text
+        layout::print(self, Part::closed(term), Style::WHOLE).text
     }
 
     /// The scope inside the first `count` of a list of binders.
@@ -156,11 +158,11 @@ impl View<'_> {
         let (heap, program) = (&self.state.heap, &*self.setting.script.program);
         let op = match heap.top(term) {
             Top::Node(op) => op,
-            Top::Variable(depth, slot) => return Shape::Variable(self.variable(scope, depth, slot).into()),
+            Top::Variable(depth, slot) => return Shape::Variable(self.variable(scope, depth, slot).into(), None),
             Top::Constant if heap.header(term).len() == 0 => {
-                return Shape::Const(program.symbols[Symbol(heap.header(term).tag())].into());
+                return Shape::Const(&program.symbols[Symbol(heap.header(term).tag())]);
             }
-            Top::Constant => return Shape::Const(heap.wide(term).to_string().into()),
+            Top::Constant => return Shape::Numeral(heap.wide(term)),
             top => {
                 let cell = &self.state.store[heap.cell(term)];
                 return if top == Top::Thunk { Shape::Thunk } else { Shape::Location }(
@@ -183,7 +185,7 @@ impl View<'_> {
                     if form == Form::Sequence {
                         Shape::Sequence(part(1), body)
                     } else {
-                        Shape::Let([pattern, part(1), body])
+                        Shape::Let { pattern, argument: part(1), body }
                     }
                 }
                 (.., function) => Shape::App(function, part(1)),
@@ -197,13 +199,15 @@ impl View<'_> {
                 }
                 body => Shape::Rule { pattern: part(0), guard: None, body },
             },
-            Op::Delay if !heap.has(term, DEAD) => Shape::Delayed([part(0), part(1), part(2)]),
-            Op::Delay | Op::Failed => Shape::Failure([part(0), part(1), part(2)]),
-            Op::When | Op::WhenLast => Shape::When(part(0), part(1)),
+            Op::Delay if !heap.has(term, DEAD) => {
+                Shape::Constraint { pattern: part(0), argument: part(1), body: part(2) }
+            }
+            Op::Delay | Op::Failed => Shape::Failure { pattern: part(0), argument: part(1), body: part(2) },
+            Op::When | Op::WhenLast => Shape::When { condition: part(0), then: part(1) },
             Op::Ref => Shape::Ref(part(0)),
             Op::Deref => Shape::Deref(part(0)),
             Op::Assign => Shape::Assign(part(0), part(1)),
-            Op::If => Shape::If(part(0), part(1), part(2)),
+            Op::If => Shape::If { condition: part(0), yes: part(1), no: part(2) },
             Op::Try => {
                 let [caught, handling] = [1, 2].map(|index| self.enter(parts[index], scope));
                 let handler = match part(2) {
@@ -211,16 +215,16 @@ impl View<'_> {
                     Part::Hole => Part::Hole,
                     _ => Part::Term(heap.part(parts[2], 1), handling),
                 };
-                Shape::Try([
-                    part(0),
-                    Part::Term(heap.part(parts[1], 0), caught),
-                    Part::Term(heap.part(parts[2], 0), handling),
+                Shape::Try {
+                    body: part(0),
+                    pattern: Part::Term(heap.part(parts[1], 0), caught),
+                    argument: Part::Term(heap.part(parts[2], 0), handling),
                     handler,
-                ])
+                }
             }
             Op::Modify => Shape::Modify(&program.symbols[heap.name(term)], part(1)),
-            Op::Equal | Op::Unequal => Shape::Equal(part(0), part(1), op == Op::Unequal),
-            Op::Global => Shape::Variable(program.symbols[heap.name(term)].into()),
+            Op::Equal | Op::Unequal => Shape::Equal { left: part(0), right: part(1), negated: op == Op::Unequal },
+            Op::Global => Shape::Variable(program.symbols[heap.name(term)].into(), None),
         }
     }
 
@@ -236,9 +240,9 @@ impl View<'_> {
             Wait::Otherwise => Shape::Choice(hole(0), own),
             Wait::Update => Shape::Assign(own, hole(0)),
             Wait::Retry => Shape::Sequence(hole(0), own),
-            Wait::Guard if is_alone => Shape::When(hole(0), own),
+            Wait::Guard if is_alone => Shape::When { condition: hole(0), then: own },
             Wait::Whole | Wait::Keep if is_alone => {
-                Shape::Variable(if wait == Wait::Whole { "force □ whole" } else { "keep □" }.into())
+                Shape::Variable(if wait == Wait::Whole { "force □ whole" } else { "keep □" }.into(), None)
             }
             Wait::Guard | Wait::Whole | Wait::Keep => self.shape(hole(0)),
         }
@@ -275,30 +279,34 @@ impl View<'_> {
     }
 }
 
-impl Tree for View<'_> {
+impl Shapes for View<'_> {
     type Part = Part;
+
+    fn notation(&self) -> Notation {
+        self.setting.script.program.notation
+    }
 
     fn shape(&self, part: Part) -> Shape<'_, Part> {
         match (part, self.control) {
-            (Part::Term(term, scope), _) if self.clash == term => Shape::Marked(Mark::Clash, Part::Plain(term, scope)),
+            (Part::Term(term, scope), _) if self.clash == term => Shape::Clash(Part::Plain(term, scope)),
             (Part::Term(term, scope) | Part::Plain(term, scope), _) => self.node(term, scope, |_, _| None),
             (Part::From(index, _), Control::Return(_)) if index + 1 == self.frames.len() => {
-                Shape::Marked(Mark::Redex, Part::Ready(index))
+                Shape::Redex(Part::Ready(index))
             }
             (Part::From(index, scope), _) if index < self.frames.len() => {
                 self.frame(index, scope, |scope| Part::From(index + 1, scope))
             }
-            (Part::From(_, scope), Control::Term(term)) => Shape::Marked(Mark::Redex, Part::Term(term, scope)),
+            (Part::From(_, scope), Control::Term(term)) => Shape::Redex(Part::Term(term, scope)),
             (Part::From(..), Control::Done(term)) => self.shape(Part::closed(term)),
             (Part::Ready(index), Control::Return(value)) => self.frame(index, 0, |_| Part::closed(value)),
             (Part::Alone(index, scope), _) => self.frame(index, scope, |_| Part::Hole),
-            (Part::Hole, _) => Shape::Variable("□".into()),
-            (_, Control::Said(Some(line))) => Shape::Const(line.into()),
-            _ => Shape::Const("".into()),
+            (Part::Hole, _) => Shape::Hole,
+            (_, Control::Said(Some(line))) => Shape::Const(line),
+            _ => Shape::Const(""),
         }
     }
 
-    fn is_on_path(&self, part: Part) -> bool {
+    fn holds_redex(&self, part: Part) -> bool {
         matches!(part, Part::From(..))
     }
 }

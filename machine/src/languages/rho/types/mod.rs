@@ -4,10 +4,7 @@
 mod terms;
 mod unify;
 
-use super::syntax::{
-    notation::Notation,
-    program::{Node, Phrase, Program, Term, TypeNode, TypeTerm, VariableId},
-};
+use super::syntax::program::{Node, Notation, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
 use crate::text::{
     diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
     nesting::{Nesting, deeper},

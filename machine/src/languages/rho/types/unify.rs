@@ -1,8 +1,8 @@
 //! Types, with unification and generalisation by levels.
 
 use crate::text::{
-    layout::{Piece, render},
     nesting::deeper,
+    pieces::{Piece, render},
     symbol::{Symbol, Symbols},
 };
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -3,8 +3,9 @@
 use super::data::{self, STRUCT};
 use crate::{
     languages::rho::syntax::{
-        notation::{Shape, Style, Tree, print},
+        notation::Shapes,
         program::{Program, UNIT},
+        shape::Shape,
     },
     runtime::{
         builtin::Builtin,
@@ -12,37 +13,40 @@ use crate::{
         heap::{Heap, Value},
         state::{Halt, State},
     },
-    text::{layout::MAX_RESULT_BYTES, source::Span},
+    text::{
+        layout::{self, MAX_RESULT_BYTES, Style},
+        source::Span,
+    },
 };
 
 /// Structures nest this deep as tuples; what lies deeper travels as text.
 const DEEPEST: usize = 32;
 
 /// Numerals, `true`, `false`, `unit` and structures of them are data; anything else is its printed form.
-pub(crate) fn datum<T: Tree>(program: &Program, tree: &T, part: T::Part) -> Datum {
-    fn convert<T: Tree>(program: &Program, tree: &T, part: T::Part, depth: usize, room: &mut usize) -> Datum {
+pub(crate) fn datum<S: Shapes>(terms: &S, part: S::Part) -> Datum {
+    fn convert<S: Shapes>(terms: &S, part: S::Part, depth: usize, room: &mut usize) -> Datum {
         *room = room.saturating_sub(size_of::<Datum>());
-        match tree.shape(part) {
-            Shape::Thunk(_, content) if depth < DEEPEST => return convert(program, tree, content, depth + 1, room),
-            Shape::Const(name) if name == "unit" => return Datum::Unit,
-            Shape::Const(name) if name == "true" || name == "false" => return Datum::Bool(name == "true"),
-            Shape::Const(name) if name == "0" || !name.starts_with('0') => {
-                return name.parse().map_or_else(|_| Datum::Text(name.into()), Datum::Nat);
-            }
+        match terms.shape(part) {
+            Shape::Thunk(_, content) if depth < DEEPEST => convert(terms, content, depth + 1, room),
+            Shape::Const("unit") => Datum::Unit,
+            Shape::Const(name @ ("true" | "false")) => Datum::Bool(name == "true"),
+            Shape::Const(name) => Datum::Text(name.into()),
+            Shape::Numeral(numeral) => Datum::Nat(numeral),
             Shape::Struct(left, right) if depth < DEEPEST && *room > 0 => {
-                let left = convert(program, tree, left, depth + 1, room);
-                return Datum::Tuple(match convert(program, tree, right, depth + 1, room) {
+                let left = convert(terms, left, depth + 1, room);
+                Datum::Tuple(match convert(terms, right, depth + 1, room) {
                     Datum::Tuple(rest) => [vec![left], rest].concat(),
                     last => vec![left, last],
-                });
+                })
             }
-            _ => {}
+            _ => {
+                let text = layout::print(terms, part, Style { width: *room, ..Style::WHOLE }).text;
+                *room = room.saturating_sub(text.len());
+                Datum::Text(text)
+            }
         }
-        let text = print(tree, part, Style { width: *room, ..program.notation.whole() }).text;
-        *room = room.saturating_sub(text.len());
-        Datum::Text(text)
     }
-    convert(program, tree, part, 0, &mut (MAX_RESULT_BYTES / 8))
+    convert(terms, part, 0, &mut (MAX_RESULT_BYTES / 8))
 }
 
 /// Builds a structure of two values in a strategy's own way.

@@ -4,13 +4,15 @@ use super::pattern::{Matcher, Test};
 use crate::{
     engine::trigger::Pattern,
     languages::rho::syntax::{
-        notation::{Shape, Tree, print},
+        notation::Shapes,
         parse,
         program::{Form, Node, Program, Term, UNIT},
         scope,
+        shape::Shape,
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
+        equality::{self, Cells},
         source::Source,
         symbol::Symbol,
     },
@@ -47,20 +49,20 @@ impl Probe {
     }
 
     /// Matches a term by its shapes, forcing nothing.
-    pub(crate) fn fits<T: Tree>(&self, tree: &T, root: T::Part) -> bool {
+    pub(crate) fn fits<T: Shapes>(&self, tree: &T, root: T::Part) -> bool {
         let program = &self.program;
         let (mut pending, mut bound): (Vec<(Node, T::Part)>, _) = (vec![(self.pattern, root)], FxHashMap::default());
         while let Some((pattern, part)) = pending.pop() {
             match (program[pattern], tree.shape(part)) {
                 (Term::Local(variable, _), _) => {
-                    let text = |part| print(tree, part, program.notation.folded(1 << 16));
-                    if bound.insert(variable, part).is_some_and(|earlier| text(earlier) != text(part)) {
+                    let differs = |earlier| !equality::equal((tree, earlier), (tree, part), Cells::Identical);
+                    if bound.insert(variable, part).is_some_and(differs) {
                         return false;
                     }
                 }
                 (_, Shape::Thunk(_, content)) => pending.push((pattern, content)),
                 (Term::Const(name), Shape::Const(found)) if program.symbols[name] == *found => {}
-                (Term::Numeral(numeral), Shape::Const(found)) if numeral.to_string() == found => {}
+                (Term::Numeral(numeral), Shape::Numeral(found)) if numeral == found => {}
                 (Term::App(a, b), Shape::App(x, y)) | (Term::Struct(a, b), Shape::Struct(x, y)) => {
                     pending.extend([(a, x), (b, y)])
                 }

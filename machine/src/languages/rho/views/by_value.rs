@@ -9,10 +9,7 @@ use crate::{
     },
     languages::rho::{
         rules::by_value::{ByValue, Control, Frame, Last, Rule, env_owner},
-        syntax::{
-            notation::{Notation, outline},
-            program::{Form, Node, RuleId, Term, VariableId},
-        },
+        syntax::program::{Form, Node, Notation, RuleId, Term, VariableId},
         values::{data::STRUCT, pattern::Scratch, probe::Probe},
     },
     runtime::{
@@ -22,7 +19,8 @@ use crate::{
     },
     text::{
         diagnostic::Parsed,
-        layout::Text,
+        marked::Text,
+        outline::Outline,
         source::{Source, Sources, Span},
     },
 };
@@ -212,7 +210,7 @@ impl Inspect for ByValue {
             subject,
             argument: view.folded(Part::Value(value), 80).text,
             in_argument: self.frames.iter().rev().take(64).any(waits_for_argument),
-            outline: outline(&view, Part::Value(value)),
+            outline: Outline::of(&view, Part::Value(value)),
         })
     }
 

@@ -7,9 +7,9 @@ use crate::{
             script::Script,
         },
         syntax::{
-            notation::{self, Notation, Shape, Style, Tree},
-            program::{Form, Node, RuleId, Term, VariableId},
-            shape,
+            notation::Shapes,
+            program::{Form, Node, Notation, RuleId, Term, VariableId},
+            shape::{self, Shape},
         },
         values::data::{CHOICE, STRUCT},
     },
@@ -18,7 +18,8 @@ use crate::{
         state::State,
     },
     text::{
-        layout::{Mark, Text},
+        layout::{self, Style},
+        marked::Text,
         symbol::Symbol,
     },
 };
@@ -59,14 +60,23 @@ pub(crate) struct View<'a> {
     /// The globals that rules name, which a bound variable of the same name would capture.
     named_globals: OnceCell<FxHashSet<Symbol>>,
     renames: bool,
+    notation: Notation,
 }
 
 /// Structural equality, in which two rules are equal if they read the same up to the names of their variables.
 pub(crate) fn equal(script: &Script, state: &State, left: Value, right: Value) -> bool {
     state.heap.equal_with(left, right, |left, right| {
-        let style = Style { follow: false, ..Notation::Paper.whole() };
-        let read =
-            |value| script.canonical(&notation::print(&View::new(script, state), Part::Value(value), style).text);
+        let style = Style::folded(usize::MAX);
+        let read = |value| {
+            script.canonical(
+                &layout::print(
+                    &View { notation: Notation::Paper, ..View::new(script, state) },
+                    Part::Value(value),
+                    style,
+                )
+                .text,
+            )
+        };
         read(left) == read(right)
     })
 }
@@ -87,6 +97,7 @@ impl<'a> View<'a> {
             clash: None,
             named_globals: OnceCell::new(),
             renames: false,
+            notation: script.program.notation,
         }
     }
 
@@ -99,12 +110,12 @@ impl<'a> View<'a> {
     }
 
     pub(crate) fn folded(&self, part: Part, width: usize) -> Text {
-        notation::print(self, part, self.script.program.notation.folded(width))
+        layout::print(self, part, Style::folded(width))
     }
 
     pub(crate) fn result(self, value: Value) -> String {
-        let style = self.script.program.notation.whole();
-        notation::print(&View { renames: true, ..self }, Part::Value(value), style).text
+        let style = Style::WHOLE;
+        layout::print(&View { renames: true, ..self }, Part::Value(value), style).text
     }
 
     /// The value that `env` has for a variable, unless the variable's rule has yet to fire.
@@ -126,7 +137,7 @@ impl<'a> View<'a> {
     fn code(&self, node: Node, env: Value) -> Shape<'_, Part> {
         let program = &*self.script.program;
         let Term::Local(variable, _) = program[node] else {
-            return shape::shape(program, node, |child| Part::Code(child, env));
+            return shape::of_source(program, node, |child| Part::Code(child, env));
         };
         if let Some(value) = self.lookup(env, variable) {
             return self.shape(Part::Value(value));
@@ -142,7 +153,7 @@ impl<'a> View<'a> {
             && env != Value::NONE
             && self.named_globals.get_or_init(named).contains(&program[variable].name);
         let name = program.name_of(variable);
-        Shape::Variable(if captures { format!("{name}'{}", variable.0).into() } else { name.into() })
+        Shape::Variable(if captures { format!("{name}'{}", variable.0).into() } else { name.into() }, None)
     }
 
     fn value(&self, value: Value) -> Shape<'_, Part> {
@@ -150,7 +161,7 @@ impl<'a> View<'a> {
         let (header, field) = (heap.header(value), |index| Part::Value(heap.field(value, index)));
         match header.kind() {
             Kind::Data => self.shape(Part::Prefix(value, header.len())),
-            Kind::Number => Shape::Const(heap.wide(value).to_string().into()),
+            Kind::Number => Shape::Numeral(heap.wide(value)),
             Kind::Pair if header == STRUCT => Shape::Struct(field(0), field(1)),
             Kind::Pair if header == CHOICE => Shape::Choice(field(0), field(1)),
             Kind::Closure => self.code(program[RuleId(header.tag())].node, heap.field(value, 0)),
@@ -161,14 +172,18 @@ impl<'a> View<'a> {
             Kind::Failure => {
                 let (node, env) = (Node(header.tag()), heap.field(value, 0));
                 match program[node] {
-                    Term::Rule(rule) if program[rule].guarded => Shape::App(Part::Code(node, env), field(1)),
-                    Term::Rule(rule) => Shape::Failure([
-                        Part::Code(program[rule].pattern, env),
-                        field(1),
-                        Part::Code(program[rule].body, env),
-                    ]),
-                    Term::If(_, yes, _) => Shape::Failure([Part::Word("true"), field(1), Part::Code(yes, env)]),
-                    _ => Shape::Failure([Part::RefPattern, field(1), Part::Word("X")]),
+                    Term::Rule(rule) if program[rule].guarded => {
+                        Shape::FailedGuard { rule: Part::Code(node, env), argument: field(1) }
+                    }
+                    Term::Rule(rule) => Shape::Failure {
+                        pattern: Part::Code(program[rule].pattern, env),
+                        argument: field(1),
+                        body: Part::Code(program[rule].body, env),
+                    },
+                    Term::If(_, yes, _) => {
+                        Shape::Failure { pattern: Part::Word("true"), argument: field(1), body: Part::Code(yes, env) }
+                    }
+                    _ => Shape::Failure { pattern: Part::RefPattern, argument: field(1), body: Part::Word("X") },
                 }
             }
             Kind::Pair | Kind::Env | Kind::Term => Shape::App(field(0), field(1)),
@@ -182,7 +197,7 @@ impl<'a> View<'a> {
             other => other,
         };
         match (self.shape(value), self.script.program[pattern]) {
-            _ if self.clash == Some(pattern) => Shape::Marked(Mark::Clash, value),
+            _ if self.clash == Some(pattern) => Shape::Clash(value),
             (Shape::App(x, y), Term::App(a, b)) => Shape::App(beside(x, a), beside(y, b)),
             (Shape::Struct(x, y), Term::Struct(a, b)) => Shape::Struct(beside(x, a), beside(y, b)),
             (Shape::Location(_, content), Term::Ref(inner)) => Shape::Ref(beside(content, inner)),
@@ -195,7 +210,7 @@ impl<'a> View<'a> {
         let program = &*self.script.program;
         let mut children = program.children(node);
         let (first_node, second_node) = (children.next(), children.next());
-        shape::shape(program, node, |child| match second {
+        shape::of_source(program, node, |child| match second {
             _ if Some(child) == first_node => first,
             Some(second) if Some(child) == second_node => second,
             _ => Part::Code(child, env),
@@ -210,7 +225,7 @@ impl<'a> View<'a> {
                 Shape::App(Part::Global(name), argument)
             }
             Some(Term::Rule(rule)) if program[rule].form != Form::Written => {
-                shape::binding(program, rule, argument, |child| Part::Code(child, heap.field(function, 0)))
+                shape::sugar(program, rule, argument, |child| Part::Code(child, heap.field(function, 0)))
             }
             _ => Shape::App(Part::Value(function), argument),
         }
@@ -232,7 +247,7 @@ impl<'a> View<'a> {
             Frame::Deferred { function, argument } => Shape::Struct(Part::Call(function, argument), hole),
             Frame::Otherwise { function, argument, .. } => Shape::Choice(hole, Part::Call(function, argument)),
             Frame::Guard { function, argument } => match hole {
-                Part::Word(_) => Shape::When(hole, Part::Call(function, argument)),
+                Part::Word(_) => Shape::When { condition: hole, then: Part::Call(function, argument) },
                 _ => self.shape(hole),
             },
         }
@@ -241,7 +256,7 @@ impl<'a> View<'a> {
     fn control(&self) -> Shape<'_, Part> {
         match self.control {
             Control::Eval { node, env } => match self.script.program[node] {
-                Term::Local(variable, _) => Shape::Variable(self.script.program.name_of(variable).into()),
+                Term::Local(variable, _) => Shape::Variable(self.script.program.name_of(variable).into(), None),
                 _ => self.code(node, env),
             },
             Control::Call { function, argument, site: Some(site) } => {
@@ -254,44 +269,48 @@ impl<'a> View<'a> {
                 self.with_operands(node, env, Part::Value(first), binary.then_some(Part::Value(value)))
             }
             Control::Done(value) => self.value(value),
-            Control::Said(line) => Shape::Const(line.unwrap_or_default().into()),
+            Control::Said(line) => Shape::Const(line.unwrap_or_default()),
         }
     }
 }
 
-impl Tree for View<'_> {
+impl Shapes for View<'_> {
     type Part = Part;
+
+    fn notation(&self) -> Notation {
+        self.notation
+    }
 
     #[inline]
     fn shape(&self, part: Part) -> Shape<'_, Part> {
         let (heap, program) = (&self.state.heap, &*self.script.program);
         match part {
             Part::Value(value) => self.value(value),
-            Part::Code(node, _) if self.clash == Some(node) => Shape::Marked(Mark::Clash, Part::Plain(node)),
+            Part::Code(node, _) if self.clash == Some(node) => Shape::Clash(Part::Plain(node)),
             Part::Code(node, env) => self.code(node, env),
             Part::Plain(node) => self.code(node, Value::NONE),
             Part::Against(value, prefix, pattern) => {
                 self.against(prefix.map_or(Part::Value(value), |count| Part::Prefix(value, count)), pattern)
             }
-            Part::Prefix(value, 0) => Shape::Const(program.symbols[Symbol(heap.header(value).tag())].into()),
+            Part::Prefix(value, 0) => Shape::Const(&program.symbols[Symbol(heap.header(value).tag())]),
             Part::Prefix(value, count) => {
                 Shape::App(Part::Prefix(value, count - 1), Part::Value(heap.field(value, count - 1)))
             }
-            Part::Word(word) => Shape::Variable(word.into()),
-            Part::Global(name) => Shape::Variable(program.symbols[name].into()),
+            Part::Word(word) => Shape::Variable(word.into(), None),
+            Part::Global(name) => Shape::Variable(program.symbols[name].into(), None),
             Part::Call(function, argument) => Shape::App(Part::Value(function), Part::Value(argument)),
             Part::RefPattern => Shape::Ref(Part::Word("X")),
             Part::From(index) => match self.frames.get(index) {
                 Some(&frame) => self.frame(frame, Part::From(index + 1)),
                 None if matches!(self.control, Control::Done(_) | Control::Said(_)) => self.control(),
-                None => Shape::Marked(Mark::Redex, Part::Control),
+                None => Shape::Redex(Part::Control),
             },
             Part::Alone(index) => self.frame(self.frames[index], Part::Word("□")),
             Part::Control => self.control(),
         }
     }
 
-    fn is_on_path(&self, part: Part) -> bool {
+    fn holds_redex(&self, part: Part) -> bool {
         matches!(part, Part::From(_))
     }
 }

@@ -12,10 +12,7 @@ use crate::{
             reduction::{rules::constraint, search::rule_of},
             rewriter::{Control, Frame, Rewriter, Rule, Wait},
         },
-        syntax::{
-            notation::{self, Style, outline},
-            program::{self, Form, Node, Term},
-        },
+        syntax::program::{self, Form, Node, Term},
         terms::{
             matching::Match,
             node::{DEAD, Op, Terms},
@@ -26,7 +23,9 @@ use crate::{
     runtime::{heap::Value, state::State, store::Cell},
     text::{
         diagnostic::Parsed,
-        layout::Text,
+        layout::{self, Style},
+        marked::Text,
+        outline::Outline,
         source::{Source, Sources, Span},
         symbol::Symbol,
     },
@@ -151,10 +150,10 @@ impl Inspect for Rewriter {
             _ => return None,
         };
         let part = view.under(term, last.binders);
-        let style = Style { width: 80, ..self.script.program.notation.whole() };
-        let argument = notation::print(&view, part, style).text;
+        let style = Style { width: 80, ..Style::WHOLE };
+        let argument = layout::print(&view, part, style).text;
         let in_argument = self.frames.iter().rev().take(64).any(|frame| frame.wait == Wait::Part(1));
-        Some(Moment { kind, subject, argument, in_argument, outline: outline(&view, part) })
+        Some(Moment { kind, subject, argument, in_argument, outline: Outline::of(&view, part) })
     }
 
     fn source_rule(&self, sources: &Sources, rule: u32) -> String {

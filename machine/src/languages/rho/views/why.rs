@@ -12,7 +12,7 @@ use crate::{
         settings::Failure,
         state::State,
     },
-    text::{diagnostic::Diagnostic, layout::Text, source::Sources},
+    text::{diagnostic::Diagnostic, marked::Text, source::Sources},
 };
 
 /// A longer list of alternatives or of Match rules is cut here.

@@ -10,7 +10,7 @@ use super::{
         objects::{Field, Object, ObjectId, Type},
         program::{Arrow, ExprId, Form, Home, Phrase, Program, TypeTerm, UNNAMED, VarId},
     },
-    views::read_back::{self},
+    views::read_back,
 };
 use crate::text::{
     diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},

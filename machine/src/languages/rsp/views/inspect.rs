@@ -24,7 +24,7 @@ use crate::{
     },
     text::{
         diagnostic::Parsed,
-        layout::{Mark, Text},
+        marked::{Mark, Text},
         source::{Source, Sources, Span},
         symbol::Symbol,
     },

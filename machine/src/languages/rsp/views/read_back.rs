@@ -14,7 +14,8 @@ use crate::{
         state::State,
     },
     text::{
-        layout::{Piece, Pieces, Text, render},
+        marked::Text,
+        pieces::{Piece, Pieces, render},
         symbol::Symbol,
     },
 };

@@ -328,7 +328,7 @@ impl ByValue {
                 (Rule::RedEqual, program.truth(read_back::equal(&self.script, state, first, value) != negated))
             }
             Term::Modify(name, _) => {
-                let argument = modify::datum(program, &self.view(state), Part::Value(value));
+                let argument = modify::datum(&self.view(state), Part::Value(value));
                 (
                     Rule::RedModify,
                     modify::perform(program, state, host, (&program.symbols[name], span), argument, modify::STRUCTURE)?,

@@ -261,7 +261,7 @@ impl Rewriter {
                 return Err(Halt::stuck(self.span_of(state, term), "cannot assign to a term that is not a location"));
             }
             Op::Modify => {
-                let argument = modify::datum(&program, &self.view(state), Part::closed(parts[1]));
+                let argument = modify::datum(&self.view(state), Part::closed(parts[1]));
                 let (setting, operation) = (
                     Setting::of(&self.script, state),
                     (&program.symbols[state.heap.name(term)], self.span_of(state, term)),

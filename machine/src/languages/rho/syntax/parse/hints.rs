@@ -2,10 +2,7 @@
 
 use super::Parser;
 use crate::{
-    languages::rho::syntax::{
-        notation::Notation,
-        program::{Node, Program, Term},
-    },
+    languages::rho::syntax::program::{Node, Notation, Program, Term},
     text::{
         diagnostic::{Diagnostic, Refusal},
         lexer::Token,

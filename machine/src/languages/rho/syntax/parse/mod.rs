@@ -4,10 +4,7 @@ mod hints;
 pub(crate) mod rec;
 mod term;
 
-use super::{
-    notation::Notation,
-    program::{FALSE, Form, Node, Phrase, Program, TRUE, Term, TypeNode, TypeTerm},
-};
+use super::program::{FALSE, Form, Node, Notation, Phrase, Program, TRUE, Term, TypeNode, TypeTerm};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed},
     lexer::{Dialect, Lexer, Token},
