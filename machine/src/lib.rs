@@ -25,7 +25,7 @@
 //! # Ok::<(), rhodec_machine::Diagnostics>(())
 //! ```
 
-#![allow(dead_code, reason = "the engines move to trees one at a time")]
+#![allow(dead_code, reason = "the engines move to trees and records one at a time")]
 
 mod api;
 mod engine;
@@ -38,9 +38,9 @@ pub use {
         language::{Export, Language},
         machine::{Machine, Stop},
         options::Options,
-        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Origin, Outcome, Statistics, Step},
+        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Outcome, Statistics, Step},
     },
-    engine::{registration::Includes, trigger::Trigger},
+    engine::{inspect::Origin, registration::Includes, trigger::Trigger},
     runtime::{
         effect::{Datum, Host, HostError, NoHost},
         settings::{Failure, Strategy},

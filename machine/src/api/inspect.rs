@@ -6,7 +6,8 @@ use super::{
 };
 use crate::{
     engine::{
-        rules::{LineUse, Query},
+        inspect::LineUse,
+        rules::Query,
         trigger::{Condition, Trigger},
     },
     runtime::effect::NoHost,
@@ -25,8 +26,8 @@ impl Machine {
     /// The last step. None before the first, and where [`Machine::run`] stopped short of `until` in the middle of
     /// fused steps: running a snapshot to exactly this step then gives it.
     pub fn last_step(&self, width: usize) -> Option<Step> {
-        let event = self.rules.event(&self.state)?;
-        let (redex, bindings) = self.rules.describe(&self.state, width);
+        let event = self.rules.inspect().event(&self.state)?;
+        let (redex, bindings) = self.rules.inspect().describe(&self.state, width);
         Some(Step {
             number: self.steps(),
             rule: self.rules.rule_names()[usize::from(event.rule)],
@@ -41,7 +42,10 @@ impl Machine {
 
     /// The last step's derivation, line by line.
     pub fn why(&self, width: usize) -> Vec<Text> {
-        self.rules.event(&self.state).map_or(Vec::new(), |_| self.rules.explain(&self.state, &self.sources, width))
+        self.rules
+            .inspect()
+            .event(&self.state)
+            .map_or(Vec::new(), |_| self.rules.inspect().explain(&self.state, &self.sources, width))
     }
 
     /// The last step as something that another strategy could do too.
@@ -50,43 +54,47 @@ impl Machine {
             Some((name, argument, answer)) => {
                 Some(Moment::new(MomentKind::Effect, name.into(), format!("{argument} = {answer}")))
             }
-            None => self.rules.event(&self.state).and_then(|_| self.rules.moment(&self.state, &self.sources)),
+            None => self
+                .rules
+                .inspect()
+                .event(&self.state)
+                .and_then(|_| self.rules.inspect().moment(&self.state, &self.sources)),
         }
     }
 
     /// The source of the next redex.
     pub fn focus(&self) -> Option<Span> {
-        self.rules.focus(&self.state)
+        self.rules.inspect().focus(&self.state)
     }
 
     /// The state read back as a term: the redex inside the innermost `frames` frames.
     pub fn term(&self, frames: usize, width: usize) -> Text {
-        self.rules.term(&self.state, frames, width)
+        self.rules.inspect().term(&self.state, frames, width)
     }
 
     /// The number of frames in the continuation.
     pub fn depth(&self) -> usize {
-        self.rules.depth()
+        self.rules.inspect().depth()
     }
 
     /// The depth at which the body of the current rule or function started.
     pub fn call_depth(&self) -> usize {
-        self.rules.call_depth()
+        self.rules.inspect().call_depth()
     }
 
     /// The depth at which the next redex will have its value.
     pub fn redex_depth(&self) -> usize {
-        self.rules.redex_depth()
+        self.rules.inspect().redex_depth()
     }
 
     /// The least depth at which the last step returned a value.
     pub fn returned_into(&self) -> Option<usize> {
-        self.rules.returned_into()
+        self.rules.inspect().returned_into()
     }
 
     /// Frames of the continuation, counted from the innermost.
     pub fn frames(&self, range: Range<usize>, width: usize) -> Vec<Frame> {
-        self.rules.frames(&self.state, range.start.min(self.depth())..range.end.min(self.depth()), width)
+        self.rules.inspect().frames(&self.state, range.start.min(self.depth())..range.end.min(self.depth()), width)
     }
 
     /// Some of the variables of a frame, innermost first and globals last, and how many there are in all. Frame 0 is
@@ -97,12 +105,12 @@ impl Machine {
             count += 1;
             range.contains(&(count - 1))
         };
-        (self.rules.bindings(&self.state, frame, &mut wanted, width), count)
+        (self.rules.inspect().bindings(&self.state, frame, &mut wanted, width), count)
     }
 
     /// The variable with this name in a frame.
     pub fn binding(&self, frame: usize, name: &str, width: usize) -> Option<Binding> {
-        self.rules.bindings(&self.state, frame, &mut |other| other == name, width).into_iter().next()
+        self.rules.inspect().bindings(&self.state, frame, &mut |other| other == name, width).into_iter().next()
     }
 
     /// How many cells the store holds.
@@ -118,13 +126,13 @@ impl Machine {
     /// The cell at a place below [`Machine::cell_count`].
     pub fn cell(&self, rank: usize, width: usize) -> Option<CellView> {
         let cell = &self.state.store[*self.state.store.order().get(rank)?];
-        let (name, value, type_name) = self.rules.cell(&self.state, cell, width);
+        let (name, value, type_name) = self.rules.inspect().cell(&self.state, cell, width);
         Some(CellView { number: cell.number, name, value, type_name, written_at: cell.written_at })
     }
 
     /// The first `most` redexes with their rules; none if the strategy leaves no choice.
     pub fn redexes(&self, most: usize, width: usize) -> Option<Vec<(&'static str, Text)>> {
-        self.rules.redexes(&self.state, most, width)
+        self.rules.inspect().redexes(&self.state, most, width)
     }
 
     /// From here on, counts firings and depth for [`Machine::statistics`]. Steps are no longer fused.
@@ -139,28 +147,24 @@ impl Machine {
             self.state.tally.iter().flat_map(|tally| (0..).zip(&tally.firings)).filter(|&(_, &count)| count > 0);
         Statistics {
             rules: rules.collect(),
-            firings: fired.map(|(rule, &count)| (self.rules.source_rule(&self.sources, rule), count)).collect(),
+            firings: fired
+                .map(|(rule, &count)| (self.rules.inspect().source_rule(&self.sources, rule), count))
+                .collect(),
             deepest: self.state.tally.as_ref().map_or(0, |tally| tally.deepest),
             allocations: self.state.store.allocated(),
         }
     }
 
-    fn typed<T>(
-        &self,
-        text: &str,
-        pass: impl FnOnce(&Sources, &Source) -> Parsed<T>,
-    ) -> Result<(T, Sources), Diagnostics> {
+    fn typed<T>(&self, text: &str, pass: impl FnOnce(&Source) -> Parsed<T>) -> Result<(T, Sources), Diagnostics> {
         let mut sources = Sources::clone(&self.sources);
-        let result =
-            sources.add(Source::new("<prompt>", text)).map_err(Into::into).and_then(|source| pass(&sources, &source));
+        let result = sources.add(Source::new("<prompt>", text)).map_err(Into::into).and_then(|source| pass(&source));
         Ok((result.map_err(|refusal| Diagnostics::new(&sources, &refusal.0))?, sources))
     }
 
     fn query(&self, text: &str, query: Query) -> Result<Answer, Diagnostics> {
         let mut state = self.state.clone();
         state.tally = None;
-        let (rules, sources) =
-            self.typed(text, |sources, source| self.rules.scoped(&mut state, sources, source, query))?;
+        let (rules, sources) = self.typed(text, |source| self.rules.scoped(&mut state, source, query))?;
         let (phrase_start, warnings) = (Some(state.steps), self.warnings.clone());
         let mut copy = Machine {
             language: self.language,
@@ -196,19 +200,19 @@ impl Machine {
 
     /// The type of a term among the program's definitions.
     pub fn type_of(&self, term: &str) -> Result<String, Diagnostics> {
-        self.typed(term, |_, source| self.rules.type_of(source)).map(|(name, _)| name)
+        self.typed(term, |source| self.rules.inspect().type_of(source)).map(|(name, _)| name)
     }
 
     /// A printed result with its bound variables renamed in a fixed way, for comparing.
     pub fn canonical(&self, printed: &str) -> String {
-        self.rules.canonical(printed)
+        self.rules.inspect().canonical(printed)
     }
 
     /// Stops where a rule on this line matches or, if it holds none, where evaluation enters it. None if the line
     /// holds nothing that runs.
     pub fn trigger_on_line(&self, file: usize, line: usize) -> Option<Trigger> {
         let line = self.sources.files().get(file)?.line_span(line);
-        match self.rules.line_use(line) {
+        match self.rules.inspect().line_use(line) {
             LineUse::Nothing => None,
             LineUse::Rules => Some(Trigger(Condition::RuleOnLine(line))),
             LineUse::Terms => Some(Trigger(Condition::Line(line))),
@@ -229,7 +233,7 @@ impl Machine {
 
     /// Stops where the function or rule set with this name is applied.
     pub fn trigger_on_call(&self, name: &str) -> Result<Trigger, Diagnostics> {
-        let names = self.rules.callables();
+        let names = self.rules.inspect().callables();
         if names.contains(&name) {
             return Ok(Trigger(Condition::Call(name.into())));
         }
@@ -239,12 +243,12 @@ impl Machine {
 
     /// Stops where a call, its argument or a value that is being built matches `pattern`.
     pub fn trigger_on_match(&self, pattern: &str) -> Result<Trigger, Diagnostics> {
-        self.typed(pattern, |_, source| self.rules.pattern(source))
+        self.typed(pattern, |source| self.rules.inspect().pattern(source))
             .map(|(pattern, _)| Trigger(Condition::Match(pattern)))
     }
 
     /// The kinds of step that only this language has, each with the word that names it.
     pub fn own_triggers(&self) -> Vec<(&'static str, Trigger)> {
-        self.rules.named_triggers().iter().map(|&name| (name, Trigger(Condition::Named(name)))).collect()
+        self.rules.inspect().named_triggers().iter().map(|&name| (name, Trigger(Condition::Named(name)))).collect()
     }
 }

@@ -107,13 +107,13 @@ impl Machine {
 
     /// Adds phrases, which see the definitions and the store so far, and gives the warnings about them.
     pub fn extend(&mut self, source: Source) -> Result<Diagnostics, Diagnostics> {
-        let (warnings, sources) = self.with_source(source, |machine, sources, source| {
+        let (warnings, sources) = self.with_source(source, |machine, source| {
             if machine.phrase_start.is_none() {
                 // What is left now becomes permanent.
                 machine.state.sweep = true;
                 machine.state.collect(|collector| machine.rules.roots(collector));
             }
-            machine.rules.extend(&mut machine.state, sources, source)
+            machine.rules.extend(&mut machine.state, source)
         })?;
         (self.sources, self.extended) = (Rc::new(sources), true);
         self.begin();
@@ -123,10 +123,10 @@ impl Machine {
     fn with_source<T>(
         &mut self,
         source: Source,
-        pass: impl FnOnce(&mut Self, &Sources, &Source) -> Parsed<T>,
+        pass: impl FnOnce(&mut Self, &Source) -> Parsed<T>,
     ) -> Result<(T, Sources), Diagnostics> {
         let mut sources = Sources::clone(&self.sources);
-        let result = sources.add(source).map_err(Into::into).and_then(|source| pass(self, &sources, &source));
+        let result = sources.add(source).map_err(Into::into).and_then(|source| pass(self, &source));
         let result = result.map_err(|refusal| Diagnostics::new(&sources, &refusal.0))?;
         Ok((result, sources))
     }
@@ -226,11 +226,7 @@ impl Machine {
                 Pause::Limit => Some(self.limit(format!("no result after {} steps", most.unwrap_or(0)), "--max-steps")),
                 Pause::Halted(Halt::Stuck(why)) => {
                     self.state.retract_effect();
-                    Some(Conclusion {
-                        outcome: Outcome::Stuck,
-                        value: self.rules.stuck_line(&why.message),
-                        detail: Some(*why),
-                    })
+                    Some(Conclusion { outcome: Outcome::Stuck, value: self.rules.stuck_line(&why), detail: Some(*why) })
                 }
                 Pause::Done => self.rules.conclude(&mut self.state),
             };
@@ -272,7 +268,7 @@ impl Machine {
     }
 
     fn limit(&self, message: String, flag: &str) -> Conclusion {
-        let detail = Diagnostic { span: self.rules.focus(&self.state), ..Diagnostic::general(message) };
+        let detail = Diagnostic { span: self.rules.inspect().focus(&self.state), ..Diagnostic::general(message) };
         Conclusion {
             outcome: Outcome::Limit,
             value: None,
@@ -292,14 +288,14 @@ impl Machine {
             printed: value.is_some(),
             value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
             steps: self.steps() - self.phrase_start.take().unwrap_or(0),
-            state: self.rules.named_state(&self.state),
+            state: self.rules.inspect().named_state(&self.state),
             detail: Diagnostics::new(&self.sources, detail.as_slice()),
         }
     }
 
     /// Whether the last step meets `trigger`.
     pub fn meets(&self, trigger: &Trigger) -> bool {
-        meets(&*self.rules, &self.state, self.rules.event(&self.state).as_ref(), trigger)
+        meets(&*self.rules, &self.state, self.rules.inspect().event(&self.state).as_ref(), trigger)
     }
 
     /// Makes the redex with this index in [`Machine::redexes`] the next one, if there is such a redex.

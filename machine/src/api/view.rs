@@ -1,7 +1,7 @@
 //! What a debugger sees of the machine, in the same terms for every language.
 
 use crate::{
-    engine::trigger::Trigger,
+    engine::inspect::Origin,
     text::{diagnostic::Diagnostics, marked::Text, outline::Outline, source::Span},
 };
 
@@ -89,20 +89,6 @@ pub struct Binding {
     pub global: bool,
     /// How to find the step that bound it.
     pub origin: Origin,
-}
-
-/// Where a variable was bound.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Origin {
-    /// At this step; 0 is before the run.
-    At(u64),
-    /// A closure copied it at this step: look the name up again just before.
-    CapturedAt(u64),
-    /// At the latest step that meets this trigger.
-    Latest(Trigger),
-    /// Nowhere: the debugger gives the argument of a call this name.
-    Unbound,
 }
 
 /// A cell of the store.

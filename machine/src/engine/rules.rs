@@ -1,21 +1,23 @@
 //! What a language brings to the machine, and the loop that drives it.
 
-use super::trigger::{Condition, Event, Pattern, Trigger};
+use super::{
+    printed::Printed,
+    trigger::{Condition, Event, Trigger},
+};
 use crate::{
-    api::view::{Binding, Frame, Moment, Outcome},
+    api::view::Outcome,
     runtime::{
         collector::Collector,
         effect::Host,
         state::{Halt, State},
-        store::Cell,
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
-        marked::Text,
-        source::{Source, Sources, Span},
+        layout::Style,
+        source::Source,
+        tree::Tree,
     },
 };
-use std::ops::Range;
 
 /// How a phrase ended, before the machine adds what it counted.
 pub(crate) struct Conclusion {
@@ -23,6 +25,14 @@ pub(crate) struct Conclusion {
     /// The line to print, if any.
     pub(crate) value: Option<String>,
     pub(crate) detail: Option<Diagnostic>,
+}
+
+impl Conclusion {
+    /// A phrase has this result, which is a failure if there is something to blame.
+    pub(crate) fn of(result: Option<Tree<'_>>, blame: Option<Diagnostic>) -> Conclusion {
+        let outcome = if blame.is_some() { Outcome::Failure } else { Outcome::Value };
+        Conclusion { outcome, value: result.map(|result| result.print(Style::WHOLE).text), detail: blame }
+    }
 }
 
 /// Why [`Rules::drive`] came back.
@@ -35,7 +45,9 @@ pub(crate) enum Pause {
 }
 
 /// The control, environment and continuation of one language, and its rules.
-pub(crate) trait Rules: Inspect {
+pub(crate) trait Rules {
+    fn inspect(&self) -> &dyn Printed;
+
     fn duplicate(&self) -> Box<dyn Rules>;
 
     fn rule_names(&self) -> &'static [&'static str];
@@ -63,7 +75,7 @@ pub(crate) trait Rules: Inspect {
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion>;
 
     /// How a phrase that is stuck shows among the results, if it does.
-    fn stuck_line(&self, _why: &str) -> Option<String> {
+    fn stuck_line(&self, _why: &Diagnostic) -> Option<String> {
         None
     }
 
@@ -75,11 +87,11 @@ pub(crate) trait Rules: Inspect {
     /// The memory that the continuation takes.
     fn bytes(&self) -> usize;
 
-    /// Adds phrases to the program, which is left as it was if they are refused. `source` is the last of `sources`.
-    fn extend(&mut self, state: &mut State, sources: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>>;
+    /// Adds phrases to the program, which is left as it was if they are refused.  
+    fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>>;
 
     /// A machine that has begun to evaluate `source` among the variables of a frame.
-    fn scoped(&self, state: &mut State, sources: &Sources, source: &Source, query: Query) -> Parsed<Box<dyn Rules>>;
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>>;
 
     /// Makes the redex with this index the next one.
     fn choose(&mut self, _state: &mut State, _index: usize) -> bool {
@@ -142,9 +154,9 @@ pub(crate) fn make_room<R: Rules + ?Sized>(rules: &mut R, state: &mut State) -> 
 }
 
 fn observe<R: Rules + ?Sized>(rules: &R, state: &mut State, triggers: &[Trigger]) -> bool {
-    let event = rules.event(state);
+    let event = rules.inspect().event(state);
     if let Some(tally) = &mut state.tally {
-        tally.deepest = tally.deepest.max(rules.depth());
+        tally.deepest = tally.deepest.max(rules.inspect().depth());
         if let Some(rule) = event.as_ref().and_then(|event| event.fired) {
             tally.firings.resize(tally.firings.len().max(rule as usize + 1), 0);
             tally.firings[rule as usize] += 1;
@@ -154,15 +166,10 @@ fn observe<R: Rules + ?Sized>(rules: &R, state: &mut State, triggers: &[Trigger]
 }
 
 /// Whether the last step meets `trigger`. After a sprint there is no event, and only the depth is known.
-pub(crate) fn meets<R: Inspect + ?Sized>(
-    rules: &R,
-    state: &State,
-    event: Option<&Event<'_>>,
-    trigger: &Trigger,
-) -> bool {
+pub(crate) fn meets<R: Rules + ?Sized>(rules: &R, state: &State, event: Option<&Event<'_>>, trigger: &Trigger) -> bool {
     match (&trigger.0, event) {
-        (Condition::ReturnsInto(depth), _) => rules.returned_into().is_some_and(|frames| frames <= *depth),
-        (Condition::NoDeeperThan(depth), _) => rules.depth() <= *depth,
+        (Condition::ReturnsInto(depth), _) => rules.inspect().returned_into().is_some_and(|frames| frames <= *depth),
+        (Condition::NoDeeperThan(depth), _) => rules.inspect().depth() <= *depth,
         (_, None) => false,
         (Condition::RuleOnLine(line), Some(event)) => event.matched.is_some_and(|rule| rule.starts_in(*line)),
         (Condition::Line(line), Some(event)) => event
@@ -170,7 +177,7 @@ pub(crate) fn meets<R: Inspect + ?Sized>(
             .is_some_and(|(term, around)| term.starts_in(*line) && !around.is_some_and(|it| it.starts_in(*line))),
         (Condition::Rule(rule), Some(event)) => event.rule == *rule,
         (Condition::Call(name), Some(event)) => event.call == Some(name),
-        (Condition::Match(pattern), _) => rules.matches(state, pattern),
+        (Condition::Match(pattern), _) => rules.inspect().matches(state, pattern),
         (Condition::Named(name), Some(event)) => event.named == Some(name),
         (Condition::Failure, Some(event)) => event.failed,
         (Condition::Effect, _) => state.just_performed().is_some(),
@@ -187,94 +194,6 @@ pub(crate) struct Query {
     pub(crate) frame: usize,
     /// It is a breakpoint's condition, and may compare terms.
     pub(crate) condition: bool,
-}
-
-/// What a line of source holds for a breakpoint.
-pub(crate) enum LineUse {
-    Nothing,
-    Rules,
-    Terms,
-}
-
-/// The views of a language's state. Each term is folded at about `width` bytes.
-pub(crate) trait Inspect {
-    /// The last step; none before the first and after a sprint.
-    fn event(&self, state: &State) -> Option<Event<'_>>;
-
-    /// The last step's redex and the variables it bound.
-    fn describe(&self, state: &State, width: usize) -> (Text, Vec<(String, Text)>);
-
-    /// The last step's rule with its premises filled in.
-    fn explain(&self, state: &State, sources: &Sources, width: usize) -> Vec<Text>;
-
-    /// The last step as a firing or a write.
-    fn moment(&self, state: &State, sources: &Sources) -> Option<Moment>;
-
-    fn source_rule(&self, sources: &Sources, rule: u32) -> String;
-
-    /// The source of the next redex.
-    fn focus(&self, state: &State) -> Option<Span>;
-
-    /// The control inside the innermost `frames` frames, as one term.
-    fn term(&self, state: &State, frames: usize, width: usize) -> Text;
-
-    fn depth(&self) -> usize;
-
-    /// The depth at which the body of the current rule or function started.
-    fn call_depth(&self) -> usize {
-        self.depth().saturating_sub(1)
-    }
-
-    /// The depth at which the next redex will have its value.
-    fn redex_depth(&self) -> usize {
-        self.depth()
-    }
-
-    /// The least depth at which the last step returned a value.
-    fn returned_into(&self) -> Option<usize>;
-
-    /// Frames, counted from the innermost.
-    fn frames(&self, state: &State, range: Range<usize>, width: usize) -> Vec<Frame>;
-
-    /// The variables of a frame, innermost first and globals last, those whose name passes `wanted`.
-    fn bindings(&self, state: &State, frame: usize, wanted: &mut dyn FnMut(&str) -> bool, width: usize)
-    -> Vec<Binding>;
-
-    /// A cell's name, content and type.
-    fn cell(&self, state: &State, cell: &Cell, width: usize) -> (Option<String>, Text, Option<String>);
-
-    /// The named cells, for a result.
-    fn named_state(&self, _state: &State) -> Option<Vec<(String, String)>> {
-        None
-    }
-
-    fn line_use(&self, line: Span) -> LineUse;
-
-    /// The names that `break call` accepts.
-    fn callables(&self) -> Vec<&str>;
-
-    /// The words of [`Condition::Named`].
-    fn named_triggers(&self) -> &'static [&'static str] {
-        &[]
-    }
-
-    fn pattern(&self, source: &Source) -> Parsed<Pattern>;
-
-    /// Whether the last step passed or built something that matches.
-    fn matches(&self, state: &State, pattern: &Pattern) -> bool;
-
-    /// The first `most` redexes with their rules, where the user may choose among them.
-    fn redexes(&self, _state: &State, _most: usize, _width: usize) -> Option<Vec<(&'static str, Text)>> {
-        None
-    }
-
-    /// The type of a term among the program's definitions.
-    fn type_of(&self, source: &Source) -> Parsed<String>;
-
-    /// A printed result with its bound variables renamed in a fixed way.
-    fn canonical(&self, printed: &str) -> String {
-        printed.into()
-    }
 }
 
 /// Declares a language's rules: an enum, and their names in the same order.

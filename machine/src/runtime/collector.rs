@@ -28,6 +28,11 @@ impl<'a> Collector<'a> {
         root.0 = self.forward(root.0);
     }
 
+    #[inline]
+    pub(crate) fn keep_all<'v>(&mut self, roots: impl IntoIterator<Item = &'v mut Value>) {
+        roots.into_iter().for_each(|root| self.keep(root));
+    }
+
     pub(crate) fn keep_words(&mut self, words: &mut [u32]) {
         self.roots += words.len() / 2;
         words.iter_mut().for_each(|word| *word = self.forward(*word));

@@ -195,6 +195,20 @@ impl Heap {
         self.alloc_with(Kind::Location, tag, [key as u32, (key >> 32) as u32], &[])
     }
 
+    /// A list of the machine's own, with `head` before `tail`. The empty one is [`Value::NONE`].
+    pub(crate) fn cons(&mut self, head: Value, tail: Value) -> Value {
+        self.alloc(Kind::Pair, 0, [head, tail])
+    }
+
+    /// The members of a list that [`Heap::cons`] has made.
+    pub(crate) fn list(&self, mut list: Value) -> impl Iterator<Item = Value> {
+        std::iter::from_fn(move || {
+            let cons = Some(list).filter(|&list| list != Value::NONE)?;
+            list = self.field(cons, 1);
+            Some(self.field(cons, 0))
+        })
+    }
+
     /// An environment made at `step`, whose values [`Heap::slot`] reads.
     #[inline]
     pub(crate) fn env(&mut self, tag: u32, step: u64, outer: Value, values: &[Value]) -> Value {

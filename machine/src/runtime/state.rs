@@ -5,7 +5,7 @@ use super::{
     effect::{Datum, Host, HostError},
     heap::{CellId, Heap, Value},
     settings::Settings,
-    store::Store,
+    store::{Purpose, Store},
 };
 use crate::text::{diagnostic::Diagnostic, source::Span};
 
@@ -64,8 +64,8 @@ impl State {
     }
 
     /// A new cell. `depth` is the size of the continuation, which a sweep would have to walk.
-    pub(crate) fn allocate(&mut self, value: Value, site: u32, depth: usize) -> CellId {
-        let cell = self.store.allocate(value, Value::NONE, site, self.now());
+    pub(crate) fn allocate(&mut self, value: Value, purpose: Purpose, depth: usize) -> CellId {
+        let cell = self.store.allocate(value, purpose, self.now());
         self.wrote = Some((self.now(), self.store[cell].number));
         self.made = self.made.filter(|&(step, _)| step == self.now()).or(self.wrote);
         if self.store.sweep_is_due(self.steps, depth) {

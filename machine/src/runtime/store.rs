@@ -4,6 +4,7 @@ use super::{
     collector::Collector,
     heap::{CellId, Value},
 };
+use crate::text::symbol::Symbol;
 use slotmap::{SecondaryMap, SlotMap};
 
 #[derive(Clone, Copy, Debug)]
@@ -12,10 +13,43 @@ pub(crate) struct Cell {
     pub(crate) number: u64,
     pub(crate) written_at: u64,
     pub(crate) value: Value,
-    /// The key under which an attribute holds this cell, or none.
-    pub(crate) key: Value,
-    /// The language's note of what made the cell.
-    pub(crate) site: u32,
+    pub(crate) purpose: Purpose,
+}
+
+/// What a cell was made for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// The term with this number has made it.
+    Reference {
+        site: u32,
+    },
+    Thunk(Thunk),
+    /// It belongs to the program's declaration with this index.
+    State {
+        declaration: u32,
+    },
+    /// An attribute holds it under a key.
+    Attribute {
+        name: Symbol,
+        key: Value,
+    },
+}
+
+/// How far a thunk is. Its cell holds a term until it is forced, and then that term's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Thunk {
+    Suspended,
+    BeingForced,
+    Forced,
+}
+
+impl Cell {
+    fn keep(&mut self, collector: &mut Collector<'_>) {
+        collector.keep(&mut self.value);
+        if let Purpose::Attribute { key, .. } = &mut self.purpose {
+            collector.keep(key);
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -33,8 +67,8 @@ pub(crate) struct Store {
 impl Store {
     pub(crate) const CELL_BYTES: usize = size_of::<Cell>() + 2 * size_of::<CellId>();
 
-    pub(crate) fn allocate(&mut self, value: Value, key: Value, site: u32, step: u64) -> CellId {
-        let cell = self.cells.insert(Cell { number: self.allocated, written_at: step, value, key, site });
+    pub(crate) fn allocate(&mut self, value: Value, purpose: Purpose, step: u64) -> CellId {
+        let cell = self.cells.insert(Cell { number: self.allocated, written_at: step, value, purpose });
         self.allocated += 1;
         self.order.push(cell);
         cell
@@ -71,10 +105,7 @@ impl Store {
     }
 
     pub(crate) fn keep_all(&mut self, collector: &mut Collector<'_>) {
-        for cell in self.cells.values_mut() {
-            collector.keep(&mut cell.value);
-            collector.keep(&mut cell.key);
-        }
+        self.cells.values_mut().for_each(|cell| cell.keep(collector));
     }
 
     /// Keeps the cells that the collector's roots reach, and frees the others.
@@ -84,8 +115,7 @@ impl Store {
         collector.drain();
         while let Some(cell) = collector.cells.pop() {
             if reached.insert(cell, ()).is_none() {
-                collector.keep(&mut self.cells[cell].value);
-                collector.keep(&mut self.cells[cell].key);
+                self.cells[cell].keep(collector);
                 collector.drain();
             }
         }

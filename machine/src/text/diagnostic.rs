@@ -8,19 +8,28 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Diagnostic {
     pub(crate) warning: bool,
-    /// The text does not follow the grammar.
-    pub(crate) syntax: bool,
+    pub(crate) cause: Cause,
     pub(crate) message: String,
     pub(crate) span: Option<Span>,
     pub(crate) label: String,
     pub(crate) help: Option<String>,
 }
 
+/// What a diagnostic is about, where code has to know.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// The text does not follow the grammar.
+    Syntax,
+    /// A run has reached this variable, which has no value.
+    Unbound(String),
+    Other,
+}
+
 impl Diagnostic {
     pub(crate) fn general(message: impl Into<String>) -> Self {
         Diagnostic {
             warning: false,
-            syntax: false,
+            cause: Cause::Other,
             message: message.into(),
             span: None,
             label: String::new(),
@@ -101,7 +110,11 @@ impl Diagnostics {
         let parts =
             all.first().into_iter().flat_map(|first| [Some(&first.message), Some(&first.label), first.help.as_ref()]);
         let parts: Vec<&str> = parts.flatten().filter(|part| !part.is_empty()).map(String::as_str).collect();
-        Diagnostics { rendered, syntax: all.iter().any(|one| one.syntax), summary: printable(&parts.join("; ")).into() }
+        Diagnostics {
+            rendered,
+            syntax: all.iter().any(|one| one.cause == Cause::Syntax),
+            summary: printable(&parts.join("; ")).into(),
+        }
     }
 
     /// Whether there is nothing to report.

@@ -1,7 +1,7 @@
 //! One lexer for every language, so that all of them agree on names, blanks and pasted symbols.
 
 use super::{
-    diagnostic::{Diagnostic, Parsed, Refusal},
+    diagnostic::{Cause, Diagnostic, Parsed, Refusal},
     source::{Source, Span},
 };
 
@@ -171,7 +171,7 @@ impl<'a> Lexer<'a> {
             Token::Unknown(c) => format!("`{c}` (U+{:04X})", c as u32),
             Token::End => "the end of the text".into(),
         };
-        Diagnostic { syntax: true, ..Diagnostic::error(self.span, format!("expected {what}, found {found}")) }
+        Diagnostic { cause: Cause::Syntax, ..Diagnostic::error(self.span, format!("expected {what}, found {found}")) }
     }
 
     #[cold]

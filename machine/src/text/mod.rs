@@ -10,6 +10,7 @@ pub(crate) mod marked;
 pub(crate) mod nesting;
 pub(crate) mod outline;
 pub(crate) mod pieces;
+pub(crate) mod sentence;
 pub(crate) mod source;
 pub(crate) mod symbol;
 pub(crate) mod tree;

@@ -5,6 +5,7 @@ use super::{
     layer::{CONSTANT, Layer, Name, ReadBack, Role, Template},
     layout::{self, MAX_RESULT_BYTES, Style},
     marked::Text,
+    outline::Outline,
 };
 use std::{
     fmt,
@@ -52,6 +53,8 @@ trait Subterm {
 
     fn print(&self, style: Style) -> Text;
 
+    fn outline(&self) -> Outline;
+
     fn address(&self) -> Option<u32>;
 }
 
@@ -66,6 +69,10 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
 
     fn print(&self, style: Style) -> Text {
         layout::print(&*self.0, self.1.clone(), style)
+    }
+
+    fn outline(&self) -> Outline {
+        Outline::of(&*self.0, self.1.clone())
     }
 
     fn address(&self) -> Option<u32> {
@@ -198,6 +205,10 @@ impl<'a> Tree<'a> {
 
     pub(crate) fn print(&self, style: Style) -> Text {
         self.node.print(style)
+    }
+
+    pub(crate) fn outline(&self) -> Outline {
+        self.node.outline()
     }
 
     /// The cells that the first `most` nodes refer to, not counting the nodes inside those cells.

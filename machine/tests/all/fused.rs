@@ -9,7 +9,7 @@ fn picture(machine: &Machine) -> String {
     let cells: Vec<_> = (0..machine.cell_count()).map(|rank| machine.cell(rank, 200)).collect();
     format!(
         "{:?}\n{:?}\n{:?}\n{frames:?}\n{cells:?}\n{:?}",
-        machine.steps(),
+        (machine.steps(), machine.call_depth()),
         machine.term(40, 200),
         machine.frames(0..40, 200),
         machine.statistics()

@@ -9,6 +9,7 @@ pub(crate) mod views;
 use crate::{
     api::view::Outcome,
     engine::{
+        printed::Printed,
         registration::{Reading, Registration},
         rules::{Conclusion, Query, Rules, rule_names},
         trigger::{Condition, Trigger},
@@ -16,13 +17,12 @@ use crate::{
     runtime::{
         collector::Collector,
         effect::Host,
-        heap::Value,
         state::{Halt, State},
-        store::Store,
+        store::{Purpose, Store},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
-        source::{Source, Sources},
+        source::Source,
     },
 };
 use export::{c, gallina};
@@ -156,7 +156,7 @@ impl Dec {
         for (index, cells) in (self.loaded.program.state.len() as u32..).zip(new) {
             let value = state.heap.number(0, cells.initial.word);
             (0..cells.length.unwrap_or(1))
-                .for_each(|_| _ = state.store.allocate(value, Value::NONE, index, state.steps));
+                .for_each(|_| _ = state.store.allocate(value, Purpose::State { declaration: index }, state.steps));
         }
         state.store.pin();
         let (mut code, defines) = (self.loaded.code.clone(), program.defines.len());
@@ -177,6 +177,10 @@ impl Dec {
 }
 
 impl Rules for Dec {
+    fn inspect(&self) -> &dyn Printed {
+        self
+    }
+
     fn duplicate(&self) -> Box<dyn Rules> {
         Box::new(self.clone())
     }
@@ -245,14 +249,14 @@ impl Rules for Dec {
         size_of_val(&self.stack[..]) + size_of_val(&self.calls[..])
     }
 
-    fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
         let mut program = self.loaded.program.clone();
         let items = Parser::new(&mut program, source).items(true)?;
         Checker::new(&mut program, System::Declarative).items(&items)?;
         self.install(state, program, &items).map(|()| Vec::new())
     }
 
-    fn scoped(&self, state: &mut State, _: &Sources, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
         let (mut loaded, scope) = (Loaded::clone(&self.loaded), self.view(state).scope(query.frame));
         let mut parser = Parser::new(&mut loaded.program, source);
         let main = parser.expr()?;

@@ -17,9 +17,9 @@ use crate::{
     runtime::{settings::Strategy, state::State},
     text::diagnostic::Parsed,
 };
-use export::{graph, latex};
+use export::{derivation, graph, latex};
 use rules::{
-    by_value::ByValue,
+    fused::engine::Fused,
     rewriter::Rewriter,
     script::{self, Script},
 };
@@ -69,7 +69,7 @@ pub(crate) const REC: Registration = Registration {
 fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
     let script = Script::load(notation, reading, state)?;
     Ok(match state.settings.strategy {
-        Strategy::Value => Box::new(ByValue::new(script, state)),
+        Strategy::Value => Box::new(Fused::new(script, state)),
         _ => Box::new(Rewriter::new(script, state)),
     })
 }
@@ -83,7 +83,7 @@ fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Pars
     match (to.format, state.settings.strategy) {
         ("dot", _) => graph::graph(script, &mut state, to.limit),
         (_, Strategy::Value) => {
-            Ok(latex::derivations(&ByValue::new(script, &mut state).derivations(&mut state, to.limit)?))
+            Ok(latex::derivations(&derivation::derive(Fused::new(script, &mut state), &mut state, to.limit)?))
         }
         _ => latex::sequences(&mut Rewriter::new(script, &mut state), &mut state, to.limit),
     }

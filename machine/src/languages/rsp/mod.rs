@@ -12,6 +12,7 @@ pub(crate) mod views;
 use crate::{
     api::view::Outcome,
     engine::{
+        printed::Printed,
         registration::Registration,
         rules::{Conclusion, Query, Rules, rule_names},
     },
@@ -24,7 +25,7 @@ use crate::{
     text::{
         diagnostic::{Diagnostic, Parsed},
         nesting::Nesting,
-        source::{Source, Sources, Span},
+        source::{Source, Span},
     },
 };
 use export::ocaml;
@@ -196,6 +197,10 @@ impl Frame {
 }
 
 impl Rules for Rsp {
+    fn inspect(&self) -> &dyn Printed {
+        self
+    }
+
     fn duplicate(&self) -> Box<dyn Rules> {
         Box::new(self.clone())
     }
@@ -271,12 +276,12 @@ impl Rules for Rsp {
         size_of_val(&self.frames[..]) + 96 * self.entries.len()
     }
 
-    fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
         self.install(read(Program::clone(&self.program), source, Nesting::within(state.settings.max_memory))?, state);
         Ok(Vec::new())
     }
 
-    fn scoped(&self, state: &mut State, _: &Sources, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
         let (mut program, (scope, env)) = (Program::clone(&self.program), self.scope(query.frame));
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
         let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();

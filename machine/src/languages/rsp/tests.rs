@@ -8,11 +8,10 @@ use super::{
 };
 use crate::{
     engine::rules::Rules,
-    runtime::{effect::NoHost, heap::Value, state::State},
+    runtime::{effect::NoHost, heap::Value, state::State, store::Purpose},
     text::{
         diagnostic::Diagnostics,
         source::{Source, Sources},
-        symbol::Symbol,
     },
 };
 
@@ -37,8 +36,9 @@ fn read_back(machine: &Rsp, state: &State, phrase: usize) -> String {
     let mut text =
         format!("(({}) :: {});;\n", whole(Item::From(0)), whole(Item::Type(&machine.program[root].of, Value::NONE)));
     for cell in state.store.order().iter().map(|&cell| &state.store[cell]) {
-        let attribute = &machine.program.symbols[Symbol(cell.site)];
-        text += &format!("({}).{attribute} := {};;\n", whole(Item::Value(cell.key)), whole(Item::Value(cell.value)));
+        let Purpose::Attribute { name, key } = cell.purpose else { panic!("every cell is an entry") };
+        let attribute = &machine.program.symbols[name];
+        text += &format!("({}).{attribute} := {};;\n", whole(Item::Value(key)), whole(Item::Value(cell.value)));
     }
     text
 }

@@ -2,9 +2,11 @@
 
 use super::read_back::{Context, Item, View};
 use crate::{
-    api::view::{Binding, Frame, Moment, MomentKind, Origin},
+    api::view::{Binding, Frame, Moment, MomentKind},
     engine::{
-        rules::{Inspect, LineUse, Rules},
+        inspect::{LineUse, Origin},
+        printed::Printed,
+        rules::Rules,
         trigger::{Condition, Event, Pattern, Trigger},
     },
     languages::dec::{
@@ -16,7 +18,11 @@ use crate::{
         },
         types::{Checker, System},
     },
-    runtime::{effect::Datum, state::State, store::Cell},
+    runtime::{
+        effect::Datum,
+        state::State,
+        store::{Cell, Purpose},
+    },
     text::{
         diagnostic::Parsed,
         marked::Text,
@@ -121,7 +127,7 @@ impl Dec {
     }
 }
 
-impl Inspect for Dec {
+impl Printed for Dec {
     fn event(&self, state: &State) -> Option<Event<'_>> {
         let (last, program) = (self.last.as_ref()?, &self.loaded.program);
         let (fired, (base, bound)) = (self.fired(last), self.bound(last));
@@ -301,7 +307,8 @@ impl Inspect for Dec {
     }
 
     fn cell(&self, state: &State, cell: &Cell, _: usize) -> (Option<String>, Text, Option<String>) {
-        let cells = &self.loaded.program.state[cell.site as usize];
+        let Purpose::State { declaration } = cell.purpose else { unreachable!() };
+        let cells = &self.loaded.program.state[declaration as usize];
         let (name, of) = (&self.loaded.program.symbols[cells.name], cells.initial.of.clone());
         let name = cells.length.map_or_else(|| name.into(), |_| format!("{name}[{}]", cell.number - cells.first));
         let type_name = Some(of.to_string());

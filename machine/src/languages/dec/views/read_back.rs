@@ -1,7 +1,7 @@
 //! Reads the stack back as the configuration that the specification would write.
 
 use crate::{
-    engine::rules::Inspect,
+    engine::printed::Printed,
     languages::dec::{
         Cursor, Dec, Last,
         rules::code::{Code, Op},
@@ -360,7 +360,7 @@ impl<'a> View<'a> {
         let is_running = !matches!(self.op(), Op::Define { .. } | Op::Halt);
         // `prog` stands between the definitions and the expression, if the outermost context is shown.
         let prog_at = contexts.iter().take_while(|context| matches!(context, Context::Define(_))).count();
-        let shows_prog = is_running && (prog_at > 0 || contexts.len() == Inspect::depth(self.machine));
+        let shows_prog = is_running && (prog_at > 0 || contexts.len() == Printed::depth(self.machine));
         render(root, width, |item, out| match item {
             Item::Code(id, true) => _ = out.word("(").part(Item::Code(id, false)).word(")"),
             Item::Code(id, false) => self.form(out, id, None, None, &|_| ()),

@@ -48,7 +48,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 pub(crate) fn step_within(rules: &mut dyn Rules, state: &mut State, start: u64, most: usize) -> Parsed<u8> {
     if state.steps - start >= most as u64 || state.bytes() > state.allowance() / 2 {
         let error = Diagnostic {
-            span: rules.focus(state),
+            span: rules.inspect().focus(state),
             ..Diagnostic::general(format!("the run is too long to draw: over {most} steps"))
         };
         return Err(error.help(format!("--limit sets this limit, up to {MOST_STEPS}")).into());
@@ -144,7 +144,7 @@ pub(crate) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -
         rules.begin(state, phrase);
         let (start, mut arrow) = (state.steps, String::new());
         loop {
-            let line = rules.term(state, 200, 300).text;
+            let line = rules.inspect().term(state, 200, 300).text;
             if !line.is_empty() {
                 _ = writeln!(out, "\\fitted{{\\makebox[22mm][r]{{${arrow}$}}\\quad {}}}", term(&line));
             }

@@ -4,6 +4,7 @@ pub(crate) mod admit;
 pub(crate) mod by_value;
 pub(crate) mod fused;
 pub(crate) mod lazy;
+pub(crate) mod progress;
 pub(crate) mod reduction;
 pub(crate) mod rewriter;
 pub(crate) mod script;

@@ -2,13 +2,15 @@
 //! rewrite anywhere.
 
 use super::{
-    lazy::rules::THUNK_SITE,
     reduction::{reach::Reach, rules},
     script::{Script, Task},
 };
 use crate::{
     api::view::Outcome,
-    engine::rules::{Conclusion, Query, Rules, rule_names},
+    engine::{
+        printed::Printed,
+        rules::{Conclusion, Query, Rules, rule_names},
+    },
     languages::rho::{
         syntax::program::{Form, Node, Term},
         terms::node::{self, DEAD, Op, Setting, Terms},
@@ -19,10 +21,11 @@ use crate::{
         heap::Value,
         settings::Strategy,
         state::{Halt, State},
+        store::{Purpose, Thunk},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
-        source::{Source, Sources},
+        source::Source,
         symbol::Symbol,
     },
 };
@@ -162,7 +165,7 @@ impl Rewriter {
     pub(crate) fn define(&mut self, state: &mut State, name: Symbol, source: Node) {
         let mut term = self.setting(state).convert(&mut state.heap, source);
         if state.settings.strategy == Strategy::Need && !state.heap.has(term, node::DATA) {
-            let cell = state.store.allocate(term, Value::NONE, THUNK_SITE, state.steps);
+            let cell = state.store.allocate(term, Purpose::Thunk(Thunk::Suspended), state.steps);
             term = state.heap.location(node::THUNK, cell);
         }
         self.script.define(name, term, state.steps);
@@ -205,6 +208,10 @@ impl Rewriter {
 }
 
 impl Rules for Rewriter {
+    fn inspect(&self) -> &dyn Printed {
+        self
+    }
+
     fn duplicate(&self) -> Box<dyn Rules> {
         Box::new(self.clone())
     }
@@ -257,14 +264,14 @@ impl Rules for Rewriter {
         })
     }
 
-    fn stuck_line(&self, why: &str) -> Option<String> {
+    fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
         self.script.stuck_line(why)
     }
 
     fn abandon(&mut self, state: &mut State) {
         for frame in std::mem::take(&mut self.frames).iter().filter(|frame| frame.wait == Wait::Update) {
             let cell = state.heap.cell(frame.term);
-            state.store[cell].key = Value::NONE;
+            state.store[cell].purpose = Purpose::Thunk(Thunk::Suspended);
         }
         (self.control, self.entered, self.chosen) = (Control::Said(None), None, false);
     }
@@ -285,18 +292,19 @@ impl Rules for Rewriter {
         size_of_val(&self.frames[..]) + 3 * size_of_val(&self.script.globals[..])
     }
 
-    fn extend(&mut self, state: &mut State, _: &Sources, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
         let warnings = self.script.extend(state, source)?;
         self.reach = Reach::of(&self.script);
         Ok(warnings)
     }
 
-    fn scoped(&self, state: &mut State, _: &Sources, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
         let bound: Vec<(Symbol, Value)> =
             self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0).collect();
-        let names: Vec<Symbol> = bound.iter().map(|&(name, _)| name).collect();
+        let names: Vec<&str> = bound.iter().map(|&(name, _)| &self.script.program.symbols[name]).collect();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
+        let rule = script.program[rule].node;
         let mut copy = Rewriter { reach: Reach::of(&script), script, root: Some(rule), last: None, ..self.clone() };
         copy.abandon(state);
         let (setting, bindings) = (copy.setting(state), bound.iter().map(|&(_, term)| (term, 0)).collect::<Vec<_>>());

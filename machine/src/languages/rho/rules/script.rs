@@ -2,14 +2,15 @@
 
 use super::admit;
 use crate::{
-    api::view::{Binding, Origin},
+    api::view::Binding,
     engine::{
+        inspect::{Origin, VariableList, VariableView},
         registration::Reading,
-        rules::{LineUse, Query},
+        rules::Query,
+        step::{Tried, Verdict},
     },
     languages::rho::{
         syntax::{
-            notation::Nameless,
             parse,
             program::{Form, Node, Notation, Phrase, Program, RuleId, Term, UNIT},
             scope,
@@ -17,13 +18,19 @@ use crate::{
         types::{self, Typing},
         values::pattern::Matcher,
     },
-    runtime::{collector::Collector, heap::Value, settings::Failure, state::State},
+    runtime::{
+        collector::Collector,
+        heap::Value,
+        settings::Failure,
+        state::{Halt, State},
+        store::{Cell, Purpose},
+    },
     text::{
-        diagnostic::{Diagnostic, Parsed},
-        layout::{self, Style},
+        diagnostic::{Cause, Diagnostic, Parsed},
         marked::Text,
-        source::{Source, Sources, Span},
+        source::Source,
         symbol::Symbol,
+        tree::Tree,
     },
 };
 use std::{cell::OnceCell, rc::Rc};
@@ -61,7 +68,7 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
     Ok(program)
 }
 
-fn resolve_from(program: &mut Program, first: usize) {
+pub(crate) fn resolve_from(program: &mut Program, first: usize) {
     for node in program.nodes().skip(first) {
         if program.parent(node).is_none() {
             scope::resolve(program, node);
@@ -128,17 +135,19 @@ impl Script {
         &self,
         state: &mut State,
         source: &Source,
-        names: &[Symbol],
+        names: &[impl AsRef<str>],
         query: Query,
-    ) -> Parsed<(Script, Node)> {
+    ) -> Parsed<(Script, RuleId)> {
         let mut script = self.clone();
         let (rule, _) = script.grow(state, |program| {
             let body = parse::term(program, source, query.condition)?;
             let span = program.span(body);
-            let parts = names.iter().map(|&name| Term::Global(name)).chain([Term::Const(UNIT)]);
+            let names: Vec<Symbol> = names.iter().map(|name| program.symbols.intern(name.as_ref())).collect();
+            let parts = names.into_iter().map(Term::Global).chain([Term::Const(UNIT)]);
             let parts: Vec<Node> = parts.map(|term| program.add(term, span)).collect::<Parsed<_>>()?;
             let pattern = program.tuple(&parts)?;
-            program.add_rule(Form::Let, pattern, body, span)
+            let rule = RuleId(program.rules.len() as u32);
+            program.add_rule(Form::Let, pattern, body, span).map(|_| rule)
         })?;
         Ok((script, rule))
     }
@@ -187,20 +196,56 @@ impl Script {
         self.globals.iter_mut().for_each(|value| collector.keep(value));
     }
 
-    pub(crate) fn unbound(&self, name: Symbol, node: Node) -> Diagnostic {
-        self.program.unbound(name, node, self.defined().map(|(name, _)| &self.program.symbols[name]))
+    /// The value of the global that stands at `node`.
+    #[inline]
+    pub(crate) fn look_up(&self, name: Symbol, node: Node) -> Result<Value, Halt> {
+        self.global(name).ok_or_else(|| self.unbound(name, node))
+    }
+
+    #[cold]
+    fn unbound(&self, name: Symbol, node: Node) -> Halt {
+        let error = self.program.unbound(name, node, self.defined().map(|(name, _)| &self.program.symbols[name]));
+        Halt::Stuck(Box::new(Diagnostic { cause: Cause::Unbound(self.program.symbols[name].into()), ..error }))
     }
 
     /// iRhoSW answers a stuck phrase on its line, and goes on.
-    pub(crate) fn stuck_line(&self, why: &str) -> Option<String> {
-        (self.program.notation == Notation::Software).then(|| match why.strip_prefix("unbound variable ") {
-            Some(name) => format!("(Effect: Unbound Variable {})", name.trim_matches('`')),
-            None => format!("(Effect: {why})"),
+    pub(crate) fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
+        (self.program.notation == Notation::Software).then(|| match &why.cause {
+            Cause::Unbound(name) => format!("(Effect: Unbound Variable {name})"),
+            _ => format!("(Effect: {})", why.message),
         })
+    }
+
+    /// The memory that the globals take.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.globals[..]) + size_of_val(&self.defined_at[..])
     }
 
     pub(crate) fn typing(&self) -> Option<&Typing> {
         self.typing.get_or_init(|| types::annotate(&self.program)).as_ref()
+    }
+
+    /// Lists the globals, where `tree` reads a value back.
+    pub(crate) fn list_globals<'a>(&self, list: &mut VariableList<'a, '_>, tree: impl Fn(Value) -> Tree<'a>) {
+        for (name, value) in self.defined() {
+            list.global(&self.program.symbols[name], || VariableView {
+                value: tree(value),
+                type_name: self.typing().and_then(|typing| typing.of_global(&self.program, name)),
+                origin: Origin::At(self.defined_at[name.0 as usize]),
+            });
+        }
+    }
+
+    /// The type of what a cell holds, where the program has one.
+    pub(crate) fn type_of_cell(&self, cell: &Cell) -> Option<String> {
+        let Purpose::Reference { site } = cell.purpose else { return None };
+        self.typing()?.of_cell(&self.program, Node(site))
+    }
+
+    /// The record of what `rule` made of an argument.
+    pub(crate) fn tried(&self, rule: RuleId, verdict: Verdict) -> Tried {
+        let rule = &self.program[rule];
+        Tried { rule: rule.id.0, written: (rule.form == Form::Written).then(|| self.program.span(rule.node)), verdict }
     }
 
     pub(crate) fn global_bindings(
@@ -217,80 +262,5 @@ impl Script {
             origin: Origin::At(self.defined_at[name.0 as usize]),
         };
         chosen.map(binding).collect()
-    }
-
-    pub(crate) fn type_of(&self, source: &Source) -> Parsed<String> {
-        let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
-        let root = parse::term(&mut program, source, false)?;
-        resolve_from(&mut program, first);
-        types::type_of(&program, root)
-    }
-
-    pub(crate) fn canonical(&self, printed: &str) -> String {
-        let mut program = Program::new(Notation::Paper);
-        match parse::term(&mut program, &Source::new("", printed), false) {
-            Ok(root) if printed.contains("->") || printed.contains("<<") => {
-                scope::resolve(&mut program, root);
-                layout::print(&Nameless(&program), root, Style::WHOLE).text
-            }
-            _ => printed.into(),
-        }
-    }
-}
-
-impl Program {
-    pub(crate) fn unbound<'a>(
-        &'a self,
-        name: Symbol,
-        node: Node,
-        globals: impl Iterator<Item = &'a str>,
-    ) -> Diagnostic {
-        let around = std::iter::successors(Some(node), |&node| self.parent(node)).filter_map(|node| self.rule_at(node));
-        let locals = around.flat_map(|rule| &rule.variables).map(|&variable| self.name_of(variable));
-        let name = &self.symbols[name];
-        Diagnostic::error(self.span(node), format!("unbound variable `{name}`")).suggest(name, locals.chain(globals))
-    }
-
-    pub(crate) fn line_use(&self, line: Span) -> LineUse {
-        if self.rules.iter().any(|rule| rule.form == Form::Written && self.span(rule.node).starts_in(line)) {
-            return LineUse::Rules;
-        }
-        let enters =
-            |node| self.span(node).starts_in(line) && !self.around(node).is_some_and(|span| span.starts_in(line));
-        if self.nodes().any(enters) { LineUse::Terms } else { LineUse::Nothing }
-    }
-
-    /// The source of the nearest term around `node` that takes a step before `node` does.
-    pub(crate) fn around(&self, mut node: Node) -> Option<Span> {
-        loop {
-            let parent = self.parent(node)?;
-            let steps_first =
-                matches!(self[parent], Term::App(..) | Term::Struct(..) | Term::Choice(..) | Term::Rule(_));
-            if steps_first || self.children(parent).next() != Some(node) {
-                return Some(self.span(parent));
-            }
-            node = parent;
-        }
-    }
-
-    pub(crate) fn callables(&self) -> Vec<&str> {
-        let defined =
-            self.terms.iter().filter_map(|term| if let Term::Define(name, _) = term { Some(*name) } else { None });
-        let names =
-            self.nodes().filter_map(|site| self.callee(site)).chain(defined).chain(self.operations.keys().copied());
-        names.map(|name| &self.symbols[name]).collect()
-    }
-
-    /// The text of the rule with this number, as a comparison names it.
-    pub(crate) fn source_rule(&self, sources: &Sources, rule: u32) -> String {
-        let rule = &self.rules[rule as usize];
-        let pattern = || layout::print(self, rule.pattern, Style::folded(40));
-        match rule.form {
-            Form::Let | Form::Shared => format!("let {}", pattern()),
-            Form::Delayed | Form::Catch => format!("[{} << …]", pattern()),
-            Form::Sequence => format!("{}; …", sources.excerpt(self.span(rule.pattern), 40)),
-            Form::Fallback => format!("no rule for {}", layout::print(self, rule.body, Style::folded(40))),
-            Form::Written => sources.excerpt(self.span(rule.node), 100),
-        }
     }
 }

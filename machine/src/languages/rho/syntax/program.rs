@@ -354,6 +354,20 @@ impl Program {
         rules
     }
 
+    /// Whether the application at `site` reaches its rules through a name, a cell or a method. Rules that are applied
+    /// where they stand, as those of a `let` are, make no call.
+    #[inline]
+    pub(crate) fn is_call(&self, site: Node) -> bool {
+        self.called(site).is_some()
+    }
+
+    /// The function of the application at `site`, if that [is a call](Program::is_call).
+    #[inline]
+    pub(crate) fn called(&self, site: Node) -> Option<Node> {
+        let Term::App(function, _) = self[site] else { return None };
+        (!matches!(self[function], Term::Rule(_) | Term::Struct(..) | Term::Choice(..))).then_some(function)
+    }
+
     /// The name under which the application at `site` calls its function.
     pub(crate) fn callee(&self, site: Node) -> Option<Symbol> {
         let Term::App(function, _) = self[site] else { return None };
@@ -361,6 +375,32 @@ impl Program {
             Term::Global(name) => Some(name),
             Term::Local(variable, _) => Some(self[variable].name),
             _ => None,
+        }
+    }
+
+    /// The error for the variable at `node`, which neither a pattern nor one of `globals` binds.
+    pub(crate) fn unbound<'a>(
+        &'a self,
+        name: Symbol,
+        node: Node,
+        globals: impl Iterator<Item = &'a str>,
+    ) -> Diagnostic {
+        let around = std::iter::successors(Some(node), |&node| self.parent(node)).filter_map(|node| self.rule_at(node));
+        let locals = around.flat_map(|rule| &rule.variables).map(|&variable| self.name_of(variable));
+        let name = &self.symbols[name];
+        Diagnostic::error(self.span(node), format!("unbound variable `{name}`")).suggest(name, locals.chain(globals))
+    }
+
+    /// The source of the nearest term around `node` that takes a step before `node` does.
+    pub(crate) fn around(&self, mut node: Node) -> Option<Span> {
+        loop {
+            let parent = self.parent(node)?;
+            let steps_first =
+                matches!(self[parent], Term::App(..) | Term::Struct(..) | Term::Choice(..) | Term::Rule(_));
+            if steps_first || self.children(parent).next() != Some(node) {
+                return Some(self.span(parent));
+            }
+            node = parent;
         }
     }
 

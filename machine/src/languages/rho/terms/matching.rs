@@ -7,7 +7,7 @@ use super::{
 use crate::runtime::{
     heap::{Heap, Value},
     settings::{Failure, Strategy},
-    store::Store,
+    store::{Purpose, Store, Thunk},
 };
 
 pub(crate) enum Match {
@@ -25,9 +25,8 @@ enum Equation {
     Same(Value, Value),
 }
 
-/// A thunk's cell notes in its key how far it is: not yet forced, being forced, or forced.
-pub(crate) fn is_forced(setting: Setting<'_>, store: &Store, heap: &Heap, thunk: Value) -> bool {
-    store[heap.cell(thunk)].key == setting.script.program.truth(true)
+pub(crate) fn is_forced(store: &Store, heap: &Heap, thunk: Value) -> bool {
+    store[heap.cell(thunk)].purpose == Purpose::Thunk(Thunk::Forced)
 }
 
 impl Setting<'_> {
@@ -35,7 +34,7 @@ impl Setting<'_> {
     fn seen(self, heap: &Heap, store: Option<&Store>, mut term: Value) -> Result<Value, Value> {
         for _ in 0..64 {
             term = match (heap.top(term), store) {
-                (Top::Thunk, Some(store)) if is_forced(self, store, heap, term) => store[heap.cell(term)].value,
+                (Top::Thunk, Some(store)) if is_forced(store, heap, term) => store[heap.cell(term)].value,
                 (Top::Thunk, _) => return Err(term),
                 (Top::Node(Op::Global), _) if self.strategy == Strategy::Name => {
                     self.script.global(heap.name(term)).unwrap_or(term)

@@ -1,18 +1,18 @@
 //! The debugger's views of the strategies that substitute.
 
 use crate::{
-    api::view::{self, Binding, Moment, MomentKind, Origin},
+    api::view::{self, Binding, Moment, MomentKind},
     engine::{
-        rules::{Inspect, LineUse},
+        inspect::{LineUse, Origin, ProgramInfo},
+        printed::Printed,
         trigger::{Event, Pattern},
     },
     languages::rho::{
         rules::{
-            lazy::rules::THUNK_SITE,
             reduction::{rules::constraint, search::rule_of},
             rewriter::{Control, Frame, Rewriter, Rule, Wait},
         },
-        syntax::program::{self, Form, Node, Term},
+        syntax::program::{self, Form, Term},
         terms::{
             matching::Match,
             node::{DEAD, Op, Terms},
@@ -20,7 +20,11 @@ use crate::{
         },
         values::probe::Probe,
     },
-    runtime::{heap::Value, state::State, store::Cell},
+    runtime::{
+        heap::Value,
+        state::State,
+        store::{Cell, Purpose, Thunk},
+    },
     text::{
         diagnostic::Parsed,
         layout::{self, Style},
@@ -87,7 +91,7 @@ impl Rewriter {
     }
 }
 
-impl Inspect for Rewriter {
+impl Printed for Rewriter {
     fn event(&self, state: &State) -> Option<Event<'_>> {
         let (last, program) = (self.last.as_ref()?, &*self.script.program);
         let matched = self.matched(state).and_then(|[binder, _]| self.rule_behind(state, binder));
@@ -157,7 +161,7 @@ impl Inspect for Rewriter {
     }
 
     fn source_rule(&self, sources: &Sources, rule: u32) -> String {
-        self.script.program.source_rule(sources, rule)
+        ProgramInfo::source_rule(&self.script, sources, rule)
     }
 
     fn focus(&self, state: &State) -> Option<Span> {
@@ -209,24 +213,22 @@ impl Inspect for Rewriter {
     }
 
     fn cell(&self, state: &State, cell: &Cell, width: usize) -> (Option<String>, Text, Option<String>) {
-        let (program, text) = (&*self.script.program, self.view(state).folded(Part::closed(cell.value), width));
-        let name = match cell.key {
-            _ if cell.site != THUNK_SITE => {
-                return (None, text, self.script.typing().and_then(|it| it.of_cell(program, Node(cell.site))));
-            }
-            Value::NONE => "thunk",
-            key if key == program.truth(true) => "thunk, forced",
-            _ => "thunk, being forced",
+        let text = self.view(state).folded(Part::closed(cell.value), width);
+        let name = match cell.purpose {
+            Purpose::Thunk(Thunk::Suspended) => "thunk",
+            Purpose::Thunk(Thunk::Forced) => "thunk, forced",
+            Purpose::Thunk(_) => "thunk, being forced",
+            _ => return (None, text, self.script.type_of_cell(cell)),
         };
         (Some(name.into()), text, None)
     }
 
     fn line_use(&self, line: Span) -> LineUse {
-        self.script.program.line_use(line)
+        ProgramInfo::line_use(&self.script, line)
     }
 
     fn callables(&self) -> Vec<&str> {
-        self.script.program.callables()
+        ProgramInfo::callables(&self.script)
     }
 
     fn pattern(&self, source: &Source) -> Parsed<Pattern> {
@@ -270,10 +272,10 @@ impl Inspect for Rewriter {
     }
 
     fn type_of(&self, source: &Source) -> Parsed<String> {
-        self.script.type_of(source)
+        ProgramInfo::type_of(&self.script, source)
     }
 
     fn canonical(&self, printed: &str) -> String {
-        self.script.canonical(printed)
+        ProgramInfo::canonical(&self.script, printed)
     }
 }

@@ -11,6 +11,7 @@ use crate::{
     runtime::{
         heap::{CellId, Heap, Kind, Value},
         state::{State, push},
+        store::Purpose,
     },
     text::symbol::Symbol,
 };
@@ -108,8 +109,7 @@ impl Rsp {
     }
 
     fn entry(&self, state: &State, attribute: Symbol, key: Value) -> Option<CellId> {
-        let holds =
-            |&cell: &CellId| state.store[cell].site == attribute.0 && state.heap.equal(state.store[cell].key, key);
+        let holds = |&cell: &CellId| matches!(state.store[cell].purpose, Purpose::Attribute { name, key: known } if name == attribute && state.heap.equal(known, key));
         self.entries.get(&hash(&state.heap, attribute, key))?.iter().copied().find(holds)
     }
 
@@ -205,8 +205,7 @@ impl Rsp {
             _ if key == self.fixed.null => return key,
             Some(cell) => state.write(cell, value),
             None => {
-                let cell = state.allocate(value, attribute.0, self.frames.len());
-                state.store[cell].key = key;
+                let cell = state.allocate(value, Purpose::Attribute { name: attribute, key }, self.frames.len());
                 // Any key can be built again, so no entry is ever out of reach.
                 state.store.pin();
                 self.entries.entry(hash(&state.heap, attribute, key)).or_default().push(cell);

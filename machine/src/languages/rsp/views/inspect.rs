@@ -2,9 +2,10 @@
 
 use super::read_back::{Item, type_name};
 use crate::{
-    api::view::{self, Binding, Moment, MomentKind, Origin},
+    api::view::{self, Binding, Moment, MomentKind},
     engine::{
-        rules::{Inspect, LineUse},
+        inspect::{LineUse, Origin},
+        printed::Printed,
         trigger::{Event, Pattern},
     },
     languages::rsp::{
@@ -20,13 +21,12 @@ use crate::{
     runtime::{
         heap::{Kind, Value},
         state::State,
-        store::Cell,
+        store::{Cell, Purpose},
     },
     text::{
         diagnostic::Parsed,
         marked::{Mark, Text},
         source::{Source, Sources, Span},
-        symbol::Symbol,
     },
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -74,7 +74,7 @@ impl Rsp {
     }
 }
 
-impl Inspect for Rsp {
+impl Printed for Rsp {
     fn event(&self, state: &State) -> Option<Event<'_>> {
         let (last, program) = (self.last.as_ref()?, &*self.program);
         let (fired, span) = (self.fired(state, last), self.span(state, &last.redex));
@@ -264,9 +264,9 @@ impl Inspect for Rsp {
     }
 
     fn cell(&self, state: &State, cell: &Cell, width: usize) -> (Option<String>, Text, Option<String>) {
-        let (attribute, key) =
-            (Symbol(cell.site), self.show(state, Item::Value(cell.key), (width / 3).clamp(14, 60)).text);
-        let is_applied = state.heap.header(cell.key).kind() == Kind::Pair && label(&state.heap, cell.key).is_none();
+        let Purpose::Attribute { name, key: whole } = cell.purpose else { unreachable!() };
+        let (attribute, key) = (name, self.show(state, Item::Value(whole), (width / 3).clamp(14, 60)).text);
+        let is_applied = state.heap.header(whole).kind() == Kind::Pair && label(&state.heap, whole).is_none();
         // In a narrow place, the attribute and the value say more than the start of a long key.
         let key = if width < 80 && key.contains('…') {
             "…".into()

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     engine::trigger::{Condition, Trigger},
     languages::rho::{
-        rules::{by_value::Rule, script::Script},
+        rules::{by_value::machine::Rule, script::Script},
         syntax::program::{FALSE, Node, TRUE, Term},
         values::{
             data::{FLAT, SPINE, STRUCT},
@@ -133,7 +133,7 @@ impl Compiler<'_> {
     }
 
     /// Ends the block that `path` is in.
-    fn block(&mut self, path: &Path, site: Option<Node>, to: u32) -> Option<u32> {
+    fn block(&mut self, path: &Path, site: Option<Node>, to: Option<u32>) -> Option<u32> {
         let is_watched =
             |&(rule, _): &(Rule, u32)| self.triggers.iter().any(|trigger| trigger.0 == Condition::Rule(rule as u8));
         if path.counts.iter().any(is_watched) || self.code.ops.len() + 1 >= MOST_OPS {
@@ -157,7 +157,7 @@ impl Compiler<'_> {
                             &mut path,
                             condition,
                             &scope,
-                            &context.with(Pending::First(node, scope.clone())),
+                            &context.with(Pending::FirstOperand(node, scope.clone())),
                         )?;
                         refusals.push((jump, path.clone()));
                         path.count(Rule::GuardOk, 1);
@@ -169,7 +169,7 @@ impl Compiler<'_> {
                             &mut path,
                             condition,
                             &scope,
-                            &context.with(Pending::First(node, scope.clone())),
+                            &context.with(Pending::FirstOperand(node, scope.clone())),
                         )?;
                         let of = self.force(&mut path, &value)?;
                         path.count(Rule::RedIf, 1);
@@ -197,7 +197,7 @@ impl Compiler<'_> {
                         let value = self.value(&mut path, node, &scope, &context)?;
                         let value = self.force(&mut path, &value)?;
                         path.reject(owed);
-                        let block = self.block(&path, None, 0)?;
+                        let block = self.block(&path, None, None)?;
                         self.emit(Op::Return { value, block });
                         return Some(());
                     }
@@ -253,9 +253,9 @@ impl Compiler<'_> {
         scope: &Scope,
         context: &Context,
     ) -> Option<[Held; 2]> {
-        let left = self.value(path, left, scope, &context.with(Pending::First(node, scope.clone())))?;
+        let left = self.value(path, left, scope, &context.with(Pending::FirstOperand(node, scope.clone())))?;
         let right =
-            self.value(path, right, scope, &context.with(Pending::Second(node, scope.clone(), left.clone())))?;
+            self.value(path, right, scope, &context.with(Pending::SecondOperand(node, scope.clone(), left.clone())))?;
         Some([left, right])
     }
 
@@ -272,7 +272,7 @@ impl Compiler<'_> {
         }
         path.count(Rule::RedAppl, 1);
         path.count(Rule::RedFun, 1);
-        let waiting = Pending::Second(node, scope.clone(), Held::Closure(rule, scope.clone()));
+        let waiting = Pending::SecondOperand(node, scope.clone(), Held::Closure(rule, scope.clone()));
         let value = self.value(path, argument, scope, &context.with(waiting))?;
         let register = self.force(path, &value)?;
         Some((program[rule].body, path.bind(program, rule, vec![register], scope)))
@@ -411,7 +411,7 @@ impl Compiler<'_> {
         let by_hand = if registers.len() <= MOVED { 0..0 } else { (if is_tail { 0 } else { MOVED })..registers.len() };
         by_hand.for_each(|index| _ = self.emit(Op::Move { into: base + index as u8, from: registers[index] }));
         if is_tail {
-            let (block, count) = (self.block(path, Some(site), 0)?, registers.len() as u8);
+            let (block, count) = (self.block(path, Some(site), None)?, registers.len() as u8);
             let many = Op::TailCallMany { from: base, count, target, block };
             self.emit(if registers.len() > MOVED { many } else { Op::TailCall { arguments, target, block } });
             return Some(Held::Register(0));
@@ -419,7 +419,7 @@ impl Compiler<'_> {
         let mut stamps = path.stamps.clone();
         stamps.resize(path.environments, base - 1);
         let point = self.point(Point::Return { context: context.clone(), result: base, stamps: Rc::from(&stamps[..]) });
-        let block = self.block(path, Some(site), point)?;
+        let block = self.block(path, Some(site), Some(point))?;
         self.emit(Op::Call { base, arguments, target, block });
         *path = Path { point, counts: Vec::new(), registers: usize::from(base) + 1, stamps, ..*path };
         Some(Held::Register(base))

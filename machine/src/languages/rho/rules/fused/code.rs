@@ -3,7 +3,7 @@
 use crate::{
     engine::trigger::Trigger,
     languages::rho::{
-        rules::by_value::Rule,
+        rules::by_value::machine::Rule,
         syntax::program::{Node, RuleId},
     },
     runtime::heap::{Header, Value},
@@ -151,11 +151,11 @@ pub(crate) struct Scope(pub(crate) Option<Rc<Env>>);
 /// A frame that the code has not pushed.
 #[derive(Clone)]
 pub(crate) enum Pending {
-    First(Node, Scope),
-    Second(Node, Scope, Held),
-    Rest(Held, Held),
-    Otherwise(Held, Held),
-    Guard(Held, Held),
+    FirstOperand(Node, Scope),
+    SecondOperand(Node, Scope, Held),
+    LeftHalf(Held, Held),
+    FirstAlternative(Held, Held),
+    Conditions(Held, Held),
 }
 
 /// The frames of one call, innermost first.
@@ -180,9 +180,9 @@ pub(crate) enum Point {
 pub(crate) struct Block {
     pub(crate) from: u32,
     pub(crate) counts: Vec<(Rule, u32)>,
-    /// If it ends in a call: the application, and the point of its return.
+    /// If it ends in a call: the application and, unless it is a tail call, the point of its return.
     pub(crate) site: Option<Node>,
-    pub(crate) to: u32,
+    pub(crate) to: Option<u32>,
 }
 
 /// A block's steps, and how often it has run since the counts were last added up.

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     engine::trigger::Condition,
     languages::rho::{
-        rules::{by_value::Rule, script::Script},
+        rules::{by_value::machine::Rule, script::Script},
         syntax::program::{Form, Node, Program, RuleId},
         values::{
             data::{self, CHOICE, LARGE, STRUCT},
@@ -290,10 +290,11 @@ impl<'a> Compiler<'a> {
         if set.parallel && rule.ends_in_call {
             path.reject(later);
         } else if set.parallel && later > 0 {
-            (context, owed) = (context.with(Pending::Rest(rest, arguments)), later);
+            (context, owed) = (context.with(Pending::LeftHalf(rest, arguments)), later);
         } else if rule.guarded {
-            context = if later > 0 { context.with(Pending::Otherwise(rest, arguments.clone())) } else { context };
-            context = context.with(Pending::Guard(Held::Alternative(set.name, index), arguments));
+            context =
+                if later > 0 { context.with(Pending::FirstAlternative(rest, arguments.clone())) } else { context };
+            context = context.with(Pending::Conditions(Held::Alternative(set.name, index), arguments));
         }
         let mut bound = rows.remove(0).bound;
         bound.sort_unstable();

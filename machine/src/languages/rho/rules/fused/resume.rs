@@ -6,10 +6,17 @@ use super::{
     run::{Cursor, follow},
 };
 use crate::{
-    languages::rho::rules::by_value::{ByValue, Control, Frame, env_tag},
+    engine::continuation::{Continuation, Control},
+    languages::rho::{
+        rules::{
+            by_value::machine::{ByValue, Frame, Redex},
+            progress::Progress,
+        },
+        values::data::{self, Closure, Owner},
+    },
     runtime::{
         heap::{Heap, Kind, Value},
-        state::{State, push},
+        state::State,
     },
     text::nesting::deeper,
 };
@@ -33,7 +40,7 @@ pub(crate) fn at(code: &Code, machine: &mut ByValue, state: &mut State, cursor: 
     while let (back @ 1.., offset) = follow(code.stack[base - 2]) {
         let Op::Call { block, .. } = code.ops[back - 1] else { unreachable!("a way back leads to just after a call") };
         base -= offset;
-        calls.push((base as u32, code.blocks[block as usize].to));
+        calls.extend(code.blocks[block as usize].to.map(|point| (base as u32, point)));
     }
     let mut built = Vec::new();
     while let Some((base, point)) = calls.pop() {
@@ -44,11 +51,17 @@ pub(crate) fn at(code: &Code, machine: &mut ByValue, state: &mut State, cursor: 
             Point::Entry { name, arity } => {
                 let (argument, site) =
                     (activation.value(&Compiler::arguments(*arity)), code.blocks[cursor.caller as usize].site);
-                machine.control = Control::Call { function: globals[name.0 as usize], argument, site };
+                // The call has not begun, but one that it is the tail of has.
+                if code.blocks[cursor.caller as usize].to.is_none() {
+                    machine.cek.frames.enter_call(machine.cek.frames.len());
+                }
+                machine.cek.control =
+                    Control::Redex(Redex::Call { function: globals[name.0 as usize], argument, site });
             }
             Point::Return { context, result, stamps } => {
                 activation.stamps = stamps;
-                activation.push_frames(context, &mut machine.frames);
+                machine.cek.frames.enter_call(machine.cek.frames.len());
+                activation.push_frames(context, &mut machine.cek.frames);
                 if calls.is_empty() {
                     machine.give(state, Value(registers[usize::from(*result)]), state.steps);
                 }
@@ -58,25 +71,29 @@ pub(crate) fn at(code: &Code, machine: &mut ByValue, state: &mut State, cursor: 
 }
 
 impl Activation<'_> {
-    fn push_frames(&mut self, context: &Context, frames: &mut Vec<Frame>) {
+    fn push_frames(&mut self, context: &Context, frames: &mut Continuation<Frame>) {
         let start = frames.len();
         for (pending, _) in std::iter::successors(context.0.as_deref(), |(_, outer)| outer.0.as_deref()) {
             let frame = match pending {
-                Pending::First(node, scope) => Frame::First { node: *node, env: self.env(scope) },
-                Pending::Second(node, scope, first) => {
-                    Frame::Second { node: *node, env: self.env(scope), first: self.value(first) }
+                Pending::FirstOperand(node, scope) => Frame::FirstOperand { node: *node, env: self.env(scope) },
+                Pending::SecondOperand(node, scope, first) => {
+                    Frame::SecondOperand { node: *node, env: self.env(scope), first: self.value(first) }
                 }
-                Pending::Rest(rest, argument) => {
-                    Frame::Rest { function: self.value(rest), argument: self.value(argument), fired: true }
-                }
-                Pending::Otherwise(rest, argument) => {
-                    Frame::Otherwise { function: self.value(rest), argument: self.value(argument), fired: false }
-                }
-                Pending::Guard(rule, argument) => {
-                    Frame::Guard { function: self.value(rule), argument: self.value(argument) }
+                Pending::LeftHalf(rest, argument) => Frame::LeftHalf {
+                    right: self.value(rest),
+                    argument: self.value(argument),
+                    progress: Progress::Accepted,
+                },
+                Pending::FirstAlternative(rest, argument) => Frame::FirstAlternative {
+                    rest: self.value(rest),
+                    argument: self.value(argument),
+                    progress: Progress::Undecided,
+                },
+                Pending::Conditions(rule, argument) => {
+                    Frame::Conditions { closure: self.value(rule), argument: self.value(argument) }
                 }
             };
-            push(frames, frame);
+            frames.push(frame);
         }
         frames[start..].reverse();
     }
@@ -90,7 +107,7 @@ impl Activation<'_> {
                 env.values.iter().map(|&register| Value(self.registers[usize::from(register)])).collect();
             let budget = self.registers[usize::from(self.stamps[env.index])] & !Value::RAW;
             let step = self.epoch - u64::from(budget) + u64::from(env.offset);
-            self.built[env.index] = self.heap.env(env_tag(env.rule, false), step, outer, &values);
+            self.built[env.index] = data::environment(self.heap, Owner::Pattern(env.rule), step, outer, &values);
         }
         self.built[env.index]
     }
@@ -106,7 +123,7 @@ impl Activation<'_> {
             }
             Held::Closure(rule, scope) => {
                 let env = self.env(scope);
-                self.heap.alloc(Kind::Closure, rule.0, [env])
+                data::closure(self.heap, Closure { rule: *rule, env })
             }
             Held::Rest(name, skipped) => {
                 (0..*skipped).fold(self.globals[name.0 as usize], |rules, _| self.heap.field(rules, 1))

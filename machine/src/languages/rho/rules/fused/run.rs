@@ -5,11 +5,12 @@ use super::{
     resume,
 };
 use crate::{
-    engine::rules::Rules,
     languages::rho::{
-        rules::by_value::ByValue,
-        values::data::{FLAT, STRUCT},
-        views::read_back,
+        rules::by_value::machine::ByValue,
+        values::{
+            data::{FLAT, STRUCT},
+            equality,
+        },
     },
     runtime::{
         heap::{Header, Heap, Value},
@@ -82,7 +83,7 @@ pub(crate) fn call(
                 }
             }
             Exit::Compare(left, right, otherwise) => {
-                cursor.pc = if read_back::equal(&machine.script, state, left, right) {
+                cursor.pc = if equality::equal(machine.program(), state, left, right) {
                     cursor.pc + 1
                 } else {
                     otherwise as usize
@@ -108,7 +109,8 @@ pub(crate) fn call(
             .iter()
             .for_each(|&(rule, count)| state.counts[rule as usize] += runs * u64::from(count));
     }
-    (machine.last, machine.returned_into) = (None, None);
+    machine.cek.last = None;
+    machine.cek.frames.begin_step();
     match point {
         Some(point) => resume::at(code, machine, state, cursor, point, epoch),
         None => machine.give(state, Value(code.stack[2]), state.steps),

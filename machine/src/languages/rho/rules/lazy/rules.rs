@@ -20,11 +20,9 @@ use crate::{
         heap::{Heap, Value},
         settings::{Failure, Strategy},
         state::{Halt, State, push},
+        store::{Purpose, Thunk},
     },
 };
-
-/// The site of a cell that is a thunk.
-pub(crate) const THUNK_SITE: u32 = u32::MAX;
 
 /// What happens between two steps.
 enum Move {
@@ -106,7 +104,7 @@ impl Rewriter {
         {
             return term;
         }
-        let cell = state.allocate(term, THUNK_SITE, self.frames.len());
+        let cell = state.allocate(term, Purpose::Thunk(Thunk::Suspended), self.frames.len());
         state.heap.location(THUNK, cell)
     }
 
@@ -116,8 +114,7 @@ impl Rewriter {
             Top::Node(Op::Delay) => self.red_sigma(state, term, last),
             Top::Node(Op::Global) => {
                 let (name, site) = (state.heap.name(term), state.heap.site(term).unwrap_or(Node(0)));
-                let definition =
-                    self.script.global(name).ok_or_else(|| Halt::Stuck(Box::new(self.script.unbound(name, site))))?;
+                let definition = self.script.look_up(name, site)?;
                 Ok((Rule::Unfold, Move::Evaluate(definition)))
             }
             _ => Ok((Rule::Val, Move::Give(self.red_val(state, term)))),
@@ -146,13 +143,13 @@ impl Rewriter {
     /// A thunk is forced the first time, and its value shared after that.
     fn demand(&mut self, state: &mut State, thunk: Value) -> Stepped {
         let cell = state.heap.cell(thunk);
-        if is_forced(self.setting(state), &state.store, &state.heap, thunk) {
+        if is_forced(&state.store, &state.heap, thunk) {
             return Ok((Rule::Share, Move::Give(state.read(cell))));
         }
-        if state.store[cell].key != Value::NONE {
+        if state.store[cell].purpose == Purpose::Thunk(Thunk::BeingForced) {
             return Err(Halt::stuck(self.span_of(state, state.store[cell].value), "this term needs its own value"));
         }
-        state.store[cell].key = self.script.program.truth(false);
+        state.store[cell].purpose = Purpose::Thunk(Thunk::BeingForced);
         self.wait(Wait::Update, thunk);
         Ok((Rule::Force, Move::Evaluate(state.read(cell))))
     }
@@ -160,7 +157,7 @@ impl Rewriter {
     fn update(&mut self, state: &mut State, thunk: Value, value: Value) -> (Rule, Move) {
         let cell = state.heap.cell(thunk);
         state.write(cell, value);
-        state.store[cell].key = self.script.program.truth(true);
+        state.store[cell].purpose = Purpose::Thunk(Thunk::Forced);
         (Rule::Update, Move::Give(value))
     }
 
@@ -243,7 +240,11 @@ impl Rewriter {
                 return Ok((Rule::If, if last.failed { Move::Give(branch) } else { Move::Evaluate(branch) }));
             }
             Op::Ref => {
-                let cell = state.allocate(parts[0], state.heap.site(term).map_or(0, |site| site.0), self.frames.len());
+                let cell = state.allocate(
+                    parts[0],
+                    Purpose::Reference { site: state.heap.site(term).map_or(0, |site| site.0) },
+                    self.frames.len(),
+                );
                 (Rule::Ref, state.heap.location(0, cell))
             }
             Op::Deref if is_location => (Rule::Deref, state.read(state.heap.cell(parts[0]))),

@@ -1,0 +1,172 @@
+//! The control and the continuation, for the languages that keep theirs as frames.
+
+use super::step::{Depths, Passage};
+use crate::runtime::{collector::Collector, heap::Value, state};
+use std::ops::Range;
+
+/// Something that holds values, which the collector may move.
+pub(crate) trait Roots {
+    fn roots(&mut self, collector: &mut Collector<'_>);
+}
+
+/// Where a phrase stands between two steps.
+#[derive(Clone, Copy)]
+pub(crate) enum Control<R> {
+    /// What the next step works on.
+    Redex(R),
+    Done(Value),
+    /// A command of the language has given this answer.
+    Said(&'static str),
+    /// No phrase is under way, or one that has nothing to show.
+    Idle,
+}
+
+/// A control of redexes `R`, a continuation of frames `F`, and what a language notes of its last step.
+#[derive(Clone)]
+pub(crate) struct Cek<R, F, L> {
+    pub(crate) control: Control<R>,
+    pub(crate) frames: Continuation<F>,
+    /// None before the first step, and after fused ones.
+    pub(crate) last: Option<L>,
+}
+
+impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
+    pub(crate) fn idle() -> Self {
+        let frames =
+            Continuation { frames: Vec::new(), calls: Vec::new(), passage: Passage::default(), returned_into: None };
+        Cek { control: Control::Idle, frames, last: None }
+    }
+
+    #[inline]
+    pub(crate) fn redex(&self) -> Option<R> {
+        if let Control::Redex(redex) = self.control { Some(redex) } else { None }
+    }
+
+    pub(crate) fn abandon(&mut self) {
+        (self.control, self.frames.frames, self.frames.calls) = (Control::Idle, Vec::new(), Vec::new());
+    }
+
+    pub(crate) fn roots(&mut self, collector: &mut Collector<'_>) {
+        match &mut self.control {
+            Control::Redex(redex) => redex.roots(collector),
+            Control::Done(value) => collector.keep(value),
+            Control::Said(_) | Control::Idle => {}
+        }
+        self.last.iter_mut().for_each(|last| last.roots(collector));
+        self.frames.frames.iter_mut().for_each(|frame| frame.roots(collector));
+    }
+}
+
+/// A stack of frames, the innermost last, that knows which of them belong to which call.
+#[derive(Clone)]
+pub(crate) struct Continuation<F> {
+    frames: Vec<F>,
+    /// For each call under way, the frames outside it. A tail call takes its caller's entry.
+    calls: Vec<u32>,
+    passage: Passage,
+    returned_into: Option<usize>,
+}
+
+impl<F> std::ops::Deref for Continuation<F> {
+    type Target = [F];
+
+    #[inline]
+    fn deref(&self) -> &[F] {
+        &self.frames
+    }
+}
+
+impl<F> std::ops::DerefMut for Continuation<F> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [F] {
+        &mut self.frames
+    }
+}
+
+impl<F> Continuation<F> {
+    /// Forgets what the last step did to the calls.
+    #[inline]
+    pub(crate) fn begin_step(&mut self) {
+        (self.passage, self.returned_into) = (Passage::default(), None);
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, frame: F) {
+        state::push(&mut self.frames, frame);
+    }
+
+    /// Drops the innermost frame, with no value for it.
+    #[inline]
+    pub(crate) fn pop(&mut self) -> Option<F> {
+        self.frames.pop()
+    }
+
+    /// A call begins, with `depth` frames outside it.
+    #[inline]
+    pub(crate) fn enter_call(&mut self, depth: usize) {
+        self.passage.enters = true;
+        if self.calls.last() != Some(&(depth as u32)) {
+            state::push(&mut self.calls, depth as u32);
+        }
+    }
+
+    /// The term inside the outermost `depth` frames has its value, and so has every call in it.
+    #[inline]
+    pub(crate) fn return_into(&mut self, depth: usize) {
+        self.returned_into = Some(self.returned_into.map_or(depth, |earlier| earlier.min(depth)));
+        self.leave_calls(depth);
+    }
+
+    /// Ends the calls that have at least `depth` frames outside them.
+    #[inline]
+    pub(crate) fn leave_calls(&mut self, depth: usize) {
+        while self.calls.pop_if(|outside| *outside as usize >= depth).is_some() {
+            self.passage.leaves += 1;
+        }
+    }
+
+    /// Takes the frame that a value comes back to.
+    #[inline]
+    pub(crate) fn receive(&mut self) -> Option<F> {
+        self.return_into(self.frames.len());
+        self.frames.pop()
+    }
+
+    /// Drops the frames from `first` on that have nothing left to do.
+    #[inline]
+    pub(crate) fn drop_idle(&mut self, first: usize, is_idle: impl Fn(&F) -> bool) {
+        for index in (first..self.frames.len()).rev() {
+            if is_idle(&self.frames[index]) {
+                self.frames.remove(index);
+                self.calls.iter_mut().rev().take_while(|outside| **outside as usize > index).for_each(|it| *it -= 1);
+            }
+        }
+        while matches!(self.calls[..], [.., caller, callee] if caller == callee) {
+            self.calls.pop();
+        }
+    }
+
+    /// The frame with this number, where the innermost is 1.
+    pub(crate) fn numbered(&self, number: usize) -> Option<&F> {
+        self.frames.get(self.frames.len().checked_sub(number)?)
+    }
+
+    /// The indices of some frames, which are counted from the innermost.
+    pub(crate) fn inside_out(&self, range: Range<usize>) -> impl Iterator<Item = usize> + use<F> {
+        (0..self.frames.len()).rev().skip(range.start).take(range.len())
+    }
+
+    pub(crate) fn passage(&self) -> Passage {
+        self.passage
+    }
+
+    #[inline]
+    pub(crate) fn depths(&self) -> Depths {
+        let call = self.calls.last().map_or(0, |&outside| outside as usize);
+        Depths { frames: self.frames.len(), call, returned_into: self.returned_into }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.frames[..]) + size_of_val(&self.calls[..])
+    }
+}

@@ -1,0 +1,164 @@
+//! What a language tells a debugger. All of it is data: how much of a term to print is the caller's business.
+
+use super::{
+    step::{Depths, Record, StepTerms},
+    trigger::{Pattern, Trigger},
+};
+use crate::{
+    runtime::{state::State, store::Cell},
+    text::{
+        diagnostic::Parsed,
+        sentence::Sentence,
+        source::{Source, Sources, Span},
+        tree::Tree,
+    },
+};
+use rustc_hash::FxHashSet;
+use std::ops::Range;
+
+/// The state of a run.
+pub(crate) trait Inspect {
+    fn program(&self) -> &dyn ProgramInfo;
+
+    /// The last step; none before the first, and after fused steps.
+    fn record(&self, state: &State) -> Option<Record<'_>>;
+
+    fn step_terms<'a>(&'a self, state: &'a State) -> Option<StepTerms<'a>>;
+
+    /// The last step's rule with its premises filled in.
+    fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>>;
+
+    /// Whether the last step passed or built something that matches.
+    fn matches(&self, state: &State, pattern: &Pattern) -> bool;
+
+    fn depths(&self) -> Depths;
+
+    /// The depth at which the next redex will have its value.
+    fn redex_depth(&self) -> usize {
+        self.depths().frames
+    }
+
+    /// Whether an argument is being evaluated for a call.
+    fn is_in_argument(&self) -> bool {
+        false
+    }
+
+    /// The source of the next redex.
+    fn focus(&self, state: &State) -> Option<Span>;
+
+    /// The result of a phrase that is done, or else the value that the last step gave.
+    fn result<'a>(&'a self, state: &'a State) -> Option<Tree<'a>>;
+
+    /// The control inside all frames but the outermost `hidden`, as one term.
+    fn term<'a>(&'a self, state: &'a State, hidden: usize) -> Tree<'a>;
+
+    /// A record of the named cells, in a language that declares its state.
+    fn world<'a>(&'a self, _state: &'a State) -> Option<Tree<'a>> {
+        None
+    }
+
+    /// Frames, counted from the innermost, each with its source.
+    fn frames<'a>(&'a self, state: &'a State, range: Range<usize>) -> Vec<(Tree<'a>, Option<Span>)>;
+
+    /// Lists the variables of a frame, innermost first and globals last. Frame 0 is the control.
+    fn variables<'a>(&'a self, state: &'a State, frame: usize, list: &mut VariableList<'a, '_>);
+
+    fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a>;
+
+    /// Shows `visit` each redex with its rule, until it says to stop. False if the user has no choice among them.
+    fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) -> bool {
+        false
+    }
+}
+
+/// What holds of a program at every step.
+pub(crate) trait ProgramInfo {
+    /// The text of the rule that a [`Record`] knows by this number.
+    fn source_rule(&self, sources: &Sources, rule: u32) -> String;
+
+    fn line_use(&self, line: Span) -> LineUse;
+
+    /// The names that `break call` accepts.
+    fn callables(&self) -> Vec<&str>;
+
+    /// The words of [`Record::named`].
+    fn named_triggers(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    fn pattern(&self, source: &Source) -> Parsed<Pattern>;
+
+    /// The type of a term among the program's definitions.
+    fn type_of(&self, source: &Source) -> Parsed<String>;
+
+    /// A printed result with its bound variables renamed in a fixed way.
+    fn canonical(&self, printed: &str) -> String {
+        printed.into()
+    }
+}
+
+/// What a line of source holds for a breakpoint.
+pub(crate) enum LineUse {
+    Nothing,
+    Rules,
+    Terms,
+}
+
+/// Where a variable was bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Origin {
+    /// At this step; 0 is before the run.
+    At(u64),
+    /// A closure copied it at this step: look the name up again just before.
+    CapturedAt(u64),
+    /// At the latest step that meets this trigger.
+    Latest(Trigger),
+    /// Nowhere: the debugger gives the argument of a call this name.
+    Unbound,
+}
+
+/// What a variable holds.
+pub(crate) struct VariableView<'a> {
+    pub(crate) value: Tree<'a>,
+    pub(crate) type_name: Option<String>,
+    pub(crate) origin: Origin,
+}
+
+/// Gathers the variables that are wanted and not shadowed. No other is looked at.
+pub(crate) struct VariableList<'a, 'w> {
+    wanted: &'w mut dyn FnMut(&str) -> bool,
+    seen: FxHashSet<(String, bool)>,
+    /// Each with its name, and whether it is global.
+    pub(crate) found: Vec<(String, bool, VariableView<'a>)>,
+}
+
+impl<'a, 'w> VariableList<'a, 'w> {
+    pub(crate) fn new(wanted: &'w mut dyn FnMut(&str) -> bool) -> Self {
+        VariableList { wanted, seen: FxHashSet::default(), found: Vec::new() }
+    }
+
+    pub(crate) fn local(&mut self, name: &str, view: impl FnOnce() -> VariableView<'a>) {
+        self.add(name, false, view);
+    }
+
+    pub(crate) fn global(&mut self, name: &str, view: impl FnOnce() -> VariableView<'a>) {
+        self.add(name, true, view);
+    }
+
+    fn add(&mut self, name: &str, is_global: bool, view: impl FnOnce() -> VariableView<'a>) {
+        if self.seen.insert((name.into(), is_global)) && (self.wanted)(name) {
+            self.found.push((name.into(), is_global, view()));
+        }
+    }
+}
+
+/// What a cell holds.
+pub(crate) struct Content<'a> {
+    /// What the program calls the cell, or what kind of cell it is.
+    pub(crate) name: Option<String>,
+    /// The term under which the table of that name holds it.
+    pub(crate) key: Option<Tree<'a>>,
+    pub(crate) value: Tree<'a>,
+    pub(crate) type_name: Option<String>,
+}

@@ -1,0 +1,221 @@
+//! The state of the machine by value.
+
+use crate::{
+    engine::{
+        continuation::{Cek, Roots},
+        rules::rule_names,
+    },
+    languages::rho::{
+        rules::{progress::Progress, script::Script},
+        syntax::program::{Node, Program},
+        values::pattern::Scratch,
+    },
+    runtime::{collector::Collector, heap::Value},
+};
+
+rule_names!(Rule {
+    RedVal = "Red-Val",
+    RedVar = "Red-Var",
+    RedFun = "Red-Fun",
+    RedStruct = "Red-Struct",
+    RedAppl = "Red-Appl",
+    RedRef = "Red-Ref",
+    RedDeref = "Red-Deref",
+    RedAss = "Red-Ass",
+    CallAlgbr = "Call-Algbr",
+    CallStruct = "Call-Struct",
+    CallFunOk = "Call-FunOk",
+    CallFunKo = "Call-FunKo",
+    CallWrong = "Call-Wrong",
+    RedChoice = "Red-Choice",
+    CallChoice = "Call-Choice",
+    GuardOk = "Guard-Ok",
+    GuardKo = "Guard-Ko",
+    RedIf = "Red-If",
+    RedEqual = "Red-Equal",
+    RedModify = "Red-Modify",
+    RedExc1 = "Red-Exc1",
+    RedExc2 = "Red-Exc2",
+});
+
+/// The judgement that a step works on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Redex {
+    /// ρ ⊢ A ⇓val
+    Eval { node: Node, env: Value },
+    /// ⊢ ⟨A · B⟩ ⇓call. `site` is the application, for its first step only.
+    Call { function: Value, argument: Value, site: Option<Node> },
+    /// A term whose rule acts on the values of its operands, and so fires after them. With one operand, or one that
+    /// has gone wrong, there is no `second`.
+    Operate { node: Node, env: Value, first: Value, second: Value },
+}
+
+/// Where a rule leaves the machine. Nothing on the way from there to the next redex is a step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Move {
+    Evaluate {
+        node: Node,
+        env: Value,
+    },
+    Apply {
+        function: Value,
+        argument: Value,
+    },
+    /// The rule of `closure` accepts `argument`, and its body is next.
+    Accept {
+        closure: Value,
+        argument: Value,
+        body: Node,
+        env: Value,
+    },
+    Give(Value),
+    /// A rule does not accept its argument, as this failure says.
+    Reject(Value),
+    /// An `if` or a `!` does not accept its operand.
+    Mismatch(Value),
+    /// A failure passes a `try`.
+    Raise(Value),
+}
+
+/// A frame is named after what it waits for. The last five make up the application of a rule set.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Frame {
+    FirstOperand {
+        node: Node,
+        env: Value,
+    },
+    SecondOperand {
+        node: Node,
+        env: Value,
+        first: Value,
+    },
+    /// Call·Struct, with the right half still to apply.
+    LeftHalf {
+        right: Value,
+        argument: Value,
+        progress: Progress,
+    },
+    /// Call·Struct, with the left half's result and how that came about.
+    RightHalf {
+        left: Value,
+        left_progress: Progress,
+        progress: Progress,
+    },
+    /// A choice, with its later alternatives.
+    FirstAlternative {
+        rest: Value,
+        argument: Value,
+        progress: Progress,
+    },
+    /// The rejections of the rules after one whose call has been put off.
+    LaterRules {
+        deferred: Value,
+        argument: Value,
+    },
+    /// The conditions of a rule whose pattern matches.
+    Conditions {
+        closure: Value,
+        argument: Value,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Last {
+    pub(crate) rule: Rule,
+    pub(crate) redex: Redex,
+    pub(crate) next: Move,
+    /// If a whole rule set has rejected its argument: the failures of its rules, as a list.
+    pub(crate) rejections: Value,
+}
+
+/// What happens between two steps, each with the depth of the continuation.
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    Enter { node: Node, env: Value, depth: usize },
+    Return { value: Value, depth: usize },
+}
+
+#[derive(Clone)]
+pub(crate) struct ByValue {
+    pub(crate) script: Script,
+    pub(crate) root: Option<Node>,
+    pub(crate) cek: Cek<Redex, Frame, Last>,
+    /// A failure has been passed or stored, so any value may hold one.
+    pub(crate) failures_escape: bool,
+    pub(crate) scratch: Scratch,
+    /// Kept while a derivation is drawn, and then no frame is dropped early.
+    pub(crate) journal: Option<Vec<Entry>>,
+}
+
+impl ByValue {
+    pub(crate) fn idle(script: Script) -> ByValue {
+        ByValue {
+            script,
+            root: None,
+            cek: Cek::idle(),
+            failures_escape: false,
+            scratch: Scratch::default(),
+            journal: None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn program(&self) -> &Program {
+        &self.script.program
+    }
+
+    pub(crate) fn roots(&mut self, collector: &mut Collector<'_>) {
+        self.script.roots(collector);
+        self.cek.roots(collector);
+    }
+}
+
+impl Move {
+    /// The value that the rule gives at once.
+    pub(crate) fn value(self) -> Option<Value> {
+        match self {
+            Move::Give(value) | Move::Reject(value) | Move::Mismatch(value) | Move::Raise(value) => Some(value),
+            Move::Evaluate { .. } | Move::Apply { .. } | Move::Accept { .. } => None,
+        }
+    }
+}
+
+impl Roots for Redex {
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        match self {
+            Redex::Eval { env, .. } => collector.keep(env),
+            Redex::Call { function, argument, .. } => collector.keep_all([function, argument]),
+            Redex::Operate { env, first, second, .. } => collector.keep_all([env, first, second]),
+        }
+    }
+}
+
+impl Roots for Frame {
+    #[inline]
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        match self {
+            Frame::FirstOperand { env, .. } => collector.keep(env),
+            Frame::SecondOperand { env, first, .. } => collector.keep_all([env, first]),
+            Frame::RightHalf { left, .. } => collector.keep(left),
+            Frame::LeftHalf { right: rules, argument, .. }
+            | Frame::FirstAlternative { rest: rules, argument, .. }
+            | Frame::LaterRules { deferred: rules, argument }
+            | Frame::Conditions { closure: rules, argument } => collector.keep_all([rules, argument]),
+        }
+    }
+}
+
+impl Roots for Last {
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        self.redex.roots(collector);
+        collector.keep(&mut self.rejections);
+        match &mut self.next {
+            Move::Evaluate { env, .. } => collector.keep(env),
+            Move::Apply { function, argument } => collector.keep_all([function, argument]),
+            Move::Accept { closure, argument, env, .. } => collector.keep_all([closure, argument, env]),
+            Move::Give(value) | Move::Reject(value) | Move::Mismatch(value) | Move::Raise(value) => {
+                collector.keep(value)
+            }
+        }
+    }
+}

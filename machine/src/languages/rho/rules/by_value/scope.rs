@@ -1,0 +1,108 @@
+//! The variables in scope at a frame.
+
+use super::machine::{ByValue, Frame, Last, Redex, Rule};
+use crate::{
+    engine::{inspect::Origin, rules::Query},
+    languages::rho::{
+        syntax::program::{Notation, VariableId},
+        values::data::{self, Object, Owner},
+    },
+    runtime::{heap::Value, state::State},
+    text::{diagnostic::Parsed, source::Source},
+};
+use rustc_hash::FxHashSet;
+
+/// The members of a tuple after this many are named as one.
+const MOST_ARGUMENTS: usize = 9;
+
+pub(crate) struct InScope {
+    pub(crate) name: String,
+    pub(crate) value: Value,
+    pub(crate) id: Option<VariableId>,
+    pub(crate) origin: Origin,
+}
+
+impl ByValue {
+    /// The variables of a frame, innermost first. A call has no environment, only its argument; where the control has
+    /// none, the variables of a store operation or effect that has just happened stay in view.
+    pub(crate) fn in_scope(&self, state: &State, frame: usize) -> Vec<InScope> {
+        match (self.cek.frames.numbered(frame), self.cek.redex()) {
+            (Some(&(Frame::FirstOperand { env, .. } | Frame::SecondOperand { env, .. })), _)
+            | (None, Some(Redex::Eval { env, .. } | Redex::Operate { env, .. })) => self.environment(state, env),
+            (Some(Frame::RightHalf { .. }), _) => Vec::new(),
+            (
+                Some(
+                    &(Frame::LeftHalf { argument, .. }
+                    | Frame::FirstAlternative { argument, .. }
+                    | Frame::LaterRules { argument, .. }
+                    | Frame::Conditions { argument, .. }),
+                ),
+                _,
+            ) => self.arguments(state, argument),
+            (None, Some(Redex::Call { argument, .. })) => {
+                self.arguments(state, argument).into_iter().chain(self.just_used(state)).collect()
+            }
+            (None, None) => self.just_used(state),
+        }
+    }
+
+    fn just_used(&self, state: &State) -> Vec<InScope> {
+        match self.cek.last {
+            Some(Last {
+                rule: Rule::RedRef | Rule::RedDeref | Rule::RedAss | Rule::RedModify,
+                redex: Redex::Operate { env, .. },
+                ..
+            }) => self.environment(state, env),
+            _ => Vec::new(),
+        }
+    }
+
+    /// `Arg`, and `Arg1`, `Arg2`… for the members of a tuple.
+    fn arguments(&self, state: &State, argument: Value) -> Vec<InScope> {
+        let (mut members, mut rest) = (Vec::new(), argument);
+        while let Object::Structure { left, right } = data::decode(&state.heap, rest)
+            && members.len() + 1 < MOST_ARGUMENTS
+        {
+            members.push(left);
+            rest = right;
+        }
+        let whole = (members.is_empty() || self.program().notation != Notation::Rec).then(|| ("Arg".into(), argument));
+        members.extend((rest != argument).then_some(rest));
+        let numbered = (1..).zip(members).map(|(index, member)| (format!("Arg{index}"), member));
+        whole
+            .into_iter()
+            .chain(numbered)
+            .map(|(name, value)| InScope { name, value, id: None, origin: Origin::Unbound })
+            .collect()
+    }
+
+    pub(crate) fn environment(&self, state: &State, env: Value) -> Vec<InScope> {
+        let (heap, program) = (&state.heap, self.program());
+        let (mut variables, mut seen) = (Vec::new(), FxHashSet::default());
+        for (env, owner) in data::environments(heap, env) {
+            let (ids, origin) = match owner {
+                Owner::Pattern(rule) => (program[rule].variables.clone(), Origin::At(heap.wide(env))),
+                Owner::Captures(rule) => (
+                    program[rule].captures.iter().flatten().map(|&(id, _)| id).collect(),
+                    Origin::CapturedAt(heap.wide(env)),
+                ),
+            };
+            for (slot, id) in (0..).zip(ids).filter(|&(_, id)| seen.insert(program[id].name)) {
+                let (name, value) = (program.name_of(id).into(), heap.slot(env, 0, slot));
+                variables.push(InScope { name, value, id: Some(id), origin: origin.clone() });
+            }
+        }
+        variables
+    }
+
+    /// A machine that has begun to evaluate `source` among the variables of a frame.
+    pub(crate) fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<ByValue> {
+        let (names, values): (Vec<String>, Vec<Value>) =
+            self.in_scope(state, query.frame).into_iter().map(|it| (it.name, it.value)).unzip();
+        let (script, rule) = self.script.scoped(state, source, &names, query)?;
+        let mut copy = ByValue { failures_escape: self.failures_escape, ..ByValue::idle(script) };
+        let env = data::environment(&mut state.heap, Owner::Pattern(rule), state.steps, Value::NONE, &values);
+        copy.evaluate(copy.program()[rule].body, env);
+        Ok(copy)
+    }
+}

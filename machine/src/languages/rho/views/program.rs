@@ -1,0 +1,82 @@
+//! What a debugger may ask of a Rho program, under any strategy.
+
+use crate::{
+    engine::{
+        inspect::{LineUse, ProgramInfo},
+        trigger::Pattern,
+    },
+    languages::rho::{
+        rules::script::{Script, resolve_from},
+        syntax::{
+            notation::Nameless,
+            parse,
+            program::{Form, Notation, Program, Term},
+        },
+        types,
+        values::probe::Probe,
+    },
+    text::{
+        diagnostic::Parsed,
+        layout::{self, Style},
+        source::{Source, Sources, Span},
+    },
+};
+
+impl ProgramInfo for Script {
+    fn line_use(&self, line: Span) -> LineUse {
+        let program = &*self.program;
+        if program.rules.iter().any(|rule| rule.form == Form::Written && program.span(rule.node).starts_in(line)) {
+            return LineUse::Rules;
+        }
+        let enters =
+            |node| program.span(node).starts_in(line) && !program.around(node).is_some_and(|span| span.starts_in(line));
+        if program.nodes().any(enters) { LineUse::Terms } else { LineUse::Nothing }
+    }
+
+    fn callables(&self) -> Vec<&str> {
+        let program = &*self.program;
+        let defined =
+            program.terms.iter().filter_map(|term| if let Term::Define(name, _) = term { Some(*name) } else { None });
+        let names = program
+            .nodes()
+            .filter_map(|site| program.callee(site))
+            .chain(defined)
+            .chain(program.operations.keys().copied());
+        names.map(|name| &program.symbols[name]).collect()
+    }
+
+    fn source_rule(&self, sources: &Sources, rule: u32) -> String {
+        let program = &*self.program;
+        let rule = &program.rules[rule as usize];
+        let pattern = || layout::print(program, rule.pattern, Style::folded(40));
+        match rule.form {
+            Form::Let | Form::Shared => format!("let {}", pattern()),
+            Form::Delayed | Form::Catch => format!("[{} << …]", pattern()),
+            Form::Sequence => format!("{}; …", sources.excerpt(program.span(rule.pattern), 40)),
+            Form::Fallback => format!("no rule for {}", layout::print(program, rule.body, Style::folded(40))),
+            Form::Written => sources.excerpt(program.span(rule.node), 100),
+        }
+    }
+
+    fn pattern(&self, source: &Source) -> Parsed<Pattern> {
+        Probe::read(&self.program, source)
+    }
+
+    fn type_of(&self, source: &Source) -> Parsed<String> {
+        let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
+        let root = parse::term(&mut program, source, false)?;
+        resolve_from(&mut program, first);
+        types::type_of(&program, root)
+    }
+
+    fn canonical(&self, printed: &str) -> String {
+        let mut program = Program::new(Notation::Paper);
+        match parse::term(&mut program, &Source::new("", printed), false) {
+            Ok(root) if printed.contains("->") || printed.contains("<<") => {
+                resolve_from(&mut program, 0);
+                layout::print(&Nameless(&program), root, Style::WHOLE).text
+            }
+            _ => printed.into(),
+        }
+    }
+}
