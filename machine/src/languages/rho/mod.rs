@@ -20,6 +20,8 @@ use crate::{
 use export::{derivation, graph, latex};
 use rules::{
     fused::engine::Fused,
+    lazy::machine::Lazy,
+    reduction::search::Reduction,
     rewriter::Rewriter,
     script::{self, Script},
 };
@@ -66,12 +68,16 @@ pub(crate) const REC: Registration = Registration {
     ..IRHO
 };
 
-fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
-    let script = Script::load(notation, reading, state)?;
-    Ok(match state.settings.strategy {
+fn engine(script: Script, state: &mut State) -> Box<dyn Rules> {
+    match state.settings.strategy {
         Strategy::Value => Box::new(Fused::new(script, state)),
-        _ => Box::new(Rewriter::new(script, state)),
-    })
+        Strategy::Name | Strategy::Need => Box::new(Rewriter::<Lazy>::new(script, state)),
+        Strategy::Outermost | Strategy::Innermost => Box::new(Rewriter::<Reduction>::new(script, state)),
+    }
+}
+
+fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
+    Ok(engine(Script::load(notation, reading, state)?, state))
 }
 
 fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Parsed<String> {
@@ -85,6 +91,6 @@ fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Pars
         (_, Strategy::Value) => {
             Ok(latex::derivations(&derivation::derive(Fused::new(script, &mut state), &mut state, to.limit)?))
         }
-        _ => latex::sequences(&mut Rewriter::new(script, &mut state), &mut state, to.limit),
+        _ => latex::sequences(&mut *engine(script, &mut state), &mut state, to.limit),
     }
 }

@@ -1,25 +1,26 @@
 //! Draws every way to reduce a term, for Graphviz.
 
 use crate::{
-    engine::rules::Rules,
+    engine::{continuation::Control, rules::Rules},
     languages::rho::{
-        rules::{
-            rewriter::{Control, Rewriter, Rule},
-            script::Script,
-        },
+        rules::{reduction::search::Reduction, rewriter::Rewriter, script::Script},
         terms::{
             node::{REDUCIBLE, Terms},
-            read_back::Part,
+            read_back::{NamedTerms, TermPart},
+            rule::Rule,
         },
     },
-    runtime::{heap::Value, state::State},
-    text::diagnostic::Parsed,
+    runtime::{effect::NoHost, heap::Value, state::State},
+    text::{
+        diagnostic::Parsed,
+        equality::{self, Cells},
+    },
 };
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
-/// Terms that agree on this many bytes count as one.
-const COMPARED: usize = 1 << 16;
+/// A term is looked up by this many of its nodes.
+const HASHED: usize = 1 << 16;
 const LABEL: usize = 160;
 const LINE: usize = 48;
 
@@ -45,7 +46,7 @@ pub(crate) fn graph(script: Script, state: &mut State, most: usize) -> Parsed<St
     let mut out = String::from(
         "digraph reductions {\n  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace];\n",
     );
-    let mut machine = Rewriter::new(script, state);
+    let mut machine = Rewriter::<Reduction>::new(script, state);
     for phrase in 0..machine.phrases() {
         machine.abandon(state);
         machine.begin(state, phrase);
@@ -56,34 +57,62 @@ pub(crate) fn graph(script: Script, state: &mut State, most: usize) -> Parsed<St
     Ok(out + "}\n")
 }
 
-fn explore(machine: &mut Rewriter, state: &mut State, root: Value, most: usize, prefix: &str, out: &mut String) {
-    let key = |machine: &Rewriter, state: &State, term| {
-        let mut view = machine.view(state);
-        view.nameless = true;
-        view.folded(Part::closed(term), COMPARED).text
-    };
-    let (mut terms, mut known) = (vec![root], FxHashMap::from_iter([(key(machine, state, root), 0)]));
+/// The terms that have been reached, in order.
+#[derive(Default)]
+struct Reached {
+    terms: Vec<Value>,
+    /// Their indices, by hash.
+    known: FxHashMap<u64, Vec<usize>>,
+}
+
+impl Reached {
+    /// The index of a term that is equal to `term`. A new one is added, unless there are `most` already.
+    fn index_of(&mut self, named: &NamedTerms<'_>, term: Value, most: usize) -> Option<usize> {
+        let mut hasher = std::hash::DefaultHasher::new();
+        equality::hash(named, TermPart::closed(term), HASHED, &mut hasher);
+        let similar = self.known.entry(std::hash::Hasher::finish(&hasher)).or_default();
+        let is_equal = |&index: &usize| {
+            equality::equal(
+                (named, TermPart::closed(self.terms[index])),
+                (named, TermPart::closed(term)),
+                Cells::Identical,
+            )
+        };
+        similar.iter().copied().find(is_equal).or_else(|| {
+            let index = Some(self.terms.len()).filter(|&index| index < most)?;
+            similar.push(index);
+            self.terms.push(term);
+            Some(index)
+        })
+    }
+}
+
+fn explore(
+    machine: &mut Rewriter<Reduction>,
+    state: &mut State,
+    root: Value,
+    most: usize,
+    prefix: &str,
+    out: &mut String,
+) {
+    let mut reached = Reached::default();
+    reached.index_of(&machine.terms(state), root, most);
     for from in 0.. {
-        let Some(&term) = terms.get(from) else { break };
+        let Some(&term) = reached.terms.get(from) else { break };
         let (mut edges, mut cut) = (Vec::new(), false);
         for index in 0.. {
-            (machine.control, machine.frames) = (Control::Term(term), Vec::new());
-            if !machine.focus_on(state, index) {
+            machine.abandon(state);
+            machine.cek.control = Control::Done(term);
+            if !machine.choose(state, index) {
                 break;
             }
             if index >= most || state.bytes() > state.allowance() / 2 {
                 cut = true;
                 break;
             }
-            let rule = Rule::NAMES[machine.rewrite(state).rule as usize];
-            let Some(reduct) = machine.rise(state) else { break };
-            let key = key(machine, state, reduct);
-            if !known.contains_key(&key) && terms.len() < most {
-                known.insert(key.clone(), terms.len());
-                terms.push(reduct);
-            }
-            match known.get(&key) {
-                Some(&to) if !edges.contains(&(to, rule)) => edges.push((to, rule)),
+            let (Ok(rule), Some(reduct)) = (machine.fire(state, &mut NoHost), machine.rise(state)) else { break };
+            match reached.index_of(&machine.terms(state), reduct, most).map(|to| (to, Rule::NAMES[usize::from(rule)])) {
+                Some(edge) if !edges.contains(&edge) => edges.push(edge),
                 Some(_) => {}
                 None => cut = true,
             }
@@ -93,11 +122,8 @@ fn explore(machine: &mut Rewriter, state: &mut State, root: Value, most: usize, 
             (_, false) => ", peripheries=2",
             _ => "",
         };
-        _ = writeln!(
-            out,
-            "  {prefix}{from} [label={}{style}];",
-            quoted(&machine.view(state).folded(Part::closed(term), LABEL).text)
-        );
+        let label = quoted(&machine.terms(state).tree(term, Value::NONE).text(LABEL).text);
+        _ = writeln!(out, "  {prefix}{from} [label={label}{style}];");
         edges.iter().for_each(|(to, rule)| _ = writeln!(out, "  {prefix}{from} -> {prefix}{to} [label=\" {rule}\"];"));
     }
 }

@@ -141,6 +141,7 @@ pub(crate) fn derivations(trees: &[Derivation]) -> String {
 pub(crate) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -> Parsed<String> {
     let mut out = String::from(PREAMBLE);
     for phrase in 0..rules.phrases() {
+        rules.abandon(state);
         rules.begin(state, phrase);
         let (start, mut arrow) = (state.steps, String::new());
         loop {

@@ -1,110 +1,117 @@
-//! The strategies that substitute: `name` and `need`, which evaluate lazily, and `outermost` and `innermost`, which
-//! rewrite anywhere.
+//! The engine of the strategies that substitute. Its [`Order`] says which step comes next.
 
-use super::{
-    reduction::{reach::Reach, rules},
-    script::{Script, Task},
-};
+use super::script::{Script, Task};
 use crate::{
-    api::view::Outcome,
     engine::{
+        continuation::{Cek, Control, Roots},
+        inspect::Inspect,
         printed::Printed,
-        rules::{Conclusion, Query, Rules, rule_names},
+        rules::{Conclusion, Query, Rules},
+        step::Verdict,
     },
     languages::rho::{
         syntax::program::{Form, Node, Term},
-        terms::node::{self, DEAD, Op, Setting, Terms},
+        terms::{
+            matching::{Bound, Match},
+            node::{DEAD, Op, Terms, Top},
+            rule::Rule,
+        },
     },
     runtime::{
         collector::Collector,
         effect::Host,
         heap::Value,
-        settings::Strategy,
         state::{Halt, State},
-        store::{Purpose, Thunk},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
-        source::Source,
+        source::{Source, Span},
         symbol::Symbol,
     },
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::rc::Rc;
 
-rule_names!(Rule {
-    Rho = "rho",
-    Sigma = "sigma",
-    Delta = "delta",
-    Unfold = "unfold",
-    Drop = "drop",
-    Raise = "raise",
-    Choice = "choice",
-    GuardOk = "Guard-Ok",
-    GuardKo = "Guard-Ko",
-    If = "if",
-    Equal = "equal",
-    Catch = "Red-Exc1",
-    Pass = "Red-Exc2",
-    Val = "Red-Val",
-    Rho1 = "Red-rho1",
-    Rho2 = "Red-rho2",
-    LazyDelta = "Red-delta",
-    Sigma1 = "Red-sigma1",
-    Sigma2 = "Red-sigma2",
-    Algbr = "Red-Algbr",
-    Ref = "Red-Ref",
-    Deref = "Red-Deref",
-    Assign = "Red-Ass",
-    Modify = "Red-Modify",
-    Force = "force",
-    Update = "update",
-    Share = "share",
-});
+/// An order of evaluation, with what it keeps between steps.
+pub(crate) trait Order: Clone + Default + 'static {
+    type Frame: Copy + Roots;
+
+    /// What a global is to hold, whose `source` has been converted to `term`.
+    fn define(machine: &mut Rewriter<Self>, state: &mut State, name: Symbol, source: Node, term: Value) -> Value;
+
+    /// Goes to the first redex of `term`.
+    fn start(machine: &mut Rewriter<Self>, state: &mut State, term: Value);
+
+    /// Fires the rule for `redex`, and goes to the next. A halt leaves everything as it was.
+    fn step(machine: &mut Rewriter<Self>, state: &mut State, host: &mut dyn Host, redex: Redex) -> Result<Last, Halt>;
+
+    /// The continuation is about to be dropped.
+    fn abandon(machine: &mut Rewriter<Self>, state: &mut State);
+
+    fn roots(&mut self, _collector: &mut Collector<'_>) {}
+
+    fn context(frame: Self::Frame) -> Context;
+
+    /// Shows `visit` each redex until it gives false. False if the user has no choice among them.
+    fn redexes(_machine: &Rewriter<Self>, _state: &State, _visit: RedexVisitor<'_, Self>) -> bool {
+        false
+    }
+
+    /// Makes the redex with this index the next one, if there is such a choice.
+    fn choose(_machine: &mut Rewriter<Self>, _state: &mut State, _index: usize) -> bool {
+        false
+    }
+}
+
+/// Gets a machine that stands at a redex, the rule for that, and the redex.
+pub(crate) type RedexVisitor<'a, O> = &'a mut dyn FnMut(&Rewriter<O>, &State, Rule, Value) -> bool;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Control {
-    /// The redex, or the term to evaluate.
+pub(crate) enum Redex {
+    /// A term to rewrite or to evaluate.
     Term(Value),
-    /// A value for the innermost frame, whose rule fires next.
-    Return(Value),
-    Done(Value),
-    Said(Option<&'static str>),
+    /// A term whose operands have their values.
+    Ready(Value),
+    /// The same, for an application that [is a call](Program::is_call).
+    Call(Value),
+    Update {
+        thunk: Value,
+        value: Value,
+    },
 }
 
-/// What a frame waits for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Wait {
-    /// The part with this index, in the term's place.
-    Part(u8),
-    /// The same, forced whole.
-    WholePart(u8),
-    /// A value, to force it whole.
-    Whole,
-    /// The value of the term, a thunk.
-    Update,
-    /// The whole value of a thunk or a location, to put it back.
-    Keep,
-    /// A thunk that the term, a constraint or a `try`, needs before it can go on.
-    Retry,
-    /// The left half of Red-δ; the term is the right half.
-    Rest,
-    /// The right half of Red-δ; the term is the left half's output, which may have come out of a fired body.
-    Join(bool),
-    /// The first alternative of a choice; the term applies the others.
-    Otherwise,
-    /// A rule's conditions; the term is its failure.
-    Guard,
+impl Redex {
+    pub(crate) fn term(self) -> Value {
+        let (Redex::Term(term) | Redex::Ready(term) | Redex::Call(term) | Redex::Update { thunk: term, .. }) = self;
+        term
+    }
 }
 
+/// A frame as a term with a hole.
 #[derive(Clone, Copy)]
-pub(crate) struct Frame {
-    pub(crate) term: Value,
-    /// The rules and constraints around the hole, innermost first, as a list.
-    pub(crate) binders: Value,
-    pub(crate) wait: Wait,
-    /// Lazily: a rule has fired since the frame was pushed. Rewriting: a pattern further out waits on the hole.
-    pub(crate) flag: bool,
+pub(crate) enum Context {
+    /// The hole is the part `index` of `term`, and stands under this list of binders.
+    Part { term: Value, index: u8, binders: Value },
+    /// □, right
+    LeftOf(Value),
+    /// left, □
+    RightOf(Value),
+    /// □ | rest
+    Before(Value),
+    /// thunk := □
+    Update(Value),
+    /// □; term
+    Then(Value),
+    /// The conditions of a rule, and its failure.
+    Conditions(Value),
+    /// A frame that is no part of the term, with the words for it and perhaps the term that it is for.
+    Unwritten(&'static str, Value),
+}
+
+/// What a rule of the source, as the rule or constraint `binder`, made of an argument.
+#[derive(Clone, Copy)]
+pub(crate) struct Attempt {
+    pub(crate) binder: Value,
+    pub(crate) argument: Value,
+    pub(crate) verdict: Verdict,
 }
 
 #[derive(Clone, Copy)]
@@ -112,73 +119,56 @@ pub(crate) struct Last {
     pub(crate) rule: Rule,
     pub(crate) redex: Value,
     pub(crate) result: Value,
+    /// Those around the redex, as a list.
     pub(crate) binders: Value,
-    /// The source rule that accepted an argument, as a term, and the argument.
-    pub(crate) fired: [Value; 2],
+    pub(crate) attempt: Option<Attempt>,
+    /// The source of the function, if it entered a call.
+    pub(crate) function: Option<Node>,
     pub(crate) failed: bool,
 }
 
-#[derive(Clone)]
-pub(crate) struct Rewriter {
-    pub(crate) script: Script,
-    pub(crate) root: Option<Node>,
-    pub(crate) control: Control,
-    pub(crate) frames: Vec<Frame>,
-    pub(crate) last: Option<Last>,
-    pub(crate) returned_into: Option<usize>,
-    /// The source of each global. What is a redex depends on what is defined, so rewriting converts it when used.
-    pub(crate) definitions: Rc<FxHashMap<Symbol, Node>>,
-    pub(crate) converted: FxHashMap<Symbol, Value>,
-    pub(crate) reach: Reach,
-    /// The user chose the redex, so the next may be anywhere.
-    pub(crate) chosen: bool,
-    /// The locations that forcing the result whole has entered.
-    pub(crate) entered: Option<FxHashSet<u64>>,
+impl Roots for Redex {
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        match self {
+            Redex::Term(term) | Redex::Ready(term) | Redex::Call(term) => collector.keep(term),
+            Redex::Update { thunk, value } => collector.keep_all([thunk, value]),
+        }
+    }
 }
 
-impl Rewriter {
-    pub(crate) fn new(script: Script, state: &mut State) -> Rewriter {
-        let mut machine = Rewriter {
-            reach: Reach::of(&script),
-            script,
-            root: None,
-            control: Control::Said(None),
-            frames: Vec::new(),
-            last: None,
-            returned_into: None,
-            definitions: Rc::default(),
-            converted: FxHashMap::default(),
-            chosen: false,
-            entered: None,
-        };
+impl Roots for Last {
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        collector.keep_all([&mut self.redex, &mut self.result, &mut self.binders]);
+        collector.keep_all(self.attempt.iter_mut().flat_map(|it| [&mut it.binder, &mut it.argument]));
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Rewriter<O: Order> {
+    pub(crate) script: Script,
+    root: Option<Node>,
+    pub(crate) cek: Cek<Redex, O::Frame, Last>,
+    pub(crate) order: O,
+}
+
+impl<O: Order> Rewriter<O> {
+    pub(crate) fn new(script: Script, state: &mut State) -> Self {
+        let mut machine = Rewriter { script, root: None, cek: Cek::idle(), order: O::default() };
         for (&name, &rules) in &machine.script.program.clone().operations {
             machine.define(state, name, rules);
         }
         machine
     }
 
-    pub(crate) fn setting(&self, state: &State) -> Setting<'_> {
-        Setting::of(&self.script, state)
-    }
-
-    /// A definition evaluates nothing; by need its term is a thunk.
-    pub(crate) fn define(&mut self, state: &mut State, name: Symbol, source: Node) {
-        let mut term = self.setting(state).convert(&mut state.heap, source);
-        if state.settings.strategy == Strategy::Need && !state.heap.has(term, node::DATA) {
-            let cell = state.store.allocate(term, Purpose::Thunk(Thunk::Suspended), state.steps);
-            term = state.heap.location(node::THUNK, cell);
-        }
-        self.script.define(name, term, state.steps);
-        Rc::make_mut(&mut self.definitions).insert(name, source);
-        self.converted.clear();
-    }
-
-    pub(crate) fn start(&mut self, state: &mut State, term: Value) {
-        if self.setting(state).rewrites() { self.search(state, term) } else { self.start_lazily(state, term) }
+    /// A definition evaluates nothing.
+    fn define(&mut self, state: &mut State, name: Symbol, source: Node) {
+        let term = self.script.setting(state).convert(&mut state.heap, source);
+        let held = O::define(self, state, name, source, term);
+        self.script.define(name, held, state.steps);
     }
 
     /// Starts on the term at `root`, after making the definitions in it.
-    pub(crate) fn start_phrase(&mut self, state: &mut State, root: Node) {
+    fn start_phrase(&mut self, state: &mut State, root: Node) {
         let program = self.script.program.clone();
         self.root = Some(root);
         for node in program.subtree(root) {
@@ -194,20 +184,50 @@ impl Rewriter {
         {
             rest = rule.body;
         }
-        let term = self.setting(state).convert(&mut state.heap, rest);
+        let term = self.script.setting(state).convert(&mut state.heap, rest);
         match program[rest] {
-            _ if self.script.is_silent(root) => self.control = Control::Said(None),
-            Term::Define(..) => self.control = Control::Done(term),
-            _ => self.start(state, term),
+            _ if self.script.is_silent(root) => self.cek.control = Control::Idle,
+            Term::Define(..) => self.cek.control = Control::Done(term),
+            _ => O::start(self, state, term),
         }
     }
 
-    pub(crate) fn binders(&self) -> Value {
-        self.frames.last().map_or(Value::NONE, |frame| frame.binders)
+    /// The rules and constraints around what lies inside `depth` frames, innermost first, as a list.
+    #[inline]
+    pub(crate) fn binders_at(&self, depth: usize) -> Value {
+        match self.cek.frames[..depth].last().map(|&frame| O::context(frame)) {
+            Some(Context::Part { binders, .. }) => binders,
+            _ => Value::NONE,
+        }
+    }
+
+    /// The source of a term, or else of its phrase.
+    pub(crate) fn span_of(&self, state: &State, term: Value) -> Span {
+        let term = if let Top::Thunk(cell) = state.heap.top(term) { state.store[cell].value } else { term };
+        state.heap.site(term).or(self.root).map(|node| self.script.program.span(node)).unwrap_or_default()
+    }
+
+    /// The substitution of the last step.
+    pub(crate) fn last_bindings(&self, state: &State) -> Vec<(&str, Value)> {
+        let (setting, heap) = (self.script.setting(state), &state.heap);
+        if let Some(Attempt { binder, argument, verdict: Verdict::Accepts | Verdict::Matches }) =
+            self.cek.last.and_then(|last| last.attempt)
+            && let Some(rule) = setting.source_rule(heap, binder).filter(|rule| rule.binds())
+            && let Match::Solved(bindings) =
+                setting.solve(heap, Some(&state.store), heap.binder(binder).pattern, argument)
+        {
+            return rule
+                .variables
+                .iter()
+                .zip(bindings)
+                .map(|(&it, bound)| (setting.program.name_of(it), bound.term))
+                .collect();
+        }
+        Vec::new()
     }
 }
 
-impl Rules for Rewriter {
+impl<O: Order> Rules for Rewriter<O> {
     fn inspect(&self) -> &dyn Printed {
         self
     }
@@ -227,41 +247,34 @@ impl Rules for Rewriter {
     fn begin(&mut self, state: &mut State, phrase: usize) {
         match self.script.task(state, phrase) {
             Task::Evaluate(root) => self.start_phrase(state, root),
-            Task::Say(line) => {
-                self.converted.clear();
-                self.control = Control::Said(line);
-            }
+            Task::Say(line) => self.cek.control = line.map_or(Control::Idle, Control::Said),
         }
     }
 
+    #[inline]
     fn is_done(&self) -> bool {
-        matches!(self.control, Control::Done(_) | Control::Said(_))
+        self.cek.redex().is_none()
     }
 
+    #[inline]
     fn fire(&mut self, state: &mut State, host: &mut dyn Host) -> Result<u8, Halt> {
-        let returned_into = self.returned_into.take();
-        let last = if self.setting(state).rewrites() { Ok(self.rewrite(state)) } else { self.evaluate(state, host) };
-        let last = last.inspect_err(|_| self.returned_into = returned_into)?;
-        self.last = Some(last);
+        let Some(redex) = self.cek.redex() else { unreachable!("a phrase that is done takes no step") };
+        let last = O::step(self, state, host, redex)?;
+        self.cek.last = Some(last);
         Ok(last.rule as u8)
     }
 
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
-        let (value, detail) = match self.control {
+        let blame = match self.cek.control {
             Control::Done(term) => {
-                let failed =
-                    state.heap.has(term, DEAD) || state.heap.is(term, Op::Failed) || state.heap.is(term, Op::Delay);
-                let view = self.view(state);
-                (view.result(term), failed.then(|| self.view(state).blame(rules::constraint(&state.heap, term))))
+                let has_failed =
+                    state.heap.has(term, DEAD) || matches!(state.heap.op(term), Some(Op::Failed | Op::Constraint));
+                has_failed.then(|| self.blame(state, state.heap.failed_constraint(term)))
             }
-            Control::Said(line) => (line?.into(), None),
-            Control::Term(_) | Control::Return(_) => return None,
+            Control::Said(_) => None,
+            Control::Redex(_) | Control::Idle => return None,
         };
-        Some(Conclusion {
-            outcome: if detail.is_some() { Outcome::Failure } else { Outcome::Value },
-            value: Some(value),
-            detail,
-        })
+        Some(Conclusion::of(Inspect::result(self, state), blame))
     }
 
     fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
@@ -269,53 +282,43 @@ impl Rules for Rewriter {
     }
 
     fn abandon(&mut self, state: &mut State) {
-        for frame in std::mem::take(&mut self.frames).iter().filter(|frame| frame.wait == Wait::Update) {
-            let cell = state.heap.cell(frame.term);
-            state.store[cell].purpose = Purpose::Thunk(Thunk::Suspended);
-        }
-        (self.control, self.entered, self.chosen) = (Control::Said(None), None, false);
+        O::abandon(self, state);
+        self.cek.abandon();
     }
 
     fn roots(&mut self, collector: &mut Collector<'_>) {
         self.script.roots(collector);
-        if let Control::Term(term) | Control::Return(term) | Control::Done(term) = &mut self.control {
-            collector.keep(term);
-        }
-        if let Some(Last { redex, result, binders, fired: [rule, argument], .. }) = &mut self.last {
-            [redex, result, binders, rule, argument].into_iter().for_each(|value| collector.keep(value));
-        }
-        let held = self.frames.iter_mut().flat_map(|frame| [&mut frame.term, &mut frame.binders]);
-        held.chain(self.converted.values_mut()).for_each(|value| collector.keep(value));
+        self.cek.roots(collector);
+        self.order.roots(collector);
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.frames[..]) + 3 * size_of_val(&self.script.globals[..])
+        self.cek.frames.bytes() + self.script.bytes()
     }
 
     fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
-        let warnings = self.script.extend(state, source)?;
-        self.reach = Reach::of(&self.script);
-        Ok(warnings)
+        self.script.extend(state, source)
     }
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
-        let bound: Vec<(Symbol, Value)> =
-            self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0).collect();
-        let names: Vec<&str> = bound.iter().map(|&(name, _)| &self.script.program.symbols[name]).collect();
+        let closed = self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
+        let (names, bindings): (Vec<&str>, Vec<Bound>) =
+            closed.map(|(name, term)| (name, Bound { term, under: 0 })).unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
-        let rule = script.program[rule].node;
-        let mut copy = Rewriter { reach: Reach::of(&script), script, root: Some(rule), last: None, ..self.clone() };
+        let root = script.program[rule].node;
+        let mut copy = Rewriter { script, root: Some(root), ..self.clone() };
         copy.abandon(state);
-        let (setting, bindings) = (copy.setting(state), bound.iter().map(|&(_, term)| (term, 0)).collect::<Vec<_>>());
-        let rule = setting.convert(&mut state.heap, rule);
-        let body = state.heap.part(rule, 1);
+        copy.cek.last = None;
+        let setting = copy.script.setting(state);
+        let rule = setting.convert(&mut state.heap, root);
+        let body = state.heap.binder(rule).body;
         let term = setting.substitute(&mut state.heap, body, &bindings);
-        copy.start(state, term);
+        O::start(&mut copy, state, term);
         Ok(Box::new(copy))
     }
 
     fn choose(&mut self, state: &mut State, index: usize) -> bool {
-        self.setting(state).rewrites() && self.focus_on(state, index)
+        O::choose(self, state, index)
     }
 }

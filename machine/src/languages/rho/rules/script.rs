@@ -2,7 +2,6 @@
 
 use super::admit;
 use crate::{
-    api::view::Binding,
     engine::{
         inspect::{Origin, VariableList, VariableView},
         registration::Reading,
@@ -15,19 +14,19 @@ use crate::{
             program::{Form, Node, Notation, Phrase, Program, RuleId, Term, UNIT},
             scope,
         },
+        terms::setting::Setting,
         types::{self, Typing},
         values::pattern::Matcher,
     },
     runtime::{
         collector::Collector,
         heap::Value,
-        settings::Failure,
+        settings::{Failure, Settings},
         state::{Halt, State},
         store::{Cell, Purpose},
     },
     text::{
         diagnostic::{Cause, Diagnostic, Parsed},
-        marked::Text,
         source::Source,
         symbol::Symbol,
         tree::Tree,
@@ -216,6 +215,12 @@ impl Script {
         })
     }
 
+    #[inline]
+    pub(crate) fn setting(&self, state: &State) -> Setting<'_> {
+        let Settings { strategy, failure, .. } = state.settings;
+        Setting { program: &self.program, globals: &self.globals, strategy, failure }
+    }
+
     /// The memory that the globals take.
     pub(crate) fn bytes(&self) -> usize {
         size_of_val(&self.globals[..]) + size_of_val(&self.defined_at[..])
@@ -246,21 +251,5 @@ impl Script {
     pub(crate) fn tried(&self, rule: RuleId, verdict: Verdict) -> Tried {
         let rule = &self.program[rule];
         Tried { rule: rule.id.0, written: (rule.form == Form::Written).then(|| self.program.span(rule.node)), verdict }
-    }
-
-    pub(crate) fn global_bindings(
-        &self,
-        wanted: &mut dyn FnMut(&str) -> bool,
-        show: impl Fn(Value) -> Text,
-    ) -> Vec<Binding> {
-        let chosen = self.defined().filter(|&(name, _)| wanted(&self.program.symbols[name]));
-        let binding = |(name, value): (Symbol, Value)| Binding {
-            name: self.program.symbols[name].into(),
-            value: show(value),
-            type_name: self.typing().and_then(|typing| typing.of_global(&self.program, name)),
-            global: true,
-            origin: Origin::At(self.defined_at[name.0 as usize]),
-        };
-        chosen.map(binding).collect()
     }
 }

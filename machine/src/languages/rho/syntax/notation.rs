@@ -200,7 +200,7 @@ fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::P
     const PART: Element = Inner(LOOSEST);
     const CALL: [Element; 4] = [Left(ATOM), Word("("), Each(LOOSEST, ", "), Word(")")];
     match shape {
-        Shape::App(mut head, last) => {
+        Shape::App(mut head, last) | Shape::FailedGuard { rule: mut head, argument: last } => {
             let mut parts = SmallVec::<[_; 4]>::from_iter([last]);
             let top = loop {
                 match terms.shape(head) {
@@ -211,7 +211,7 @@ fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::P
                     top => break top,
                 }
             };
-            if matches!(top, Shape::Variable(..)) && matches!(terms.shape(last), Shape::Const("()")) {
+            if matches!(top, Shape::Variable(..) | Shape::Hole) && matches!(terms.shape(last), Shape::Const("()")) {
                 return paper(top);
             }
             parts.push(head);

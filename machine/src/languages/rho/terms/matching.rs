@@ -1,14 +1,21 @@
 //! Syntactic matching (Definition 3.3), and when a constraint can never match.
 
 use super::{
-    node::{DEAD, Op, SOLID, Setting, Terms, Top},
-    substitute::{Bound, mentions},
+    node::{DEAD, Mention, NEVER_FAILS, Op, Terms, Top, mentions},
+    setting::Setting,
 };
 use crate::runtime::{
     heap::{Heap, Value},
     settings::{Failure, Strategy},
     store::{Purpose, Store, Thunk},
 };
+
+/// What a match gives a variable: a subterm, and the binders of the pattern that it was found under.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bound {
+    pub(crate) term: Value,
+    pub(crate) under: u32,
+}
 
 pub(crate) enum Match {
     Solved(Vec<Bound>),
@@ -25,20 +32,16 @@ enum Equation {
     Same(Value, Value),
 }
 
-pub(crate) fn is_forced(store: &Store, heap: &Heap, thunk: Value) -> bool {
-    store[heap.cell(thunk)].purpose == Purpose::Thunk(Thunk::Forced)
-}
-
 impl Setting<'_> {
     /// What a pattern sees of a term: a forced thunk's value and, by name, a global's definition.
     fn seen(self, heap: &Heap, store: Option<&Store>, mut term: Value) -> Result<Value, Value> {
         for _ in 0..64 {
             term = match (heap.top(term), store) {
-                (Top::Thunk, Some(store)) if is_forced(store, heap, term) => store[heap.cell(term)].value,
-                (Top::Thunk, _) => return Err(term),
-                (Top::Node(Op::Global), _) if self.strategy == Strategy::Name => {
-                    self.script.global(heap.name(term)).unwrap_or(term)
+                (Top::Thunk(cell), Some(store)) if store[cell].purpose == Purpose::Thunk(Thunk::Forced) => {
+                    store[cell].value
                 }
+                (Top::Thunk(_), _) => return Err(term),
+                (Top::Global(name), _) if self.strategy == Strategy::Name => self.global(name).unwrap_or(term),
                 _ => break,
             };
         }
@@ -58,8 +61,8 @@ impl Setting<'_> {
                 Equation::Same(left, right) if left == right => continue,
                 Equation::Same(left, right) => {
                     let (left, right) = (self.seen(heap, store, left)?, self.seen(heap, store, right)?);
-                    match heap.top(left) {
-                        Top::Node(op @ (Op::App | Op::Struct)) if !self.rewrites() && heap.is(right, op) => {
+                    match heap.op(left) {
+                        Some(op @ (Op::App | Op::Struct)) if !self.rewrites() && heap.is(right, op) => {
                             pending.extend(
                                 [1, 0].map(|index| Equation::Same(heap.part(left, index), heap.part(right, index))),
                             );
@@ -70,15 +73,20 @@ impl Setting<'_> {
                     continue;
                 }
             };
-            if let Top::Variable(depth, slot) = heap.top(pattern)
+            if let Top::Variable { depth, slot } = heap.top(pattern)
                 && depth == under
             {
-                let escapes =
-                    under > 0 && mentions(heap, term, 1 << 20, |found| found.is_ok_and(|(depth, _)| depth < under));
-                bindings.resize(bindings.len().max(slot as usize + 1), (Value::NONE, 0));
+                let escapes = under > 0
+                    && mentions(
+                        heap,
+                        term,
+                        1 << 20,
+                        |it| matches!(it, Mention::Variable { depth, .. } if depth < under),
+                    );
+                bindings.resize(bindings.len().max(slot as usize + 1), Bound::default());
                 match bindings[slot as usize] {
-                    (Value::NONE, _) if !escapes => bindings[slot as usize] = (term, under),
-                    (earlier, there) if !escapes && (there == under || heap.loose(term) == 0) => {
+                    Bound { term: Value::NONE, .. } if !escapes => bindings[slot as usize] = Bound { term, under },
+                    Bound { term: earlier, under: there } if !escapes && (there == under || heap.loose(term) == 0) => {
                         next = Some(Equation::Same(earlier, term))
                     }
                     _ => return Ok(Match::Clash(pattern, term)),
@@ -86,21 +94,24 @@ impl Setting<'_> {
                 continue;
             }
             let term = self.seen(heap, store, term)?;
-            let (parts, found) = (heap.parts(pattern), heap.parts(term));
-            match (heap.top(pattern), heap.top(term), store) {
-                (Top::Node(Op::Ref), Top::Location, Some(store)) => {
-                    next = Some(Equation::Match(parts[0], store[heap.cell(term)].value, under))
+            match (heap.op(pattern), heap.op(term)) {
+                (Some(Op::Ref), None)
+                    if let (Top::Ref { content }, Top::Location(cell), Some(store)) =
+                        (heap.top(pattern), heap.top(term), store) =>
+                {
+                    next = Some(Equation::Match(content, store[cell].value, under))
                 }
-                (Top::Node(op), Top::Node(other), _) if op == other || (op, other) == (Op::Delay, Op::Failed) => {
+                (Some(op), Some(other)) if op == other || (op, other) == (Op::Constraint, Op::Failed) => {
+                    let (parts, found) = (heap.parts(pattern), heap.parts(term));
                     // (Rule) and (Delay) ask for the same pattern on both sides.
-                    if op.binds() && !heap.equal(parts[0], found[0]) {
+                    if op.binds() && !heap.equal(heap.binder(pattern).pattern, heap.binder(term).pattern) {
                         return Ok(Match::Clash(pattern, term));
                     }
                     let inside = (usize::from(op.binds())..parts.len()).rev();
                     let under = |index| under + u32::from(op.binds() && index == parts.len() - 1);
                     pending.extend(inside.map(|index| Equation::Match(parts[index], found[index], under(index))));
                 }
-                (Top::Constant | Top::Variable(..), ..) if heap.equal(pattern, term) => {}
+                (None, _) if heap.equal(pattern, term) => {}
                 _ => return Ok(Match::Clash(pattern, term)),
             }
         }
@@ -115,24 +126,26 @@ impl Setting<'_> {
     /// Looks for a clash between parts that will stay as they are, in `fuel` nodes at most.
     fn clashes(self, heap: &Heap, pattern: Value, term: Value, fuel: &mut u32) -> bool {
         *fuel = fuel.saturating_sub(1);
-        if *fuel == 0 || matches!(heap.top(pattern), Top::Variable(..) | Top::Node(Op::Delay)) {
-            return false;
-        }
-        let (parts, found) = (heap.parts(pattern), heap.parts(term));
-        let mut inside =
-            |op| !heap.is(pattern, op) || (0..2).any(|index| self.clashes(heap, parts[index], found[index], fuel));
-        match heap.top(term) {
+        let is_out_of_fuel = *fuel == 0;
+        let mut clash = |pattern, term| self.clashes(heap, pattern, term, fuel);
+        match (heap.top(pattern), heap.top(term)) {
+            _ if is_out_of_fuel => false,
+            (Top::Variable { .. } | Top::Constraint { .. }, _) => false,
             _ if heap.has(term, DEAD) => !heap.is(pattern, Op::App),
-            Top::Constant => !heap.equal(pattern, term),
-            Top::Node(Op::App) if heap.has(term, SOLID) => inside(Op::App),
-            Top::Node(op @ (Op::Rule | Op::Choice)) => !heap.is(pattern, op),
-            // The clean machine may yet drop one half, and leave the other.
-            Top::Node(Op::Struct) => {
-                inside(Op::Struct)
-                    && (self.failure != Failure::Clean
-                        || (0..2).all(|half| {
-                            heap.has(found[half], SOLID) || self.clashes(heap, pattern, found[1 - half], fuel)
-                        }))
+            (_, Top::Constant) => !heap.equal(pattern, term),
+            (_, Top::App { .. }) if !heap.is_algebraic(term) => false,
+            (Top::App { function: a, argument: b }, Top::App { function, argument }) => {
+                clash(a, function) || clash(b, argument)
+            }
+            (_, Top::App { .. } | Top::Rule { .. } | Top::Choice { .. }) => heap.op(pattern) != heap.op(term),
+            (wanted, Top::Struct { left, right }) => {
+                let as_it_is = match wanted {
+                    Top::Struct { left: a, right: b } => clash(a, left) || clash(b, right),
+                    _ => true,
+                };
+                // The clean machine may yet drop one half, and leave the other.
+                let mut without = |dropped, kept| heap.has(dropped, NEVER_FAILS) || clash(pattern, kept);
+                as_it_is && (self.failure != Failure::Clean || without(left, right) && without(right, left))
             }
             _ => false,
         }
@@ -146,11 +159,11 @@ impl Setting<'_> {
         failure: Value,
         [caught, handler]: [Value; 2],
     ) -> Match {
-        let caught = heap.part(caught, 0);
-        if matches!(heap.top(caught), Top::Variable(..)) || heap.equal(caught, heap.part(failure, 0)) {
-            self.solve(heap, store, heap.part(handler, 0), heap.part(failure, 1))
+        let [caught, handled, failed] = [caught, handler, failure].map(|it| heap.binder(it).pattern);
+        if matches!(heap.top(caught), Top::Variable { .. }) || heap.equal(caught, failed) {
+            self.solve(heap, store, handled, heap.argument(failure))
         } else {
-            Match::Clash(caught, heap.part(failure, 0))
+            Match::Clash(caught, failed)
         }
     }
 }

@@ -2,311 +2,261 @@
 
 use super::{
     matching::Match,
-    node::{DEAD, NAMED, Op, Setting, Terms, Top},
-    substitute::mentions,
+    node::{self, DEAD, Mention, NAMED, Op, Terms, Top},
+    setting::Setting,
 };
 use crate::{
     languages::rho::{
-        rules::rewriter::{Control, Frame, Rewriter, Wait},
         syntax::{
             notation::Shapes,
-            program::{Form, Node, Notation, Rule},
+            program::{Form, Notation},
             shape::Shape,
         },
+        values::data::{self, Object},
     },
     runtime::{heap::Value, state::State},
-    text::{
-        diagnostic::Diagnostic,
-        layout::{self, Style},
-        marked::Text,
-        source::Span,
-        symbol::Symbol,
-    },
+    text::{layer::VariableKey, tree::Tree},
 };
 use std::cell::RefCell;
 
-/// An index into the view's binders; 0 is outside all of them.
-type Scope = u32;
+/// A search for a capture gives up after this many nodes, and renames.
+const MOST_SEARCHED: usize = 20_000;
+/// A variable that is bound further out than this has no name.
+const MOST_BINDERS: u32 = 500;
+
+/// The binders that a walk is inside, as an index into those it has entered. The default is outside all of them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scope(u32);
 
 #[derive(Clone, Copy)]
-pub(crate) enum Part {
+pub(crate) enum TermPart {
     Term(Value, Scope),
     /// The marked term, without its mark.
     Plain(Value, Scope),
-    /// The frame at this index with all that is inside it; past the last frame, the control.
-    From(usize, Scope),
-    /// The frame at this index, whose rule fires next, around the control's value.
-    Ready(usize),
-    Alone(usize, Scope),
-    Hole,
 }
 
-impl Part {
-    pub(crate) fn closed(term: Value) -> Part {
-        Part::Term(term, 0)
+impl TermPart {
+    pub(crate) fn closed(term: Value) -> TermPart {
+        TermPart::Term(term, Scope::default())
     }
 }
 
-struct Binder {
+#[derive(Clone, Default)]
+struct Entered {
     names: Vec<String>,
     outer: Scope,
     level: u32,
 }
 
-pub(crate) struct View<'a> {
+#[derive(Clone)]
+pub(crate) struct NamedTerms<'a> {
     setting: Setting<'a>,
-    state: &'a State,
-    frames: &'a [Frame],
-    control: Control,
-    binders: RefCell<Vec<Binder>>,
+    pub(crate) state: &'a State,
+    entered: RefCell<Vec<Entered>>,
+    /// The subterm to mark.
     clash: Value,
-    /// Variables are named by their binders' depth, so that terms equal up to renaming read the same.
-    pub(crate) nameless: bool,
 }
 
-impl Rewriter {
-    pub(crate) fn view<'a>(&'a self, state: &'a State) -> View<'a> {
-        let binders = RefCell::new(vec![Binder { names: Vec::new(), outer: 0, level: 0 }]);
-        let (setting, clash) = (self.setting(state), Value::NONE);
-        View { setting, state, frames: &self.frames, control: self.control, binders, clash, nameless: false }
-    }
-
-    /// The source of a term, or else of its phrase.
-    pub(crate) fn span_of(&self, state: &State, term: Value) -> Span {
-        let term = if state.heap.top(term) == Top::Thunk { state.store[state.heap.cell(term)].value } else { term };
-        state.heap.site(term).or(self.root).map(|node| self.script.program.span(node)).unwrap_or_default()
-    }
+/// A constraint that does not match.
+pub(crate) struct Mismatch<'a> {
+    /// Each with its part of the clash marked.
+    pub(crate) pattern: Tree<'a>,
+    pub(crate) argument: Tree<'a>,
+    /// Those two parts.
+    pub(crate) wanted: Tree<'a>,
+    pub(crate) found: Tree<'a>,
 }
 
-impl View<'_> {
-    pub(crate) fn folded(&self, part: Part, width: usize) -> Text {
-        layout::print(self, part, Style::folded(width))
-    }
-
-    pub(crate) fn result(&self, term: Value) -> String {
-        layout::print(self, Part::closed(term), Style::WHOLE).text
-    }
-
-    /// The scope inside the first `count` of a list of binders.
-    pub(crate) fn scope_of(&self, binders: Value, count: u32) -> Scope {
-        let heap = &self.state.heap;
-        let list = std::iter::successors(Some(binders), |&list| (list != Value::NONE).then(|| heap.field(list, 1)));
-        let around: Vec<Value> = list
-            .take_while(|&list| list != Value::NONE)
-            .take(count.min(500) as usize)
-            .map(|list| heap.field(list, 0))
-            .collect();
-        around.into_iter().rev().fold(0, |outer, binder| self.enter(binder, outer))
+impl<'a> NamedTerms<'a> {
+    pub(crate) fn new(setting: Setting<'a>, state: &'a State) -> Self {
+        NamedTerms { setting, state, entered: RefCell::new(vec![Entered::default()]), clash: Value::NONE }
     }
 
     /// A term that stands under a list of binders.
-    pub(crate) fn under(&self, term: Value, binders: Value) -> Part {
-        Part::Term(term, self.scope_of(binders, self.state.heap.loose(term)))
+    pub(crate) fn tree(self, term: Value, binders: Value) -> Tree<'a> {
+        let scope = self.scope_for(term, binders);
+        Tree::new(self, TermPart::Term(term, scope))
     }
 
-    fn source_rule(&self, binder: Value) -> Option<&Rule> {
-        self.state.heap.site(binder).and_then(|site| self.setting.script.program.rule_at(site))
+    /// The scope inside as many of a list of binders as `term` reaches.
+    pub(crate) fn scope_for(&self, term: Value, binders: Value) -> Scope {
+        let heap = &self.state.heap;
+        let around: Vec<Value> = heap.list(binders).take(heap.loose(term).min(MOST_BINDERS) as usize).collect();
+        around.into_iter().rev().fold(Scope::default(), |outer, binder| self.enter(binder, outer))
     }
 
     fn enter(&self, binder: Value, outer: Scope) -> Scope {
-        let (heap, program) = (&self.state.heap, &*self.setting.script.program);
-        let (mut binders, body) = (self.binders.borrow_mut(), heap.parts(binder).last().copied().unwrap_or(binder));
-        let mut names: Vec<String> = match self.source_rule(binder) {
+        let (heap, program) = (&self.state.heap, self.setting.program);
+        let (mut entered, body) = (self.entered.borrow_mut(), heap.binder(binder).body);
+        let mut names: Vec<String> = match self.setting.source_rule(heap, binder) {
             Some(rule) => rule.variables.iter().map(|&variable| program.name_of(variable).into()).collect(),
             None => vec!["X".into()],
         };
         let around = || {
-            std::iter::successors(Some(&binders[outer as usize]), |it| Some(&binders[it.outer as usize]))
+            std::iter::successors(Some(&entered[outer.0 as usize]), |it| Some(&entered[it.outer.0 as usize]))
                 .take_while(|it| it.level > 0)
         };
         let captures = |name: &str| {
+            let is_called_so = |mention| match mention {
+                Mention::Variable { depth: 0, .. } => false,
+                Mention::Variable { depth, slot } => around()
+                    .nth(depth as usize - 1)
+                    .and_then(|it| it.names.get(slot as usize))
+                    .is_some_and(|it| it == name),
+                Mention::Global(global) => program.symbols[global] == *name,
+            };
             let may = heap.has(body, NAMED)
                 || around().take(heap.loose(binder) as usize).any(|it| it.names.iter().any(|known| known == name));
-            may && mentions(heap, body, 20_000, |found| match found {
-                Ok((depth, slot)) => {
-                    depth > 0
-                        && around()
-                            .nth(depth as usize - 1)
-                            .and_then(|it| it.names.get(slot as usize))
-                            .is_some_and(|it| it == name)
-                }
-                Err(global) => program.symbols[heap.name(global)] == *name,
-            })
+            may && node::mentions(heap, body, MOST_SEARCHED, is_called_so)
         };
-        let level = binders[outer as usize].level + 1;
+        let level = entered[outer.0 as usize].level + 1;
         for slot in 0..names.len() {
-            if self.nameless {
-                names[slot] = format!("?{level}.{slot}");
-            } else if captures(&names[slot]) {
+            if captures(&names[slot]) {
                 let primed = format!("{}'", names[slot]);
                 let is_free = !names.contains(&primed) && !captures(&primed);
                 names[slot] = if is_free { primed } else { format!("{primed}{level}'{slot}") };
             }
         }
-        binders.push(Binder { names, outer, level });
-        binders.len() as Scope - 1
+        entered.push(Entered { names, outer, level });
+        Scope(entered.len() as u32 - 1)
     }
 
-    fn variable(&self, scope: Scope, depth: u32, slot: u32) -> String {
-        let binders = self.binders.borrow();
-        let binder = (0..depth).fold(scope, |scope, _| binders[scope as usize].outer);
-        binders[binder as usize].names.get(slot as usize).cloned().unwrap_or_else(|| format!("V{depth}'{slot}"))
+    fn variable<P>(&self, scope: Scope, depth: u32, slot: u32) -> Shape<'a, P> {
+        let entered = self.entered.borrow();
+        let Scope(binder) = (0..depth).fold(scope, |scope, _| entered[scope.0 as usize].outer);
+        let name = entered[binder as usize].names.get(slot as usize).cloned();
+        let key = name.is_some().then_some(VariableKey { binder, variable: slot });
+        Shape::Variable(name.unwrap_or_else(|| format!("V{depth}'{slot}")).into(), key)
     }
 
-    /// The shape of `term`, in which `hole` may replace the part with some index.
-    fn node(&self, term: Value, scope: Scope, hole: impl Fn(usize, Scope) -> Option<Part>) -> Shape<'_, Part> {
-        let (heap, program) = (&self.state.heap, &*self.setting.script.program);
-        let op = match heap.top(term) {
-            Top::Node(op) => op,
-            Top::Variable(depth, slot) => return Shape::Variable(self.variable(scope, depth, slot).into(), None),
-            Top::Constant if heap.header(term).len() == 0 => {
-                return Shape::Const(&program.symbols[Symbol(heap.header(term).tag())]);
+    /// The shape of a part, among the parts `P` of a larger term.
+    pub(crate) fn shape_in<P: From<TermPart>>(&self, part: TermPart) -> Shape<'a, P> {
+        match part {
+            TermPart::Term(term, scope) if self.clash == term => Shape::Clash(TermPart::Plain(term, scope).into()),
+            TermPart::Term(term, scope) | TermPart::Plain(term, scope) => self.around(term, scope, |_, _| None),
+        }
+    }
+
+    /// The shape of `term`, in which `hole` may replace the part with some index. For the handler of a `try`, it
+    /// replaces that rule's body.
+    pub(crate) fn around<P: From<TermPart>>(
+        &self,
+        term: Value,
+        scope: Scope,
+        hole: impl Fn(u8, Scope) -> Option<P>,
+    ) -> Shape<'a, P> {
+        let (heap, program) = (&self.state.heap, self.setting.program);
+        let under = |term, scope| P::from(TermPart::Term(term, scope));
+        let part_under = |index, term, scope| hole(index, scope).unwrap_or_else(|| under(term, scope));
+        let part = |index, term| part_under(index, term, scope);
+        match heap.top(term) {
+            Top::Variable { depth, slot } => self.variable(scope, depth, slot),
+            Top::Constant => match data::decode(heap, term) {
+                Object::Constructor { name, .. } => Shape::Const(&program.symbols[name]),
+                _ => Shape::Numeral(heap.wide(term)),
+            },
+            Top::Location(cell) => {
+                Shape::Location(self.state.store[cell].number, TermPart::closed(self.state.store[cell].value).into())
             }
-            Top::Constant => return Shape::Numeral(heap.wide(term)),
-            top => {
-                let cell = &self.state.store[heap.cell(term)];
-                return if top == Top::Thunk { Shape::Thunk } else { Shape::Location }(
-                    cell.number,
-                    Part::closed(cell.value),
-                );
+            Top::Thunk(cell) => {
+                Shape::Thunk(self.state.store[cell].number, TermPart::closed(self.state.store[cell].value).into())
             }
-        };
-        let parts = heap.parts(term);
-        let inside = if op.binds() { self.enter(term, scope) } else { scope };
-        let part = |index: usize| {
-            let scope = if index == 0 || index == parts.len() - 1 { inside } else { scope };
-            hole(index, scope).unwrap_or(Part::Term(parts[index], scope))
-        };
-        match op {
-            Op::App => match (heap.is(parts[0], Op::Rule), self.source_rule(parts[0]).map(|rule| rule.form), part(0)) {
-                (true, Some(form @ (Form::Let | Form::Shared | Form::Sequence)), Part::Term(..)) => {
-                    let inside = self.enter(parts[0], scope);
-                    let [pattern, body] = [0, 1].map(|index| Part::Term(heap.part(parts[0], index), inside));
-                    if form == Form::Sequence {
-                        Shape::Sequence(part(1), body)
-                    } else {
-                        Shape::Let { pattern, argument: part(1), body }
+            Top::Global(name) => Shape::free(&program.symbols[name]),
+            Top::App { function, argument } => {
+                match (heap.top(function), self.setting.source_rule(heap, function).map(|rule| rule.form)) {
+                    (Top::Rule { pattern, body }, Some(form @ (Form::Let | Form::Shared | Form::Sequence)))
+                        if hole(0, scope).is_none() =>
+                    {
+                        let inside = self.enter(function, scope);
+                        let (pattern, argument, body) =
+                            (under(pattern, inside), part(1, argument), under(body, inside));
+                        if form == Form::Sequence {
+                            Shape::Sequence(argument, body)
+                        } else {
+                            Shape::Let { pattern, argument, body }
+                        }
+                    }
+                    _ => Shape::App(part(0, function), part(1, argument)),
+                }
+            }
+            Top::Struct { left, right } => Shape::Struct(part(0, left), part(1, right)),
+            Top::Choice { first, rest } | Top::Else { guarded: first, otherwise: rest } => {
+                Shape::Choice(part(0, first), part(1, rest))
+            }
+            Top::Rule { pattern, body } => {
+                let inside = self.enter(term, scope);
+                let pattern = under(pattern, inside);
+                match (hole(1, inside), heap.top(body)) {
+                    (None, Top::When { condition, then, is_last: true }) => {
+                        Shape::Rule { pattern, guard: Some(under(condition, inside)), body: under(then, inside) }
+                    }
+                    (hole, _) => {
+                        Shape::Rule { pattern, guard: None, body: hole.unwrap_or_else(|| under(body, inside)) }
                     }
                 }
-                (.., function) => Shape::App(function, part(1)),
-            },
-            Op::Struct => Shape::Struct(part(0), part(1)),
-            Op::Choice | Op::Else => Shape::Choice(part(0), part(1)),
-            Op::Rule => match part(1) {
-                Part::Term(body, _) if heap.is(body, Op::WhenLast) => {
-                    let [guard, body] = [0, 1].map(|index| Part::Term(heap.part(body, index), inside));
-                    Shape::Rule { pattern: part(0), guard: Some(guard), body }
-                }
-                body => Shape::Rule { pattern: part(0), guard: None, body },
-            },
-            Op::Delay if !heap.has(term, DEAD) => {
-                Shape::Constraint { pattern: part(0), argument: part(1), body: part(2) }
             }
-            Op::Delay | Op::Failed => Shape::Failure { pattern: part(0), argument: part(1), body: part(2) },
-            Op::When | Op::WhenLast => Shape::When { condition: part(0), then: part(1) },
-            Op::Ref => Shape::Ref(part(0)),
-            Op::Deref => Shape::Deref(part(0)),
-            Op::Assign => Shape::Assign(part(0), part(1)),
-            Op::If => Shape::If { condition: part(0), yes: part(1), no: part(2) },
-            Op::Try => {
-                let [caught, handling] = [1, 2].map(|index| self.enter(parts[index], scope));
-                let handler = match part(2) {
-                    Part::From(index, _) => Part::From(index + 1, handling),
-                    Part::Hole => Part::Hole,
-                    _ => Part::Term(heap.part(parts[2], 1), handling),
-                };
+            Top::Constraint { pattern, argument, body } | Top::Failed { pattern, argument, body } => {
+                let inside = self.enter(term, scope);
+                let (pattern, argument, body) =
+                    (under(pattern, inside), part(1, argument), part_under(2, body, inside));
+                if heap.is(term, Op::Failed) || heap.has(term, DEAD) {
+                    Shape::Failure { pattern, argument, body }
+                } else {
+                    Shape::Constraint { pattern, argument, body }
+                }
+            }
+            Top::When { condition, then, .. } => Shape::When { condition: part(0, condition), then: part(1, then) },
+            Top::Ref { content } => Shape::Ref(part(0, content)),
+            Top::Deref { location } => Shape::Deref(part(0, location)),
+            Top::Assign { location, value } => Shape::Assign(part(0, location), part(1, value)),
+            Top::If { condition, yes, no } => {
+                Shape::If { condition: part(0, condition), yes: part(1, yes), no: part(2, no) }
+            }
+            Top::Try { body, caught, handler } => {
+                let (catching, handling) = (self.enter(caught, scope), self.enter(handler, scope));
                 Shape::Try {
-                    body: part(0),
-                    pattern: Part::Term(heap.part(parts[1], 0), caught),
-                    argument: Part::Term(heap.part(parts[2], 0), handling),
-                    handler,
+                    body: part(0, body),
+                    pattern: under(heap.binder(caught).pattern, catching),
+                    argument: under(heap.binder(handler).pattern, handling),
+                    handler: part_under(2, heap.binder(handler).body, handling),
                 }
             }
-            Op::Modify => Shape::Modify(&program.symbols[heap.name(term)], part(1)),
-            Op::Equal | Op::Unequal => Shape::Equal { left: part(0), right: part(1), negated: op == Op::Unequal },
-            Op::Global => Shape::Variable(program.symbols[heap.name(term)].into(), None),
+            Top::Modify { name, argument } => Shape::Modify(&program.symbols[name], part(1, argument)),
+            Top::Equal { left, right, negated } => Shape::Equal { left: part(0, left), right: part(1, right), negated },
         }
     }
 
-    fn frame(&self, index: usize, scope: Scope, hole: impl Fn(Scope) -> Part) -> Shape<'_, Part> {
-        let Frame { term, wait, .. } = self.frames[index];
-        let (own, is_alone) = (Part::closed(term), matches!(hole(0), Part::Hole));
-        match wait {
-            Wait::Part(at) | Wait::WholePart(at) => {
-                self.node(term, scope, |index, scope| (index == usize::from(at)).then(|| hole(scope)))
-            }
-            Wait::Rest => Shape::Struct(hole(0), own),
-            Wait::Join(_) => Shape::Struct(own, hole(0)),
-            Wait::Otherwise => Shape::Choice(hole(0), own),
-            Wait::Update => Shape::Assign(own, hole(0)),
-            Wait::Retry => Shape::Sequence(hole(0), own),
-            Wait::Guard if is_alone => Shape::When { condition: hole(0), then: own },
-            Wait::Whole | Wait::Keep if is_alone => {
-                Shape::Variable(if wait == Wait::Whole { "force □ whole" } else { "keep □" }.into(), None)
-            }
-            Wait::Guard | Wait::Whole | Wait::Keep => self.shape(hole(0)),
-        }
-    }
-
-    /// The pattern and the argument of a constraint that does not match, and the parts of them that clash.
-    pub(crate) fn mismatch(&mut self, constraint: Value, binders: Value, width: usize) -> Option<[Text; 4]> {
-        let (heap, parts) = (&self.state.heap, self.state.heap.parts(constraint));
-        let Match::Clash(pattern, term) = self.setting.solve(heap, Some(&self.state.store), parts[0], parts[1]) else {
+    /// What clashes in a constraint that stands under a list of binders.
+    pub(crate) fn mismatch(self, constraint: Value, binders: Value) -> Option<Mismatch<'a>> {
+        let heap = &self.state.heap;
+        let (pattern, argument) = (heap.binder(constraint).pattern, heap.argument(constraint));
+        let Match::Clash(wanted, found) = self.setting.solve(heap, Some(&self.state.store), pattern, argument) else {
             return None;
         };
-        let outer = self.scope_of(binders, heap.loose(constraint));
+        let outer = self.scope_for(constraint, binders);
         let inside = self.enter(constraint, outer);
-        let mut show = |whole, marked, scope| {
-            self.clash = marked;
-            [self.folded(Part::Term(whole, scope), width), self.folded(Part::Plain(marked, scope), width)]
-        };
-        let ([pattern, wanted], [argument, found]) = (show(parts[0], pattern, inside), show(parts[1], term, outer));
-        Some([pattern, argument, wanted, found])
-    }
-
-    /// Which pattern met which term, and where.
-    pub(crate) fn blame(mut self, constraint: Value) -> Diagnostic {
-        let program = &*self.setting.script.program;
-        let site = self.state.heap.site(constraint).unwrap_or(Node(0));
-        let span = program.span(program.rule_at(site).map_or(site, |rule| rule.pattern));
-        match self.mismatch(constraint, Value::NONE, 80) {
-            Some([pattern, argument, wanted, found]) => {
-                Diagnostic::error(span, format!("match failure: the pattern `{pattern}` met `{argument}`"))
-                    .label(format!("`{wanted}` does not match `{found}`"))
-            }
-            None => Diagnostic::error(span, "match failure: this pattern matches, but its condition is not `true`"),
-        }
+        let tree = |clash, part| Tree::new(NamedTerms { clash, ..self.clone() }, part);
+        Some(Mismatch {
+            pattern: tree(wanted, TermPart::Term(pattern, inside)),
+            argument: tree(found, TermPart::Term(argument, outer)),
+            wanted: tree(wanted, TermPart::Plain(wanted, inside)),
+            found: tree(found, TermPart::Plain(found, outer)),
+        })
     }
 }
 
-impl Shapes for View<'_> {
-    type Part = Part;
+impl Shapes for NamedTerms<'_> {
+    type Part = TermPart;
 
     fn notation(&self) -> Notation {
-        self.setting.script.program.notation
+        self.setting.program.notation
     }
 
-    fn shape(&self, part: Part) -> Shape<'_, Part> {
-        match (part, self.control) {
-            (Part::Term(term, scope), _) if self.clash == term => Shape::Clash(Part::Plain(term, scope)),
-            (Part::Term(term, scope) | Part::Plain(term, scope), _) => self.node(term, scope, |_, _| None),
-            (Part::From(index, _), Control::Return(_)) if index + 1 == self.frames.len() => {
-                Shape::Redex(Part::Ready(index))
-            }
-            (Part::From(index, scope), _) if index < self.frames.len() => {
-                self.frame(index, scope, |scope| Part::From(index + 1, scope))
-            }
-            (Part::From(_, scope), Control::Term(term)) => Shape::Redex(Part::Term(term, scope)),
-            (Part::From(..), Control::Done(term)) => self.shape(Part::closed(term)),
-            (Part::Ready(index), Control::Return(value)) => self.frame(index, 0, |_| Part::closed(value)),
-            (Part::Alone(index, scope), _) => self.frame(index, scope, |_| Part::Hole),
-            (Part::Hole, _) => Shape::Hole,
-            (_, Control::Said(Some(line))) => Shape::Const(line),
-            _ => Shape::Const(""),
-        }
+    fn shape(&self, part: TermPart) -> Shape<'_, TermPart> {
+        self.shape_in(part)
     }
 
-    fn holds_redex(&self, part: Part) -> bool {
-        matches!(part, Part::From(..))
+    fn address(&self, (TermPart::Term(term, _) | TermPart::Plain(term, _)): TermPart) -> Option<u32> {
+        (self.state.heap.loose(term) == 0).then_some(term.0)
     }
 }

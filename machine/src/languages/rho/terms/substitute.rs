@@ -1,11 +1,12 @@
 //! Substitution without capture (Definition 3.1). Only the paths to the variables concerned are copied.
 
-use super::node::{NAMED, Op, Setting, Terms, Top, variable};
+use super::{
+    matching::Bound,
+    node::{Terms, Top, variable},
+    setting::Setting,
+};
 use crate::runtime::heap::{Heap, Value};
 use rustc_hash::FxHashMap;
-
-/// What a match gives a variable: a subterm, and the binders of the pattern that it was found under.
-pub(crate) type Bound = (Value, u32);
 
 /// After this many nodes, a walk remembers what it has done: the term may share parts, and unfold to a huge tree.
 const FORGETFUL: usize = 1024;
@@ -24,12 +25,15 @@ impl Setting<'_> {
         let (mut tasks, mut done) = (vec![(root, 0, false)], Vec::new());
         let (mut known, mut visits) = (FxHashMap::default(), 0);
         while let Some((term, under, has_parts)) = tasks.pop() {
-            match heap.top(term) {
+            match heap.op(term) {
                 _ if heap.loose(term) <= under => done.push(term),
-                Top::Variable(depth, slot) => done.push(replace(heap, under, depth, slot)),
-                Top::Node(op) if has_parts => {
+                None if let Top::Variable { depth, slot } = heap.top(term) => {
+                    done.push(replace(heap, under, depth, slot))
+                }
+                None => done.push(term),
+                Some(_) if has_parts => {
                     let first = done.len() - heap.parts(term).len();
-                    let rebuilt = self.remake(heap, op, term, &done[first..]);
+                    let rebuilt = self.with_parts(heap, term, &done[first..]);
                     done.truncate(first);
                     done.push(rebuilt);
                     visits += 1;
@@ -37,7 +41,7 @@ impl Setting<'_> {
                         known.insert((term, under), rebuilt);
                     }
                 }
-                Top::Node(op) => match known.get(&(term, under)) {
+                Some(op) => match known.get(&(term, under)) {
                     Some(&rebuilt) => done.push(rebuilt),
                     None => {
                         let parts = heap.parts(term);
@@ -48,58 +52,37 @@ impl Setting<'_> {
                         }));
                     }
                 },
-                Top::Constant | Top::Location | Top::Thunk => done.push(term),
             }
         }
         done[0]
     }
 
     /// The same term, to stand under one more binder.
-    pub(crate) fn under_binder(self, heap: &mut Heap, term: Value) -> Value {
+    fn under_binder(self, heap: &mut Heap, term: Value) -> Value {
         self.map_loose(heap, term, |heap, _, depth, slot| variable(heap, depth + 1, slot))
+    }
+
+    /// The failure of `conditional` on a condition that is no truth value: `[true << condition] yes`.
+    pub(crate) fn failed_if(self, heap: &mut Heap, conditional: Value, condition: Value, yes: Value) -> Value {
+        let yes = self.under_binder(heap, yes);
+        self.like(heap, conditional).failed(self.program.truth(true), condition, yes)
     }
 
     /// σ(body): the body of a binder, with its variables replaced.
     pub(crate) fn substitute(self, heap: &mut Heap, body: Value, bindings: &[Bound]) -> Value {
         let mut moved = FxHashMap::default();
         self.map_loose(heap, body, |heap, under, depth, slot| match bindings.get(slot as usize) {
-            Some(&(term, found_under)) if depth == under && (under == found_under || heap.loose(term) == 0) => term,
-            Some(&(term, found_under)) if depth == under => *moved.entry((slot, under)).or_insert_with(|| {
-                self.map_loose(heap, term, |heap, _, depth, slot| variable(heap, depth + under - found_under, slot))
-            }),
+            Some(&Bound { term, under: found_under })
+                if depth == under && (under == found_under || heap.loose(term) == 0) =>
+            {
+                term
+            }
+            Some(&Bound { term, under: found_under }) if depth == under => {
+                *moved.entry((slot, under)).or_insert_with(|| {
+                    self.map_loose(heap, term, |heap, _, depth, slot| variable(heap, depth + under - found_under, slot))
+                })
+            }
             _ => variable(heap, depth - 1, slot),
         })
     }
-}
-
-/// Whether `wanted` holds of a variable that reaches out of `root`, given as seen from there; or of a global in it,
-/// given as a term. A search of more than `most` nodes gives up, and says yes.
-pub(crate) fn mentions(
-    heap: &Heap,
-    root: Value,
-    mut most: usize,
-    mut wanted: impl FnMut(Result<(u32, u32), Value>) -> bool,
-) -> bool {
-    let mut pending = vec![(root, 0)];
-    while let Some((term, under)) = pending.pop() {
-        most = most.saturating_sub(1);
-        let found = match heap.top(term) {
-            _ if heap.loose(term) <= under && !heap.has(term, NAMED) => false,
-            Top::Variable(depth, slot) => wanted(Ok((depth - under, slot))),
-            Top::Node(Op::Global) => wanted(Err(term)),
-            Top::Node(op) => {
-                let parts = heap.parts(term);
-                let inside = parts.iter().enumerate().skip(usize::from(op.binds()));
-                pending.extend(
-                    inside.map(|(index, &part)| (part, under + u32::from(op.binds() && index == parts.len() - 1))),
-                );
-                most == 0
-            }
-            Top::Constant | Top::Location | Top::Thunk => false,
-        };
-        if found {
-            return true;
-        }
-    }
-    false
 }

@@ -1,3 +1,5 @@
 //! `name` and `need`, which evaluate an argument only when they have to.
 
+pub(crate) mod machine;
 pub(crate) mod rules;
+pub(crate) mod step;

@@ -3,25 +3,28 @@
 use crate::languages::rho::{rules::script::Script, values::pattern::Test};
 
 /// How far above a step a pattern can notice it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Reach {
     pub(crate) depth: usize,
     /// A pattern compares whole subterms.
     pub(crate) unbounded: bool,
+    /// How many of the program's rules that holds for.
+    rules: usize,
 }
 
 impl Reach {
-    pub(crate) fn of(script: &Script) -> Reach {
+    /// Takes in the rules that the program has gained.
+    pub(crate) fn update(&mut self, script: &Script) {
         let program = &*script.program;
-        let mut heights = vec![0; program.terms.len()];
-        for node in program.nodes() {
-            heights[node.0 as usize] =
-                program.children(node).map(|child| heights[child.0 as usize] + 1).max().unwrap_or(0);
+        for rule in &program.rules[self.rules..] {
+            self.unbounded |=
+                script.matcher(rule.id).tests.iter().any(|(test, _)| matches!(test, Test::Same(_) | Test::Exotic));
+            let mut pending = vec![(rule.pattern, 0)];
+            while let Some((node, depth)) = pending.pop().filter(|_| !self.unbounded) {
+                self.depth = self.depth.max(depth);
+                pending.extend(program.children(node).map(|child| (child, depth + 1)));
+            }
         }
-        let mut tests = program.rules.iter().flat_map(|rule| &script.matcher(rule.id).tests);
-        Reach {
-            depth: program.rules.iter().map(|rule| heights[rule.pattern.0 as usize]).max().unwrap_or(0),
-            unbounded: tests.any(|(test, _)| matches!(test, Test::Same(_) | Test::Exotic)),
-        }
+        self.rules = program.rules.len();
     }
 }

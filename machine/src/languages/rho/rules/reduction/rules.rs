@@ -1,101 +1,64 @@
-//! The rules of Figure 1, and those for what the language adds to it: which terms are redexes, and their reducts.
+//! The rules of Figure 1, and those for what the language adds to it.
 
 use crate::{
+    engine::step::Verdict,
     languages::rho::{
-        rules::rewriter::Rule,
+        rules::rewriter::Attempt,
         terms::{
             matching::Match,
-            node::{DEAD, Op, SOLID, Setting, Terms, Top},
-            substitute::Bound,
+            node::{Binder, DEAD, Terms, Top},
+            rule::Rule,
+            setting::Setting,
         },
     },
-    runtime::{
-        heap::{Heap, Value},
-        settings::Failure,
-    },
-    text::symbol::Symbol,
+    runtime::heap::{Heap, Value},
 };
 
-pub(crate) enum Verdict {
-    Redex(Rule),
-    /// A constraint that can never match, perhaps applied.
-    Dead,
-    Waits,
-}
-
-/// Whether a term of this kind over these parts is a redex.
-pub(crate) fn judge(setting: Setting<'_>, heap: &Heap, op: Op, parts: &[Value]) -> Verdict {
-    let (program, dead) = (&setting.script.program, |index: usize| heap.has(parts[index], DEAD));
-    let raises = setting.failure == Failure::Pessimistic;
-    let never =
-        |truth: bool, term| term != program.truth(truth) && setting.never_matches(heap, program.truth(truth), term);
-    Verdict::Redex(match op {
-        Op::Global if setting.script.global(Symbol(heap.header(parts[0]).tag())).is_some() => Rule::Unfold,
-        Op::App if heap.is(parts[0], Op::Rule) => Rule::Rho,
-        Op::App if heap.is(parts[0], Op::Struct) => Rule::Delta,
-        Op::App
-            if heap.is(parts[0], Op::Choice) && accepts(setting, heap, heap.part(parts[0], 0), parts[1]).is_some() =>
+/// The reduct of any redex but a global.
+pub(crate) fn contract(setting: Setting<'_>, heap: &mut Heap, rule: Rule, redex: Value) -> Value {
+    let is_dead = |heap: &Heap, term| heap.has(term, DEAD);
+    match (rule, heap.top(redex)) {
+        // (P -> B) A  →ρ  [P << A] B
+        (Rule::Rho, Top::App { function, argument }) => {
+            let Binder { pattern, body } = heap.binder(function);
+            setting.like(heap, function).constraint(pattern, argument, body)
+        }
+        // [P << A] B  →σ  σ(B)
+        (Rule::Sigma, Top::Constraint { pattern, argument, body }) => {
+            sigma(setting, heap, redex, argument, |heap| setting.like(heap, redex).failed(pattern, argument, body))
+        }
+        // (F, G) A  →δ  F A, G A
+        (Rule::Delta, Top::App { function, argument }) if let Top::Struct { left, right } = heap.top(function) => {
+            let [left, right] = [left, right].map(|half| setting.like(heap, redex).app(half, argument));
+            setting.like(heap, function).structure(left, right)
+        }
+        (Rule::Choice, Top::App { function, argument }) => choice(setting, heap, redex, function, argument),
+        (Rule::Drop, Top::Struct { left, right }) => {
+            if is_dead(heap, right) {
+                left
+            } else {
+                right
+            }
+        }
+        (Rule::Raise, Top::App { function: left, argument: right } | Top::Struct { left, right }) => {
+            if is_dead(heap, left) { left } else { right }
+        }
+        (Rule::Raise, Top::Constraint { argument: failure, .. } | Top::If { condition: failure, .. }) => failure,
+        (Rule::If, Top::If { condition, yes, .. }) if condition == setting.program.truth(true) => yes,
+        (Rule::If, Top::If { condition, no, .. }) if condition == setting.program.truth(false) => no,
+        (Rule::If, Top::If { condition, yes, .. }) => setting.failed_if(heap, redex, condition, yes),
+        (Rule::GuardOk, Top::When { then, .. }) => then,
+        (Rule::GuardOk, Top::Else { guarded, .. }) if let Top::When { then, .. } = heap.top(guarded) => then,
+        (Rule::GuardKo, Top::Else { otherwise, .. }) => otherwise,
+        (Rule::Equal, Top::Equal { left, right, negated }) => setting.program.truth(heap.equal(left, right) != negated),
+        (Rule::Catch, Top::Try { body, caught, handler })
+            if let Some(bindings) = setting.caught(heap, body, [caught, handler]) =>
         {
-            Rule::Choice
+            let body = heap.binder(handler).body;
+            setting.substitute(heap, body, &bindings)
         }
-        Op::App | Op::Struct if raises && (dead(0) || dead(1)) => Rule::Raise,
-        Op::App if dead(0) => return Verdict::Dead,
-        Op::Struct if setting.failure == Failure::Clean && (dead(0) || dead(1)) => Rule::Drop,
-        Op::Delay if matches!(setting.solve(heap, None, parts[0], parts[1]), Match::Solved(_)) => Rule::Sigma,
-        Op::Delay if raises && dead(1) => Rule::Raise,
-        Op::Delay if setting.never_matches(heap, parts[0], parts[1]) => return Verdict::Dead,
-        Op::Failed => return Verdict::Dead,
-        Op::If if parts[0] == program.truth(true) || parts[0] == program.truth(false) => Rule::If,
-        Op::If if raises && dead(0) => Rule::Raise,
-        Op::If if never(true, parts[0]) && never(false, parts[0]) => Rule::If,
-        Op::When if parts[0] == program.truth(true) => Rule::GuardOk,
-        Op::Else if heap.is(parts[0], Op::WhenLast) && heap.part(parts[0], 0) == program.truth(true) => Rule::GuardOk,
-        Op::Else
-            if matches!(heap.top(parts[0]), Top::Node(Op::When | Op::WhenLast))
-                && never(true, heap.part(parts[0], 0)) =>
-        {
-            Rule::GuardKo
-        }
-        Op::Equal | Op::Unequal if heap.is_final(parts[0]) && heap.is_final(parts[1]) => Rule::Equal,
-        Op::Try if caught(setting, heap, parts).is_some() => Rule::Catch,
-        Op::Try if heap.is_final(parts[0]) => Rule::Pass,
-        _ => return Verdict::Waits,
-    })
-}
-
-/// Whether some pattern of `function` matches `argument`, or none ever will; else nothing yet.
-fn accepts(setting: Setting<'_>, heap: &Heap, function: Value, argument: Value) -> Option<bool> {
-    let (mut pending, mut verdict) = (vec![function], Some(false));
-    while let Some(function) = pending.pop() {
-        match heap.top(function) {
-            Top::Node(Op::Struct | Op::Choice) => pending.extend(heap.parts(function).iter()),
-            Top::Node(Op::Rule) => match setting.solve(heap, None, heap.part(function, 0), argument) {
-                Match::Solved(_) => return Some(true),
-                _ if setting.never_matches(heap, heap.part(function, 0), argument) => {}
-                _ => verdict = None,
-            },
-            _ if heap.has(function, SOLID) => return Some(true),
-            _ if heap.has(function, DEAD) => {}
-            _ => verdict = None,
-        }
-    }
-    verdict
-}
-
-/// The constraint at the head of a dead term.
-pub(crate) fn constraint(heap: &Heap, mut dead: Value) -> Value {
-    while heap.is(dead, Op::App) {
-        dead = heap.part(dead, 0);
-    }
-    dead
-}
-
-fn caught(setting: Setting<'_>, heap: &Heap, parts: &[Value]) -> Option<Vec<Bound>> {
-    let failure = heap.has(parts[0], DEAD).then(|| constraint(heap, parts[0]))?;
-    if let Match::Solved(bindings) = setting.catches(heap, None, failure, [parts[1], parts[2]]) {
-        Some(bindings)
-    } else {
-        None
+        (Rule::Pass, Top::Try { body, .. }) => body,
+        _ => unreachable!("the rule is the one that the redex was judged to have"),
     }
 }
 
@@ -107,65 +70,53 @@ fn sigma(
     argument: Value,
     otherwise: impl FnOnce(&mut Heap) -> Value,
 ) -> Value {
-    let parts = heap.parts(binder);
-    let Match::Solved(bindings) = setting.solve(heap, None, parts[0], argument) else { return binder };
-    let body = setting.substitute(heap, parts[parts.len() - 1], &bindings);
+    let Binder { pattern, body } = heap.binder(binder);
+    let Match::Solved(bindings) = setting.solve(heap, None, pattern, argument) else { return binder };
+    let body = setting.substitute(heap, body, &bindings);
     if !setting.is_guarded(heap, binder) {
         return body;
     }
     let otherwise = otherwise(heap);
-    setting.remake(heap, Op::Else, binder, &[body, otherwise])
+    setting.like(heap, binder).or_else(body, otherwise)
 }
 
-/// The reduct of any redex but a global.
-pub(crate) fn contract(setting: Setting<'_>, heap: &mut Heap, rule: Rule, redex: Value) -> Value {
-    let (program, parts) = (&setting.script.program, heap.parts(redex));
-    let first = heap.parts(parts[0]);
-    let apply = |heap: &mut Heap, function| setting.remake(heap, Op::App, redex, &[function, parts[1]]);
-    match rule {
-        // (P -> B) A  →ρ  [P << A] B
-        Rule::Rho => setting.remake(heap, Op::Delay, parts[0], &[first[0], parts[1], first[1]]),
-        // [P << A] B  →σ  σ(B)
-        Rule::Sigma => sigma(setting, heap, redex, parts[1], |heap| setting.remake(heap, Op::Failed, redex, &parts)),
-        // (F, G) A  →δ  F A, G A
-        Rule::Delta => {
-            let halves = [apply(heap, first[0]), apply(heap, first[1])];
-            setting.remake(heap, Op::Struct, parts[0], &halves)
+/// (F | G) A  →  F A if F accepts A, and G A if it never will.
+fn choice(setting: Setting<'_>, heap: &mut Heap, redex: Value, choice: Value, argument: Value) -> Value {
+    let Top::Choice { first, rest } = heap.top(choice) else { return redex };
+    let apply = |heap: &mut Heap, function| setting.like(heap, redex).app(function, argument);
+    match heap.top(first) {
+        _ if setting.accepts(heap, first, argument) != Some(true) => apply(heap, rest),
+        _ if setting.is_guarded(heap, first) => sigma(setting, heap, first, argument, |heap| apply(heap, rest)),
+        Top::Choice { first, rest: second } => {
+            let rest = setting.like(heap, choice).choice(second, rest);
+            let turned = setting.like(heap, choice).choice(first, rest);
+            apply(heap, turned)
         }
-        Rule::Choice => match accepts(setting, heap, first[0], parts[1]) {
-            Some(true) if setting.is_guarded(heap, first[0]) => {
-                sigma(setting, heap, first[0], parts[1], |heap| apply(heap, first[1]))
+        _ => apply(heap, first),
+    }
+}
+
+/// What the step from `redex` to `result` says of a rule of the source.
+pub(crate) fn attempt(setting: Setting<'_>, heap: &Heap, rule: Rule, redex: Value, result: Value) -> Option<Attempt> {
+    let (binder, argument, verdict) = match (rule, heap.top(redex)) {
+        (Rule::Sigma, Top::Constraint { argument, .. }) if setting.is_guarded(heap, redex) => {
+            (redex, argument, Verdict::Matches)
+        }
+        (Rule::Sigma, Top::Constraint { argument, .. }) => (redex, argument, Verdict::Accepts),
+        (Rule::GuardOk, Top::Else { otherwise, .. }) => (redex, heap.argument(otherwise), Verdict::Holds),
+        (Rule::GuardKo, Top::Else { otherwise, .. }) => (redex, heap.argument(otherwise), Verdict::Rejects),
+        (Rule::Choice, Top::App { function, argument }) => match (heap.top(function), heap.top(result)) {
+            (Top::Choice { first, .. }, Top::Else { .. }) => (first, argument, Verdict::Matches),
+            (Top::Choice { first, rest }, Top::App { function, .. }) if function == rest => {
+                (first, argument, Verdict::Rejects)
             }
-            Some(true) if heap.is(first[0], Op::Choice) => {
-                let rest = setting.remake(heap, Op::Choice, parts[0], &[heap.part(first[0], 1), first[1]]);
-                let turned = setting.remake(heap, Op::Choice, parts[0], &[heap.part(first[0], 0), rest]);
-                apply(heap, turned)
-            }
-            Some(true) => apply(heap, first[0]),
-            _ => apply(heap, first[1]),
+            _ => return None,
         },
-        Rule::Drop => parts[usize::from(!heap.has(parts[1], DEAD))],
-        Rule::Raise if heap.is(redex, Op::Delay) => parts[1],
-        Rule::Raise => parts[usize::from(!heap.has(parts[0], DEAD))],
-        Rule::If => branch(setting, heap, redex, parts[0]),
-        Rule::GuardOk if heap.is(redex, Op::When) => parts[1],
-        Rule::GuardOk => first[1],
-        Rule::GuardKo => parts[1],
-        Rule::Equal => program.truth(heap.equal(parts[0], parts[1]) == heap.is(redex, Op::Equal)),
-        Rule::Catch => caught(setting, heap, &parts)
-            .map_or(redex, |bindings| setting.substitute(heap, heap.part(parts[2], 1), &bindings)),
-        _ => parts[0],
-    }
-}
-
-/// The branch of an `if` that `condition` chooses, or the failure `[true << condition] yes`.
-pub(crate) fn branch(setting: Setting<'_>, heap: &mut Heap, conditional: Value, condition: Value) -> Value {
-    let (program, parts) = (&setting.script.program, heap.parts(conditional));
-    match [true, false].iter().position(|&truth| condition == program.truth(truth)) {
-        Some(index) => parts[1 + index],
-        None => {
-            let yes = setting.under_binder(heap, parts[1]);
-            setting.remake(heap, Op::Failed, conditional, &[program.truth(true), condition, yes])
+        (Rule::Drop, Top::Struct { left, right }) => {
+            let dropped = heap.failed_constraint(if result == left { right } else { left });
+            (dropped, heap.argument(dropped), Verdict::Rejects)
         }
-    }
+        _ => return None,
+    };
+    Some(Attempt { binder, argument, verdict })
 }

@@ -1,0 +1,175 @@
+//! The frames and moves of lazy evaluation.
+
+use crate::{
+    engine::{continuation::Roots, step::Verdict},
+    languages::rho::{
+        rules::{
+            progress::Progress,
+            rewriter::{Context, Last, Order, Redex, Rewriter},
+        },
+        syntax::program::Node,
+        terms::{
+            node::{self, DATA, Terms},
+            rule::Rule,
+        },
+    },
+    runtime::{
+        collector::Collector,
+        effect::Host,
+        heap::Value,
+        settings::Strategy,
+        state::{Halt, State},
+        store::{Purpose, Thunk},
+    },
+    text::symbol::Symbol,
+};
+use rustc_hash::FxHashSet;
+
+/// `name` or `need`.
+#[derive(Clone, Default)]
+pub(crate) struct Lazy {
+    /// The locations that forcing the result whole has entered.
+    pub(crate) entered: Option<FxHashSet<u64>>,
+}
+
+/// A frame is named after what it waits for.
+#[derive(Clone, Copy)]
+pub(crate) enum Frame {
+    /// The part `index` of `term`.
+    Operand { term: Value, index: u8 },
+    /// The same, forced whole.
+    WholeOperand { term: Value, index: u8 },
+    /// The function of `application`, which applies some of a set's rules.
+    SomeRules { application: Value },
+    /// The phrase's value, to force it whole.
+    Result,
+    /// The value of `term`, to force it whole.
+    Value { term: Value },
+    /// The value of a thunk that is being forced.
+    Forced { thunk: Value },
+    /// The whole content of a thunk or a location, to put it back.
+    Content { reference: Value },
+    /// A thunk that `term`, a constraint or a `try`, needs before it can go on.
+    Needed { term: Value },
+    /// Red-δ, with the right half still to evaluate.
+    LeftHalf { right: Value, progress: Progress },
+    /// Red-δ, with the left half's output and how that came about.
+    RightHalf { left: Value, left_progress: Progress, progress: Progress },
+    /// A choice, with the application of its later alternatives.
+    FirstAlternative { rest: Value, progress: Progress },
+    /// The conditions of a rule, with its failure.
+    Conditions { failure: Value },
+}
+
+/// Where a rule leaves the machine. Nothing on the way from there to the next redex is a step.
+#[derive(Clone, Copy)]
+pub(crate) enum Move {
+    Evaluate(Value),
+    /// Evaluate an application of some of a set's rules.
+    Apply(Value),
+    /// Evaluate, and then every part of the value.
+    Whole(Value),
+    Give(Value),
+}
+
+impl Move {
+    pub(crate) fn term(self) -> Value {
+        let (Move::Evaluate(term) | Move::Apply(term) | Move::Whole(term) | Move::Give(term)) = self;
+        term
+    }
+}
+
+/// A rule that has fired, and what is to follow.
+pub(crate) struct Fired {
+    pub(crate) rule: Rule,
+    pub(crate) redex: Value,
+    pub(crate) next: Move,
+    /// The constraint that it has decided on, and how.
+    pub(crate) verdict: Option<(Value, Verdict)>,
+}
+
+impl Fired {
+    pub(crate) fn new(rule: Rule, redex: Value, next: Move) -> Fired {
+        Fired { rule, redex, next, verdict: None }
+    }
+
+    pub(crate) fn deciding(self, constraint: Value, verdict: Verdict) -> Fired {
+        Fired { verdict: Some((constraint, verdict)), ..self }
+    }
+}
+
+impl Roots for Frame {
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        match self {
+            Frame::Result => {}
+            Frame::Operand { term, .. }
+            | Frame::WholeOperand { term, .. }
+            | Frame::SomeRules { application: term }
+            | Frame::Value { term }
+            | Frame::Forced { thunk: term }
+            | Frame::Content { reference: term }
+            | Frame::Needed { term }
+            | Frame::LeftHalf { right: term, .. }
+            | Frame::RightHalf { left: term, .. }
+            | Frame::FirstAlternative { rest: term, .. }
+            | Frame::Conditions { failure: term } => collector.keep(term),
+        }
+    }
+}
+
+impl Order for Lazy {
+    type Frame = Frame;
+
+    /// By need, a global's term is a thunk.
+    fn define(_: &mut Rewriter<Self>, state: &mut State, _: Symbol, _: Node, term: Value) -> Value {
+        if state.settings.strategy != Strategy::Need || state.heap.has(term, DATA) {
+            return term;
+        }
+        let cell = state.store.allocate(term, Purpose::Thunk(Thunk::Suspended), state.steps);
+        node::thunk(&mut state.heap, cell)
+    }
+
+    fn start(machine: &mut Rewriter<Self>, state: &mut State, term: Value) {
+        if state.settings.strategy == Strategy::Need {
+            machine.cek.frames.push(Frame::Result);
+        }
+        machine.settle(state, Move::Evaluate(term));
+    }
+
+    #[inline]
+    fn step(machine: &mut Rewriter<Self>, state: &mut State, host: &mut dyn Host, redex: Redex) -> Result<Last, Halt> {
+        machine.step(state, host, redex)
+    }
+
+    /// The thunks that are being forced start afresh when they are next needed.
+    fn abandon(machine: &mut Rewriter<Self>, state: &mut State) {
+        let waiting = machine
+            .cek
+            .frames
+            .iter()
+            .filter_map(|frame| if let Frame::Forced { thunk } = *frame { Some(thunk) } else { None });
+        let ready = if let Some(Redex::Update { thunk, .. }) = machine.cek.redex() { Some(thunk) } else { None };
+        for thunk in waiting.chain(ready) {
+            state.store[state.heap.cell(thunk)].purpose = Purpose::Thunk(Thunk::Suspended);
+        }
+        machine.order.entered = None;
+    }
+
+    fn context(frame: Frame) -> Context {
+        match frame {
+            Frame::Operand { term, index } | Frame::WholeOperand { term, index } => {
+                Context::Part { term, index, binders: Value::NONE }
+            }
+            Frame::SomeRules { application } => Context::Part { term: application, index: 0, binders: Value::NONE },
+            Frame::Result => Context::Unwritten("force □ whole", Value::NONE),
+            Frame::Value { term } => Context::Unwritten("force □ whole", term),
+            Frame::Content { reference } => Context::Unwritten("keep □", reference),
+            Frame::Forced { thunk } => Context::Update(thunk),
+            Frame::Needed { term } => Context::Then(term),
+            Frame::LeftHalf { right, .. } => Context::LeftOf(right),
+            Frame::RightHalf { left, .. } => Context::RightOf(left),
+            Frame::FirstAlternative { rest, .. } => Context::Before(rest),
+            Frame::Conditions { failure } => Context::Conditions(failure),
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Builds terms, each with what a step will want to know of it.
+
+use super::{
+    judge::Judgement,
+    node::{self, Binder, DATA, DEAD, NAMED, NEVER_FAILS, OPEN, Op, REDEX, REDUCIBLE, Terms, Top, variable},
+    setting::Setting,
+};
+use crate::{
+    languages::rho::{
+        syntax::program::{Form, Node, Term},
+        values::data,
+    },
+    runtime::heap::{Heap, Value},
+};
+use rustc_hash::FxHashMap;
+
+/// Builds terms that come from one place in the source.
+pub(crate) struct Builder<'a> {
+    setting: Setting<'a>,
+    heap: &'a mut Heap,
+    site: Node,
+}
+
+impl Builder<'_> {
+    #[inline]
+    fn node(self, op: Op, parts: &[Value]) -> Value {
+        self.setting.make(self.heap, op, self.site, parts)
+    }
+
+    pub(crate) fn app(self, function: Value, argument: Value) -> Value {
+        self.node(Op::App, &[function, argument])
+    }
+
+    pub(crate) fn structure(self, left: Value, right: Value) -> Value {
+        self.node(Op::Struct, &[left, right])
+    }
+
+    pub(crate) fn choice(self, first: Value, rest: Value) -> Value {
+        self.node(Op::Choice, &[first, rest])
+    }
+
+    pub(crate) fn constraint(self, pattern: Value, argument: Value, body: Value) -> Value {
+        self.node(Op::Constraint, &[pattern, argument, body])
+    }
+
+    pub(crate) fn failed(self, pattern: Value, argument: Value, body: Value) -> Value {
+        self.node(Op::Failed, &[pattern, argument, body])
+    }
+
+    pub(crate) fn or_else(self, guarded: Value, otherwise: Value) -> Value {
+        self.node(Op::Else, &[guarded, otherwise])
+    }
+
+    pub(crate) fn reference(self, content: Value) -> Value {
+        self.node(Op::Ref, &[content])
+    }
+}
+
+impl<'a> Setting<'a> {
+    /// Builds a term that comes from where `model` does.
+    #[inline]
+    pub(crate) fn like(self, heap: &'a mut Heap, model: Value) -> Builder<'a> {
+        Builder { setting: self, site: heap.site(model).unwrap_or(Node(0)), heap }
+    }
+
+    fn make(self, heap: &mut Heap, op: Op, site: Node, parts: &[Value]) -> Value {
+        let (mut flags, mut loose, mut all_data) = (0, 0, true);
+        for (index, &part) in parts.iter().enumerate().skip(usize::from(op.binds())) {
+            flags |= heap.flags(part) & (REDUCIBLE | OPEN | NAMED);
+            all_data &= heap.has(part, DATA);
+            loose = loose.max(heap.loose(part).saturating_sub(u32::from(op.binds() && index == parts.len() - 1)));
+        }
+        let data = if all_data { DATA } else { 0 };
+        let top = Top::of(heap, op, |index| parts[index]);
+        flags |= match top {
+            Top::Rule { .. } => NEVER_FAILS | DATA,
+            Top::Choice { .. } => NEVER_FAILS | data,
+            Top::Struct { left, right } => (heap.flags(left) | heap.flags(right)) & NEVER_FAILS | data,
+            Top::App { function, .. } if heap.is_algebraic(function) => NEVER_FAILS | data,
+            Top::Global(name) if self.global(name).is_none() => NAMED | OPEN,
+            Top::Global(_) => NAMED,
+            _ => 0,
+        };
+        if self.rewrites() {
+            flags |= match self.judge(heap, top) {
+                Judgement::Redex(_) => REDEX | REDUCIBLE,
+                Judgement::Dead => DEAD,
+                Judgement::Waits => 0,
+            };
+        }
+        node::node(heap, op, site, flags, loose, parts)
+    }
+
+    /// A node like `term`, over other parts.
+    #[inline]
+    pub(crate) fn with_parts(self, heap: &mut Heap, term: Value, parts: &[Value]) -> Value {
+        heap.op(term).map_or(term, |op| self.like(heap, term).node(op, parts))
+    }
+
+    pub(crate) fn with_part(self, heap: &mut Heap, term: Value, index: u8, part: Value) -> Value {
+        let mut parts = heap.parts(term);
+        if std::mem::replace(&mut parts[usize::from(index)], part) == part {
+            term
+        } else {
+            self.with_parts(heap, term, &parts)
+        }
+    }
+
+    /// The term for a piece of source. A definition in it stands for its value.
+    pub(crate) fn convert(self, heap: &mut Heap, root: Node) -> Value {
+        let program = self.program;
+        let (mut tasks, mut done, mut levels) = (vec![(root, false)], Vec::new(), FxHashMap::default());
+        while let Some((node, has_parts)) = tasks.pop() {
+            let term = program[node];
+            if !has_parts {
+                if let Term::Rule(rule) = term {
+                    levels.insert(rule, levels.len() as u32);
+                }
+                tasks.push((node, true));
+                tasks.extend(program.children(node).rev().map(|child| (child, false)));
+                continue;
+            }
+            let (mut parts, mut site) = (done.split_off(done.len() - program.children(node).count()), node);
+            let op = match term {
+                Term::Const(name) => Err(program.constant(name)),
+                Term::Numeral(numeral) => Err(data::numeral(heap, numeral)),
+                Term::Define(..) => Err(parts[0]),
+                Term::Local(id, _) => {
+                    Err(variable(heap, levels.len() as u32 - 1 - levels[&program[id].rule], program[id].slot))
+                }
+                Term::Global(name) | Term::Modify(name, _) => {
+                    parts.insert(0, program.constant(name));
+                    Ok(if parts.len() == 1 { Op::Global } else { Op::Modify })
+                }
+                Term::Rule(rule) => {
+                    levels.remove(&rule);
+                    Ok(Op::Rule)
+                }
+                Term::App(function, _) if program.rule_at(function).is_some_and(|rule| rule.form == Form::Delayed) => {
+                    let Binder { pattern, body } = heap.binder(parts[0]);
+                    (parts, site) = (vec![pattern, parts[1], body], function);
+                    Ok(Op::Constraint)
+                }
+                Term::App(..) => Ok(Op::App),
+                Term::Struct(..) => Ok(Op::Struct),
+                Term::Choice(..) => Ok(Op::Choice),
+                Term::When { last, .. } => Ok(if last { Op::WhenLast } else { Op::When }),
+                Term::Ref(_) => Ok(Op::Ref),
+                Term::Deref(_) => Ok(Op::Deref),
+                Term::Assign(..) => Ok(Op::Assign),
+                Term::If(..) => Ok(Op::If),
+                Term::Try { .. } => Ok(Op::Try),
+                Term::Equal { negated, .. } => Ok(if negated { Op::Unequal } else { Op::Equal }),
+            };
+            done.push(op.map_or_else(|leaf| leaf, |op| self.make(heap, op, site, &parts)));
+        }
+        done[0]
+    }
+}

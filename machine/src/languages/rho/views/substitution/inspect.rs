@@ -1,0 +1,221 @@
+//! The debugger's views of the strategies that substitute.
+
+use super::read_back::Part;
+use crate::{
+    engine::{
+        continuation::Control,
+        inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
+        step::{Depths, MOST_BINDINGS, Record, StepTerms},
+        trigger::Pattern,
+    },
+    languages::rho::{
+        rules::rewriter::{Context, Last, Order, Redex, Rewriter},
+        syntax::program::{Form, Node},
+        terms::{
+            node::{DEAD, Op, Terms, Top},
+            read_back::{Mismatch, TermPart},
+            rule::Rule,
+        },
+        values::probe::Probe,
+    },
+    runtime::{
+        heap::{Heap, Value},
+        state::State,
+        store::{Cell, Purpose, Thunk},
+    },
+    text::{
+        diagnostic::Diagnostic,
+        sentence::{Sentence, sentence},
+        source::Span,
+        tree::Tree,
+    },
+};
+use std::ops::Range;
+
+/// How many frames are searched for one that waits for an argument.
+const NEAREST_FRAMES: usize = 64;
+
+impl<O: Order> Rewriter<O> {
+    fn contexts(&self) -> impl Iterator<Item = Context> {
+        self.cek.frames.iter().rev().map(|&frame| O::context(frame))
+    }
+
+    /// A term at the place of the last step.
+    fn at_last<'a>(&'a self, state: &'a State, term: Value) -> Tree<'a> {
+        self.terms(state).tree(term, self.cek.last.map_or(Value::NONE, |last| last.binders))
+    }
+
+    /// Which pattern met which term, and where.
+    pub(crate) fn blame(&self, state: &State, constraint: Value) -> Diagnostic {
+        let (program, site) = (&*self.script.program, state.heap.site(constraint).unwrap_or(Node(0)));
+        let span = program.span(program.rule_at(site).map_or(site, |rule| rule.pattern));
+        let Some(Mismatch { pattern, argument, wanted, found }) = self.terms(state).mismatch(constraint, Value::NONE)
+        else {
+            return Diagnostic::error(span, "match failure: this pattern matches, but its condition is not `true`");
+        };
+        let [pattern, argument, wanted, found] = [pattern, argument, wanted, found].map(|term| term.text(80));
+        Diagnostic::error(span, format!("match failure: the pattern `{pattern}` met `{argument}`"))
+            .label(format!("`{wanted}` does not match `{found}`"))
+    }
+
+    /// The argument of the global that the last step unfolded, which is the function of an application that is, or
+    /// holds, the next redex.
+    fn argument_of_unfolded(&self, heap: &Heap, last: Last) -> Option<Value> {
+        let mut nearby =
+            self.cek.redex().map(Redex::term).into_iter().chain(self.contexts().take(3).filter_map(Context::term));
+        nearby.find_map(|term| match heap.top(term) {
+            Top::App { function, argument } if [last.redex, last.result].contains(&function) => Some(argument),
+            _ => None,
+        })
+    }
+}
+
+impl<O: Order> Inspect for Rewriter<O> {
+    fn program(&self) -> &dyn ProgramInfo {
+        &self.script
+    }
+
+    fn record(&self, state: &State) -> Option<Record<'_>> {
+        let (last, program, heap) = (self.cek.last.as_ref()?, &*self.script.program, &state.heap);
+        let tried =
+            last.attempt.and_then(|it| Some((self.script.setting(state).source_rule(heap, it.binder)?, it.verdict)));
+        Some(Record {
+            rule: last.rule as u8,
+            span: self.span_of(state, last.redex),
+            entered: heap.site(last.redex).map(|site| (program.span(site), None)),
+            tried: tried.map(|(rule, verdict)| self.script.tried(rule.id, verdict)),
+            passage: self.cek.frames.passage(),
+            function: last.function.map(|function| program.span(function)),
+            callee: if let Top::Global(name) = heap.top(last.redex) { Some(&program.symbols[name]) } else { None },
+            failed: last.failed || tried.is_some_and(|(rule, _)| rule.form == Form::Fallback),
+            stored: matches!(last.rule, Rule::Ref | Rule::Assign),
+            ..Record::default()
+        })
+    }
+
+    fn step_terms<'a>(&'a self, state: &'a State) -> Option<StepTerms<'a>> {
+        let (last, tree) = (self.cek.last?, |term| self.at_last(state, term));
+        let argument = match state.heap.top(last.redex) {
+            Top::Ref { content: written } | Top::Assign { value: written, .. } => Some(written),
+            _ => last.attempt.map(|attempt| attempt.argument),
+        };
+        let bindings = self.last_bindings(state).into_iter().take(MOST_BINDINGS).map(|(name, term)| (name, tree(term)));
+        Some(StepTerms {
+            redex: tree(last.redex),
+            bindings: bindings.collect(),
+            argument: argument.map(tree),
+            target: None,
+        })
+    }
+
+    fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
+        let (Some(last), Some(terms), heap) = (self.cek.last, self.step_terms(state), &state.heap) else {
+            return Vec::new();
+        };
+        let mut lines: Vec<Sentence<'a>> =
+            terms.bindings.into_iter().map(|(name, term)| sentence!["  σ(", name, ") = ", term]).collect();
+        let failure = match last.attempt {
+            Some(dropped) if last.rule == Rule::Drop => Some(dropped.binder),
+            _ => (heap.has(last.result, DEAD) || heap.is(last.result, Op::Failed))
+                .then(|| heap.failed_constraint(last.result)),
+        };
+        if let Some(Mismatch { pattern, argument, wanted, found }) =
+            failure.and_then(|it| self.terms(state).mismatch(it, last.binders))
+        {
+            lines.extend([
+                sentence![pattern, "  ≪  ", argument],
+                sentence!["`", wanted, "` can never match `", found, "`"],
+            ]);
+        }
+        lines.extend(match last.rule {
+            Rule::Force => Some("the thunk is needed for the first time".into()),
+            Rule::Update => Some("the thunk keeps its value, for all who share it".into()),
+            Rule::Share => Some("the thunk was forced before".into()),
+            _ => None,
+        });
+        lines.extend([
+            Sentence::bar(Rule::NAMES[last.rule as usize]),
+            sentence![terms.redex, "  →  ", self.at_last(state, last.result)],
+        ]);
+        lines
+    }
+
+    fn matches(&self, state: &State, pattern: &Pattern) -> bool {
+        let (Some(probe), Some(last), heap) = (pattern.0.downcast_ref::<Probe>(), self.cek.last, &state.heap) else {
+            return false;
+        };
+        let subject = match (last.rule, probe.callee) {
+            (Rule::Sigma | Rule::Sigma1 | Rule::Sigma2, None) => Some(heap.argument(last.redex)),
+            (Rule::Val | Rule::Algbr, None) => Some(last.result),
+            (Rule::Unfold, Some(name)) if heap.top(last.redex) == Top::Global(name) => {
+                self.argument_of_unfolded(heap, last)
+            }
+            _ => None,
+        };
+        subject.is_some_and(|subject| probe.fits(&self.terms(state), TermPart::closed(subject)))
+    }
+
+    #[inline]
+    fn depths(&self) -> Depths {
+        self.cek.frames.depths()
+    }
+
+    fn is_in_argument(&self) -> bool {
+        self.contexts().take(NEAREST_FRAMES).any(|context| matches!(context, Context::Part { index: 1, .. }))
+    }
+
+    fn focus(&self, state: &State) -> Option<Span> {
+        Some(self.span_of(state, self.cek.redex()?.term()))
+    }
+
+    fn result<'a>(&'a self, state: &'a State) -> Option<Tree<'a>> {
+        match self.cek.control {
+            Control::Done(term) => Some(self.terms(state).tree(term, Value::NONE)),
+            Control::Said(_) => Some(self.tree_at(state, 0, Part::From)),
+            Control::Redex(_) => {
+                self.depths().returned_into.and(self.cek.last).map(|last| self.at_last(state, last.result))
+            }
+            Control::Idle => None,
+        }
+    }
+
+    fn term<'a>(&'a self, state: &'a State, hidden: usize) -> Tree<'a> {
+        self.tree_at(state, hidden, Part::From)
+    }
+
+    fn frames<'a>(&'a self, state: &'a State, range: Range<usize>) -> Vec<(Tree<'a>, Option<Span>)> {
+        let span = |index: usize| O::context(self.cek.frames[index]).term().map(|term| self.span_of(state, term));
+        self.cek.frames.inside_out(range).map(|index| (self.tree_at(state, index, Part::Alone), span(index))).collect()
+    }
+
+    fn variables<'a>(&'a self, state: &'a State, _: usize, list: &mut VariableList<'a, '_>) {
+        for (name, term) in self.last_bindings(state) {
+            list.local(name, || VariableView {
+                value: self.at_last(state, term),
+                type_name: None,
+                origin: Origin::At(state.steps),
+            });
+        }
+        self.script.list_globals(list, |term| self.terms(state).tree(term, Value::NONE));
+    }
+
+    fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a> {
+        let name = match cell.purpose {
+            Purpose::Thunk(Thunk::Suspended) => Some("thunk"),
+            Purpose::Thunk(Thunk::BeingForced) => Some("thunk, being forced"),
+            Purpose::Thunk(Thunk::Forced) => Some("thunk, forced"),
+            _ => None,
+        };
+        let value = self.terms(state).tree(cell.value, Value::NONE);
+        Content { name: name.map(Into::into), key: None, value, type_name: self.script.type_of_cell(cell) }
+    }
+
+    fn redexes(&self, state: &State, visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) -> bool {
+        O::redexes(self, state, &mut |machine, state, rule, redex| {
+            visit(
+                Rule::NAMES[rule as usize],
+                machine.terms(state).tree(redex, machine.binders_at(machine.cek.frames.len())),
+            )
+        })
+    }
+}
