@@ -2,7 +2,7 @@
 
 use super::{
     equality::{self, Cells},
-    layer::{CONSTANT, Layer, Name, ReadBack, Role, Template},
+    layer::{BLANK, CONSTANT, Layer, Name, ReadBack, Role, Template},
     layout::{self, MAX_RESULT_BYTES, Style},
     marked::Text,
     outline::Outline,
@@ -96,7 +96,27 @@ impl<'a> ReadBack for Trees<'a> {
     }
 }
 
+/// Reads back a term that is all in its top layer.
+struct Leaf(Layer<'static, ()>);
+
+impl ReadBack for Leaf {
+    type Part = ();
+
+    fn layer(&self, (): &()) -> Layer<'_, ()> {
+        self.0.clone()
+    }
+}
+
 impl<'a> Tree<'a> {
+    /// What stands where no phrase is under way.
+    pub(crate) fn blank() -> Tree<'a> {
+        Tree::new(Leaf(BLANK.of([])), ())
+    }
+
+    pub(crate) fn constant(name: &'static str) -> Tree<'a> {
+        Tree::new(Leaf(CONSTANT.leaf(name)), ())
+    }
+
     pub(crate) fn new<R: ReadBack + 'a>(terms: R, part: R::Part) -> Tree<'a> {
         Tree::shared(&Rc::new(terms), part)
     }

@@ -1,9 +1,12 @@
 //! The translation to Gallina, after Section 7: a state monad in which being stuck is `None`.
 
 use crate::{
-    engine::rules::{Pause, Rules},
+    engine::{
+        inspect::Inspect,
+        rules::{Pause, Rules},
+    },
     languages::dec::{
-        Dec,
+        rules::machine::Dec,
         syntax::program::{
             Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Type, Variable, type_of_atoms,
         },
@@ -186,7 +189,10 @@ impl Writer<'_> {
     fn example(&mut self, machine: &mut Dec, state: &mut State) {
         machine.begin(state, 0);
         let result = match machine.drive(state, &mut NoHost, MOST_STEPS, &[]) {
-            Pause::Done => format!("Some {}", machine.view(state).result().to_string().replace("()", "tt")),
+            Pause::Done => format!(
+                "Some {}",
+                Inspect::result(machine, state).map_or(String::new(), |it| it.to_string()).replace("()", "tt")
+            ),
             Pause::Halted(_) => "None".into(),
             _ => {
                 return self.out +=

@@ -1,11 +1,11 @@
 //! The axioms of Section 5, one arm each. The congruence rules take no step and need no code.
 
-use super::code::Op;
+use super::{
+    code::Op,
+    machine::{Dec, Rule},
+};
 use crate::{
-    languages::dec::{
-        Dec, Rule,
-        syntax::program::{Cells, Form, type_of_atoms},
-    },
+    languages::dec::syntax::program::{Cells, Form, type_of_atoms},
     runtime::{
         builtin::Builtin,
         effect::Host,

@@ -2,3 +2,6 @@
 
 pub(crate) mod axioms;
 pub(crate) mod code;
+pub(crate) mod contexts;
+pub(crate) mod engine;
+pub(crate) mod machine;

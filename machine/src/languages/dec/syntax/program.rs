@@ -1,7 +1,7 @@
 //! DEC's syntax (Section 2), with room for what the type checker finds out.
 
 use crate::{
-    runtime::{builtin::Builtin, effect::Datum},
+    runtime::builtin::Builtin,
     text::{
         source::Span,
         symbol::{Symbol, Symbols},
@@ -24,35 +24,6 @@ pub(crate) enum Type {
     Any,
 }
 
-impl Type {
-    /// The words that a value takes on the stack: a tuple lies there flat.
-    pub(crate) fn width(&self) -> u32 {
-        if let Type::Tuple(parts) = self { parts.iter().map(Type::width).sum() } else { 1 }
-    }
-
-    /// The value in the next words.
-    pub(crate) fn read(&self, words: &mut impl Iterator<Item = u64>) -> Datum {
-        match self {
-            Type::Tuple(parts) => Datum::Tuple(parts.iter().map(|part| part.read(words)).collect()),
-            scalar => Literal { of: scalar.clone(), word: words.next().unwrap_or(0) }.datum(),
-        }
-    }
-
-    /// Appends the words of `datum`, and says whether it has this type.
-    pub(crate) fn write(&self, datum: &Datum, words: &mut Vec<u64>) -> bool {
-        words.push(match (self, datum) {
-            (Type::Nat, Datum::Nat(number)) => *number,
-            (Type::Bool, Datum::Bool(truth)) => u64::from(*truth),
-            (Type::Unit, Datum::Unit) => 0,
-            (Type::Tuple(types), Datum::Tuple(parts)) => {
-                return types.len() == parts.len() && types.iter().zip(parts).all(|(of, part)| of.write(part, words));
-            }
-            _ => return false,
-        });
-        true
-    }
-}
-
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -72,14 +43,6 @@ pub(crate) struct Literal {
 }
 
 impl Literal {
-    pub(crate) fn datum(&self) -> Datum {
-        match self.of {
-            Type::Nat => Datum::Nat(self.word),
-            Type::Bool => Datum::Bool(self.word != 0),
-            _ => Datum::Unit,
-        }
-    }
-
     pub(crate) fn truth(truth: bool) -> Literal {
         Literal { of: Type::Bool, word: u64::from(truth) }
     }

@@ -1,383 +1,346 @@
 //! Reads the stack back as the configuration that the specification would write.
 
 use crate::{
-    engine::printed::Printed,
     languages::dec::{
-        Cursor, Dec, Last,
-        rules::code::{Code, Op},
-        syntax::program::{Atom, Callee, Cells, ExprId, Form, FunctionId, Literal, Program, Type, Variable},
+        rules::{
+            code::Op,
+            contexts::{Context, View},
+        },
+        syntax::program::{Atom, Cells, ExprId, Form, FunctionId, Literal, Type, Variable},
+        values,
     },
-    runtime::{effect::Datum, state::State},
+    runtime::state::State,
     text::{
-        marked::Text,
-        pieces::{Piece, Pieces, render},
+        layer::{
+            ATOM, CONSTANT,
+            Element::{self, Each, Inner, Own, Word},
+            HOLE, LOOSEST, Layer, MARKED_REDEX, NUMBER, ReadBack, Role, Template, layer,
+        },
+        symbol::Symbol,
+        tree::Tree,
     },
 };
 
-/// One congruence rule around the redex.
-#[derive(Clone, Copy)]
-pub(crate) enum Context {
-    /// `expr` with a step in its part `child`, in the call at `base`.
-    Around { expr: ExprId, child: ExprId, base: usize },
-    /// The `bindMS` that a call has become.
-    Call { function: FunctionId, base: usize },
-    /// The definition with this index.
-    Define(usize),
-}
+/// A list of atoms, variables or functions shows this many.
+const MOST_LISTED: usize = 100;
 
 #[derive(Clone, Copy)]
-pub(crate) enum Item {
-    /// An expression that has not started, and whether it is an operand.
-    Code(ExprId, bool),
-    /// The context with this index, with all inside it; past the last, the redex.
+pub(crate) enum Part<'a> {
+    /// A value on the stack, and a value in a word.
+    Value(&'a Type, usize),
+    Word(&'a Type, u64),
+    /// `val v`, for the expression that has ended in the call at this base.
+    Val(ExprId, usize),
+    /// An expression that has not started.
+    Code(ExprId),
+    /// An atom that has become a value at this place, or not yet.
+    Atom(&'a Atom, Option<usize>),
+    Function(FunctionId, u64),
+    /// A `φ`: the function under way, if it has fuel left, and others.
+    Functions(Option<(FunctionId, u64)>, &'a [FunctionId]),
+    /// A `ρ` in the call at this base, and one of its entries.
+    Variables(&'a [Variable], usize),
+    Variable(&'a Variable, usize),
+    /// The `ρ` of a `with`, and one of its entries.
+    Literals(&'a [(Variable, Literal)]),
+    Literal(&'a Variable, &'a Literal),
+    /// The `(PS …)` of an `apply`.
+    Parameters(ExprId, Progress),
+    /// The arguments of the redex, as a tuple.
+    Arguments,
+    /// The shown context with this index, with all inside it; past the last, the redex.
     From(usize),
+    /// The same, inside any `prog` that stands there.
+    InProg(usize),
+    /// The same, or else a hole, in parentheses.
+    Enclosed(Option<usize>),
     Alone(Context),
+    Hole,
     Redex,
+    /// `prog (val v)`
+    Finished,
+    /// The state `w`, its declarations from this index on, and one of them.
+    World,
+    Declarations(usize),
+    Declaration(&'a Cells),
+    /// A cell or a table, and a table's entries from this index on.
+    Cells(&'a Cells),
+    Entries(&'a Cells, u64),
 }
 
-/// The names of one call, innermost first.
-#[derive(Default)]
-pub(crate) struct Scope<'a> {
-    pub(crate) base: usize,
-    pub(crate) variables: Vec<&'a Variable>,
-    pub(crate) functions: Vec<Callee>,
+/// How far an expression has come.
+#[derive(Clone, Copy)]
+pub(crate) enum Progress {
+    NotStarted,
+    /// The parts before `child` are values, and the context with the index `inside`, or else a hole, stands for it.
+    In {
+        base: usize,
+        child: ExprId,
+        inside: Option<usize>,
+    },
+    /// All that its rule needs are values.
+    Ready {
+        base: usize,
+    },
 }
 
-/// The machine as it is, or as it was before its last step.
-pub(crate) struct View<'a> {
-    pub(crate) program: &'a Program,
-    code: &'a Code,
+pub(crate) struct Configuration<'a> {
+    view: View<'a>,
     state: &'a State,
-    machine: &'a Dec,
-    before: Option<&'a Last>,
-    pub(crate) at: Cursor,
-}
-
-type Out<'a, 'o> = &'o mut Pieces<'a, Item>;
-
-impl Dec {
-    pub(crate) fn view<'a>(&'a self, state: &'a State) -> View<'a> {
-        View { program: &self.loaded.program, code: &self.loaded.code, state, machine: self, before: None, at: self.at }
-    }
-
-    pub(crate) fn view_before<'a>(&'a self, state: &'a State, last: &'a Last) -> View<'a> {
-        View { before: Some(last), at: last.at, ..self.view(state) }
-    }
-}
-
-fn listed(entries: Vec<String>) -> String {
-    if entries.is_empty() { "∅".into() } else { format!("[{}]", entries.join(", ")) }
+    /// The contexts that are shown around the redex, from the outside in.
+    shown: Vec<Context>,
+    /// Where among them `prog` stands, if that is shown.
+    prog_at: Option<usize>,
 }
 
 impl<'a> View<'a> {
-    pub(crate) fn word(&self, index: usize) -> u64 {
-        match self.before {
-            Some(last) if index >= last.from => last.words[index - last.from],
-            _ => self.machine.stack[index],
-        }
+    pub(crate) fn tree(self, state: &'a State, part: Part<'a>) -> Tree<'a> {
+        Tree::new(Configuration { view: self, state, shown: Vec::new(), prog_at: None }, part)
     }
 
-    pub(crate) fn value(&self, of: &Type, index: usize) -> Datum {
-        of.read(&mut (index..).map(|index| self.word(index)))
+    /// The redex inside all contexts but the outermost `hidden`.
+    pub(crate) fn configuration(self, state: &'a State, hidden: usize) -> Tree<'a> {
+        let mut shown: Vec<Context> = self.contexts().take(self.depth() - hidden).collect();
+        shown.reverse();
+        let defines = shown.iter().take_while(|context| matches!(context, Context::Define(_))).count();
+        let is_running = !matches!(self.op(), Op::Define { .. } | Op::Halt);
+        let prog_at = (is_running && (defines > 0 || hidden == 0)).then_some(defines);
+        Tree::new(Configuration { view: self, state, shown, prog_at }, Part::From(0))
+    }
+}
+
+/// Every compound operand stands in parentheses.
+const OPERAND: Element = Inner(ATOM);
+const SPACE: Element = Word(" ");
+const LIST: Element = Each(LOOSEST, ", ");
+
+fn list<'a>(entries: impl Iterator<Item = Part<'a>>) -> Layer<'a, Part<'a>> {
+    let list = layer!(Members "environment", ATOM, [Word("["), LIST, Word("]")], entries.take(MOST_LISTED));
+    if list.children.is_empty() { layer!(Members "environment", ATOM, [Word("∅")], []) } else { list }
+}
+
+fn bind_ms<'a>(functions: Part<'a>, variables: Part<'a>, body: Part<'a>) -> Layer<'a, Part<'a>> {
+    layer!(Code "bindMS", LOOSEST, [Word("bindMS "), OPERAND, SPACE, OPERAND, SPACE, OPERAND], [functions, variables, body])
+}
+
+fn val(value: Part<'_>) -> Layer<'_, Part<'_>> {
+    layer!(Code "val", LOOSEST, [Word("val "), OPERAND], [value])
+}
+
+fn prog(body: Part<'_>) -> Layer<'_, Part<'_>> {
+    layer!(Code "prog", LOOSEST, [Word("prog "), OPERAND], [body])
+}
+
+impl<'a> Configuration<'a> {
+    fn name(&self, name: Symbol) -> &'a str {
+        &self.view.program.symbols[name]
     }
 
-    pub(crate) fn op(&self) -> Op {
-        self.code.ops[self.at.pc]
-    }
-
-    pub(crate) fn redex(&self) -> ExprId {
-        self.code.sites[self.at.pc].expr
-    }
-
-    /// The contexts around the redex, from the inside out.
-    pub(crate) fn contexts(&self) -> impl Iterator<Item = Context> {
-        let calls = &self.machine.calls;
-        let (count, innermost) =
-            self.before.map_or((calls.len(), calls.last().copied()), |last| (last.calls, last.innermost_call));
-        let mut applies = innermost.into_iter().chain(calls[..count.saturating_sub(1)].iter().rev().copied());
-        let (mut child, mut base) = (self.redex(), self.at.base);
-        let (defines, mut running) = match self.op() {
-            Op::Define { remaining } => (remaining as usize, false),
-            Op::Halt => (0, false),
-            _ => (self.machine.phrase.map_or(0, |phrase| phrase.defines), true),
-        };
-        let inside = std::iter::from_fn(move || {
-            while running {
-                let place = self.program[child].place;
-                match (place.parent, place.owner) {
-                    (Some(expr), _) => {
-                        let (part, is_gone) =
-                            (std::mem::replace(&mut child, expr), self.program[expr].place.depth == place.depth);
-                        if !is_gone {
-                            return Some(Context::Around { expr, child: part, base });
-                        }
-                    }
-                    (None, Some(function)) => {
-                        let (context, apply) = (Context::Call { function, base }, applies.next()? as usize);
-                        child = self.code.sites[apply].expr;
-                        base -= self.program[child].place.height as usize;
-                        return Some(context);
-                    }
-                    (None, None) => running = false,
-                }
-            }
-            None
-        });
-        // The redex of a call's last step is the call's own `bindMS`.
-        inside
-            .skip(usize::from(matches!(self.op(), Op::BindMsCall { .. })))
-            .chain((0..defines).rev().map(Context::Define))
-    }
-
-    /// The variables and local functions in a frame; 0 is the control.
-    pub(crate) fn scope(&self, frame: usize) -> Scope<'a> {
-        let mut scope = Scope::default();
-        if self.machine.phrase.is_none() {
-            return scope;
-        }
-        let (redex, base) = (&self.program[self.redex()], self.at.base);
-        // A `bindMS` that is the redex still binds.
-        let own = match (self.op(), redex.place.owner) {
-            (Op::BindMs { .. }, _) => {
-                redex.form.children().pop().map(|child| Context::Around { expr: self.redex(), child, base })
-            }
-            (Op::BindMsCall { .. }, Some(function)) => Some(Context::Call { function, base }),
+    /// The parts of an expression, of which the first `evaluated` are evaluated in turn.
+    fn operands(&self, parts: Vec<ExprId>, evaluated: usize, progress: Progress) -> impl Iterator<Item = Part<'a>> {
+        let waits_at = match progress {
+            Progress::In { child, .. } => parts.iter().position(|&part| part == child),
             _ => None,
         };
-        let fixed = |&function: &FunctionId| Callee { function, fuel: Some(self.program[function].fuel) };
-        for context in own.filter(|_| frame == 0).into_iter().chain(self.contexts().skip(frame.saturating_sub(1))) {
-            match context {
-                Context::Around { expr, child, base } => {
-                    scope.base = base;
-                    match &self.program[expr].form {
-                        Form::BindS(variable, _, body) if *body == child => scope.variables.push(variable),
-                        Form::BindMs { values, functions, .. } => {
-                            scope.variables.extend(values.iter().map(|(variable, _)| variable));
-                            scope.functions.extend(functions.iter().map(fixed));
-                        }
-                        _ => {}
-                    }
-                }
-                Context::Call { function, base } => {
-                    scope.base = base;
-                    scope.variables.extend(&self.program[function].parameters);
-                    scope
-                        .functions
-                        .extend(self.word(base).checked_sub(1).map(|fuel| Callee { function, fuel: Some(fuel) }));
-                    scope.functions.extend(self.program[function].locals.iter().map(fixed));
-                    break;
-                }
-                Context::Define(_) => break,
+        parts.into_iter().enumerate().map(move |(index, part)| match progress {
+            Progress::In { inside, .. } if waits_at == Some(index) => Part::Enclosed(inside),
+            Progress::In { base, .. } | Progress::Ready { base }
+                if index < waits_at.unwrap_or(evaluated).min(evaluated) =>
+            {
+                Part::Val(part, base)
             }
-        }
-        scope
-    }
-
-    pub(crate) fn function(&self, function: FunctionId, fuel: u64) -> String {
-        format!("‹{} fuel {fuel}›", &self.program.symbols[self.program[function].name])
-    }
-
-    fn functions(&self, own: Option<(FunctionId, u64)>, others: &[FunctionId]) -> String {
-        let all =
-            own.into_iter().chain(others.iter().take(100).map(|&function| (function, self.program[function].fuel)));
-        listed(all.map(|(function, fuel)| self.function(function, fuel)).collect())
-    }
-
-    fn values<'v>(&self, variables: impl IntoIterator<Item = &'v Variable>, base: usize) -> String {
-        let binding = |it: &Variable| {
-            format!("{} ↦ {}", &self.program.symbols[it.name], self.value(&it.of, base + it.slot as usize))
-        };
-        listed(variables.into_iter().take(100).map(binding).collect())
-    }
-
-    pub(crate) fn cells(&self, cells: &Cells, most: u64) -> String {
-        let (store, of) = (&self.state.store, &cells.initial.of);
-        let entry = |index| {
-            Literal {
-                of: of.clone(),
-                word: self.state.heap.wide(store[store.order()[(cells.first + index) as usize]].value),
-            }
-            .datum()
-            .to_string()
-        };
-        let Some(length) = cells.length else { return entry(0) };
-        let entries: Vec<String> =
-            (0..length.min(most)).map(entry).chain((length > most).then(|| "…".into())).collect();
-        format!("[{}]", entries.join(", "))
-    }
-
-    /// The state `w`.
-    pub(crate) fn world(&self) -> String {
-        let entries = self
-            .program
-            .state
-            .iter()
-            .take(12)
-            .map(|cells| format!("{} = {}", &self.program.symbols[cells.name], self.cells(cells, 8)));
-        format!(
-            "{{{}}}",
-            entries.chain((self.program.state.len() > 12).then(|| "…".into())).collect::<Vec<_>>().join(", ")
-        )
-    }
-
-    /// A `return` or a `modify` whose first `done` atoms lie on the stack from `at` on.
-    fn atoms(&self, form: &Form, done: usize, mut at: usize) -> String {
-        let (head, atoms) = match form {
-            Form::Return { tag, atom } => (format!("return {tag}"), std::slice::from_ref(atom)),
-            Form::Modify { name, atoms, .. } => (format!("modify {}", &self.program.symbols[*name]), &atoms[..]),
-            _ => return String::new(),
-        };
-        let shown = atoms.iter().enumerate().take(100).map(|(index, atom)| match atom {
-            Atom::Value(literal, _) => {
-                at += 1;
-                format!("QV {}", literal.datum())
-            }
-            Atom::Var(variable) if index < done => {
-                at += variable.of.width() as usize;
-                format!("QV {}", self.value(&variable.of, at - variable.of.width() as usize))
-            }
-            Atom::Var(variable) => format!("Var {}", &self.program.symbols[variable.name]),
-        });
-        format!("{head} ({})", shown.collect::<Vec<_>>().join(", "))
-    }
-
-    /// Writes `id`, which has started if there is a `base`. `hole` writes the part `child`; parts before it are
-    /// values, and with no `child` all that the rule needs are.
-    fn form(
-        &self,
-        out: Out<'a, '_>,
-        id: ExprId,
-        base: Option<usize>,
-        child: Option<ExprId>,
-        hole: &dyn Fn(Out<'a, '_>),
-    ) {
-        let (program, expr) = (self.program, &self.program[id]);
-        let operand = |out: Out<'a, '_>, part: ExprId, is_value: bool| match base.filter(|_| is_value) {
-            _ if Some(part) == child => {
-                hole(out.word(" ("));
-                out.word(")");
-            }
-            Some(base) => {
-                _ = out.word(format!(
-                    " (val {})",
-                    self.value(&program[part].of, base + program[part].place.height as usize)
-                ))
-            }
-            None => _ = out.word(" ").part(Item::Code(part, true)),
-        };
-        let ends_body = base.is_some() && child.is_none() && matches!(self.op(), Op::BindMs { .. });
-        match (&expr.form, base) {
-            (Form::Val(literal), _) => _ = out.word(format!("val {}", literal.datum())),
-            (Form::Return { .. } | Form::Modify { .. }, _) => {
-                let done = base.map_or(0, |_| self.code.sites[self.at.pc].atoms as usize);
-                out.word(self.atoms(&expr.form, done, base.unwrap_or(0) + expr.place.height as usize));
-            }
-            (Form::BindS(variable, _, body), Some(base)) if ends_body || child == Some(*body) => {
-                operand(out.word(format!("bindMS ∅ {}", self.values([variable], base))), *body, true);
-            }
-            (Form::BindMs { values, functions, body }, _) => {
-                let values = values
-                    .iter()
-                    .take(100)
-                    .map(|(it, literal)| format!("{} ↦ {}", &program.symbols[it.name], literal.datum()));
-                operand(
-                    out.word(format!("bindMS {} {}", self.functions(None, functions), listed(values.collect()))),
-                    *body,
-                    true,
-                );
-            }
-            (Form::Apply { name, callee, arguments }, _) => {
-                let is_found = child.is_some() || matches!(self.op(), Op::Apply { .. });
-                let base = base.filter(|_| is_found);
-                out.word(match base.zip(*callee) {
-                    Some((base, callee)) => format!(
-                        "apply (QF {}) (PS",
-                        self.function(callee.function, self.word(base + expr.place.height as usize))
-                    ),
-                    None => format!("apply (FVar {}) (PS", &program.symbols[*name]),
-                });
-                let done = arguments.iter().position(|&argument| Some(argument) == child).unwrap_or(arguments.len());
-                arguments
-                    .iter()
-                    .enumerate()
-                    .for_each(|(index, &argument)| operand(out, argument, is_found && index < done));
-                out.word(")");
-            }
-            (form, _) => {
-                out.word(match form {
-                    Form::BindS(variable, ..) => format!("bindS {}", &program.symbols[variable.name]),
-                    Form::BindN(..) => "bindN".into(),
-                    _ => "ifThenElse".into(),
-                });
-                form.children().into_iter().enumerate().for_each(|(index, part)| operand(out, part, index == 0));
-            }
-        }
-    }
-
-    fn context(&self, out: Out<'a, '_>, context: Context, hole: &dyn Fn(Out<'a, '_>)) {
-        let head = match context {
-            Context::Around { expr, child, base } => return self.form(out, expr, Some(base), Some(child), hole),
-            Context::Call { function, base } => {
-                let own = self.word(base).checked_sub(1).map(|fuel| (function, fuel));
-                format!(
-                    "bindMS {} {} (",
-                    self.functions(own, &self.program[function].locals),
-                    self.values(&self.program[function].parameters, base)
-                )
-            }
-            Context::Define(index) => {
-                let function = self.program.defines[index];
-                format!("define {} (", self.function(function, self.program[function].fuel))
-            }
-        };
-        hole(out.word(head));
-        out.word(")");
-    }
-
-    /// The value of the expression that has just ended.
-    pub(crate) fn result(&self) -> Datum {
-        let expr = &self.program[self.redex()];
-        self.value(&expr.of, self.at.base + expr.place.height as usize)
-    }
-
-    fn write_redex(&self, out: Out<'a, '_>) {
-        let finished = |out: Out<'a, '_>| _ = out.word(format!("prog (val {})", self.result()));
-        match (self.op(), self.program[self.redex()].place.owner) {
-            (Op::BindMsCall { .. }, Some(function)) => {
-                self.context(out, Context::Call { function, base: self.at.base }, &|out| {
-                    _ = out.word(format!("val {}", self.result()))
-                });
-            }
-            (Op::Define { remaining }, _) => self.context(out, Context::Define(remaining as usize), &finished),
-            (Op::Halt, _) => finished(out),
-            _ => self.form(out, self.redex(), Some(self.at.base), None, &|_| ()),
-        }
-    }
-
-    /// Prints an item. `contexts` are those shown around the redex, from the outside in.
-    pub(crate) fn print(&self, root: Item, contexts: &[Context], width: usize) -> Text {
-        let root = if matches!(root, Item::From(_)) { Piece::Path(root) } else { Piece::Part(root) };
-        let is_running = !matches!(self.op(), Op::Define { .. } | Op::Halt);
-        // `prog` stands between the definitions and the expression, if the outermost context is shown.
-        let prog_at = contexts.iter().take_while(|context| matches!(context, Context::Define(_))).count();
-        let shows_prog = is_running && (prog_at > 0 || contexts.len() == Printed::depth(self.machine));
-        render(root, width, |item, out| match item {
-            Item::Code(id, true) => _ = out.word("(").part(Item::Code(id, false)).word(")"),
-            Item::Code(id, false) => self.form(out, id, None, None, &|_| ()),
-            Item::Alone(context) => self.context(out, context, &|out| _ = out.word("□")),
-            Item::Redex => self.write_redex(out),
-            Item::From(index) => {
-                let (open, close) = if shows_prog && index == prog_at { ("prog (", ")") } else { ("", "") };
-                out.word(open);
-                match contexts.get(index) {
-                    Some(&context) => {
-                        self.context(out, context, &|out| _ = out.push(Piece::Path(Item::From(index + 1))))
-                    }
-                    None if matches!(self.op(), Op::Halt) => self.write_redex(out),
-                    None => _ = out.redex(|out| _ = out.part(Item::Redex)),
-                }
-                out.word(close);
-            }
+            _ => Part::Code(part),
         })
+    }
+
+    /// The atoms of the `return` or `modify` at `id`.
+    fn atoms(&self, id: ExprId, atoms: &'a [Atom], progress: Progress) -> impl Iterator<Item = Part<'a>> {
+        let (done, at) = match progress {
+            Progress::Ready { base } => {
+                (self.view.code.sites[self.view.at.pc].atoms as usize, self.view.place(id, base))
+            }
+            _ => (0, 0),
+        };
+        let places = values::laid_out(atoms.iter().map(Atom::of), at).enumerate();
+        atoms
+            .iter()
+            .zip(places)
+            .take(MOST_LISTED)
+            .map(move |(atom, (index, (_, at)))| Part::Atom(atom, (index < done).then_some(at)))
+    }
+
+    #[rustfmt::skip]
+    fn expression(&self, id: ExprId, progress: Progress) -> Layer<'a, Part<'a>> {
+        let (view, form) = (self.view, &self.view.program[id].form);
+        let body = |body| self.operands(vec![body], 1, progress).next().unwrap_or(Part::Hole);
+        let operands = self.operands(form.children(), 1, progress);
+        match (form, progress) {
+            (Form::Val(literal), _) => val(Part::Word(&literal.of, literal.word)),
+            (Form::Return { tag, atom }, _) => layer!(
+                Code "return", LOOSEST, [Word("return "), Own, Word(" ("), LIST, Word(")")],
+                *tag, self.atoms(id, std::slice::from_ref(atom), progress)
+            ),
+            (Form::Modify { name, atoms, .. }, _) => layer!(
+                Code "modify", LOOSEST, [Word("modify "), Own, Word(" ("), LIST, Word(")")],
+                self.name(*name), self.atoms(id, atoms, progress)
+            ),
+            // Once its variable has a value, a `bindS` is a `bindMS`.
+            (Form::BindS(variable, value, rest), Progress::In { base, child, .. }) if child != *value => {
+                bind_ms(Part::Functions(None, &[]), Part::Variables(std::slice::from_ref(variable), base), body(*rest))
+            }
+            (Form::BindS(variable, _, rest), Progress::Ready { base }) if matches!(view.op(), Op::BindMs { .. }) => {
+                bind_ms(Part::Functions(None, &[]), Part::Variables(std::slice::from_ref(variable), base), body(*rest))
+            }
+            (Form::BindS(variable, ..), _) => layer!(
+                Code "bindS", LOOSEST, [Word("bindS "), Own, SPACE, Each(ATOM, " ")], self.name(variable.name), operands
+            ),
+            (Form::BindMs { values, functions, body: rest }, _) => {
+                bind_ms(Part::Functions(None, functions), Part::Literals(values), body(*rest))
+            }
+            (Form::BindN(..), _) => layer!(Code "bindN", LOOSEST, [Word("bindN "), Each(ATOM, " ")], operands),
+            (Form::If(..), _) => layer!(Code "ifThenElse", LOOSEST, [Word("ifThenElse "), Each(ATOM, " ")], operands),
+            (Form::Apply { callee: Some(callee), .. }, Progress::In { base, .. } | Progress::Ready { base })
+                if matches!((progress, view.op()), (Progress::In { .. }, _) | (_, Op::Apply { .. })) => layer!(
+                Code "apply", LOOSEST, [Word("apply (QF "), OPERAND, Word(") "), OPERAND],
+                [Part::Function(callee.function, view.word(view.place(id, base))), Part::Parameters(id, progress)]
+            ),
+            (Form::Apply { name, .. }, _) => layer!(
+                Code "apply", LOOSEST, [Word("apply (FVar "), Own, Word(") "), OPERAND],
+                self.name(*name), [Part::Parameters(id, Progress::NotStarted)]
+            ),
+        }
+    }
+
+    /// The `bindMS` that the call at `base` has become.
+    fn call(&self, function: FunctionId, base: usize, body: Part<'a>) -> Layer<'a, Part<'a>> {
+        let (own, function) =
+            (self.view.word(base).checked_sub(1).map(|fuel| (function, fuel)), &self.view.program[function]);
+        bind_ms(Part::Functions(own, &function.locals), Part::Variables(&function.parameters, base), body)
+    }
+
+    fn define(&self, index: usize, rest: Part<'a>) -> Layer<'a, Part<'a>> {
+        let function = self.view.program.defines[index];
+        let function = Part::Function(function, self.view.program[function].fuel);
+        layer!(Code "define", LOOSEST, [Word("define "), OPERAND, SPACE, OPERAND], [function, rest])
+    }
+
+    fn context(&self, context: Context, inside: Option<usize>) -> Layer<'a, Part<'a>> {
+        match context {
+            Context::Around { expr, child, base } => self.expression(expr, Progress::In { base, child, inside }),
+            Context::Call { function, base } => self.call(function, base, Part::Enclosed(inside)),
+            Context::Define(index) => self.define(index, Part::Enclosed(inside)),
+        }
+    }
+
+    fn redex(&self) -> Layer<'a, Part<'a>> {
+        let (redex, base) = (self.view.redex(), self.view.at.base);
+        match (self.view.op(), self.view.program[redex].place.owner) {
+            (Op::BindMsCall { .. }, Some(function)) => self.call(function, base, Part::Val(redex, base)),
+            (Op::Define { remaining }, _) => self.define(remaining as usize, Part::Finished),
+            (Op::Halt, _) => self.layer_of(Part::Finished),
+            _ => self.expression(redex, Progress::Ready { base }),
+        }
+    }
+
+    fn entry(&self, cells: &'a Cells, index: u64) -> Part<'a> {
+        let State { heap, store, .. } = self.state;
+        Part::Word(&cells.initial.of, heap.wide(store[store.order()[(cells.first + index) as usize]].value))
+    }
+
+    #[rustfmt::skip]
+    fn layer_of(&self, part: Part<'a>) -> Layer<'a, Part<'a>> {
+        const BOUND: [Element; 3] = [Own, Word(" ↦ "), OPERAND];
+        let (view, program) = (self.view, self.view.program);
+        let tuple = |members: Vec<(&'a Type, usize)>| {
+            let members = members.into_iter().map(|(of, at)| Part::Value(of, at));
+            layer!(Members "tuple", ATOM, [Word("("), LIST, Word(")")], members)
+        };
+        let more = |first, rest: Option<_>| layer!(More "", LOOSEST, [LIST], [first].into_iter().chain(rest));
+        match part {
+            Part::Value(Type::Tuple(parts), at) => tuple(values::laid_out(&parts[..], at).collect()),
+            Part::Value(of, at) => self.layer_of(Part::Word(of, view.word(at))),
+            Part::Word(Type::Nat, number) => NUMBER.leaf(number),
+            Part::Word(Type::Bool, truth) => CONSTANT.leaf(if truth == 0 { "false" } else { "true" }),
+            Part::Word(..) => CONSTANT.leaf("()"),
+            Part::Val(id, base) => val(Part::Value(&program[id].of, view.place(id, base))),
+            Part::Code(id) => self.expression(id, Progress::NotStarted),
+            Part::Atom(Atom::Var(variable), None) =>
+                layer!(Code "Var", LOOSEST, [Word("Var "), Own], self.name(variable.name), []),
+            Part::Atom(atom, at) => layer!(Code "QV", LOOSEST, [Word("QV "), OPERAND], match atom {
+                Atom::Value(literal, _) => Some(Part::Word(&literal.of, literal.word)),
+                Atom::Var(variable) => at.map(|at| Part::Value(&variable.of, at)),
+            }),
+            Part::Function(function, fuel) => layer!(
+                Function "function", ATOM, [Word("‹"), Own, Word(" fuel "), OPERAND, Word("›")],
+                self.name(program[function].name), [Part::Word(&Type::Nat, fuel)]
+            ),
+            Part::Functions(own, others) => {
+                let all = own.into_iter().chain(others.iter().map(|&function| (function, program[function].fuel)));
+                list(all.map(|(function, fuel)| Part::Function(function, fuel)))
+            }
+            Part::Variables(variables, base) => list(variables.iter().map(|variable| Part::Variable(variable, base))),
+            Part::Variable(Variable { name, of, slot, .. }, base) =>
+                layer!(Field "entry", ATOM, BOUND, self.name(*name), [Part::Value(of, base + *slot as usize)]),
+            Part::Literals(entries) => list(entries.iter().map(|(variable, literal)| Part::Literal(variable, literal))),
+            Part::Literal(variable, Literal { of, word }) =>
+                layer!(Field "entry", ATOM, BOUND, self.name(variable.name), [Part::Word(of, *word)]),
+            Part::Parameters(id, progress) => match program[id].form.children() {
+                none if none.is_empty() => layer!(Code "PS", LOOSEST, [Word("PS")], []),
+                all => layer!(Code "PS", LOOSEST, [Word("PS "), Each(ATOM, " ")], self.operands(all, usize::MAX, progress)),
+            },
+            Part::Arguments => tuple(view.call().unwrap_or_default().1),
+            Part::From(index) if self.prog_at == Some(index) =>
+                layer!(Code "prog", LOOSEST, [Word("prog ("), Inner(LOOSEST), Word(")")], [Part::InProg(index)]),
+            Part::From(index) | Part::InProg(index) => match self.shown.get(index) {
+                Some(&context) => self.context(context, Some(index + 1)),
+                None if matches!(view.op(), Op::Halt) => self.redex(),
+                None => MARKED_REDEX.of([Part::Redex]),
+            },
+            Part::Enclosed(inside) => ENCLOSED.of([inside.map_or(Part::Hole, Part::From)]),
+            Part::Alone(context) => self.context(context, None),
+            Part::Hole => HOLE.of([]),
+            Part::Redex => self.redex(),
+            Part::Finished => prog(Part::Val(view.redex(), view.at.base)),
+            Part::World => layer!(
+                Members "state", ATOM, [Word("{"), LIST, Word("}")],
+                (!program.state.is_empty()).then_some(Part::Declarations(0))
+            ),
+            Part::Declarations(index) => more(
+                Part::Declaration(&program.state[index]),
+                (index + 1 < program.state.len()).then_some(Part::Declarations(index + 1)),
+            ),
+            Part::Declaration(cells) =>
+                layer!(Field "cell", ATOM, [Own, Word(" = "), OPERAND], self.name(cells.name), [Part::Cells(cells)]),
+            Part::Cells(cells) => match cells.length {
+                None => self.layer_of(self.entry(cells, 0)),
+                Some(length) => layer!(
+                    Members "table", ATOM, [Word("["), LIST, Word("]")], (length > 0).then_some(Part::Entries(cells, 0))
+                ),
+            },
+            Part::Entries(cells, index) => more(
+                self.entry(cells, index),
+                (Some(index + 1) < cells.length).then_some(Part::Entries(cells, index + 1)),
+            ),
+        }
+    }
+}
+
+const ENCLOSED: Template = Template::new(Role::Wrapper(None), "", ATOM, &[Word("("), Inner(LOOSEST), Word(")")]);
+
+impl<'a> ReadBack for Configuration<'a> {
+    type Part = Part<'a>;
+
+    fn layer(&self, &part: &Part<'a>) -> Layer<'_, Part<'a>> {
+        self.layer_of(part)
+    }
+
+    fn holds_redex(&self, part: &Part<'a>) -> bool {
+        matches!(
+            part,
+            Part::From(_)
+                | Part::InProg(_)
+                | Part::Enclosed(Some(_))
+                | Part::Parameters(_, Progress::In { inside: Some(_), .. })
+        )
     }
 }

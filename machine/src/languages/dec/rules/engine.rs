@@ -1,0 +1,177 @@
+//! Loads DEC programs, and runs their phrases.
+
+use super::{
+    code::Op,
+    machine::{Cursor, Dec, Last, Loaded, Phrase, Rule},
+};
+use crate::{
+    engine::{
+        inspect::Inspect,
+        printed::Printed,
+        registration::Reading,
+        rules::{Conclusion, Query, Rules},
+        trigger::{Condition, Trigger},
+    },
+    languages::dec::{
+        syntax::{
+            parse::Parser,
+            program::{Items, Program, Variable},
+        },
+        types::{Checker, System},
+    },
+    runtime::{
+        collector::Collector,
+        effect::Host,
+        state::{Halt, State},
+        store::{Purpose, Store},
+    },
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        source::Source,
+    },
+};
+use std::rc::Rc;
+
+pub(crate) fn read(reading: &Reading<'_>, system: System) -> Parsed<(Program, Items)> {
+    let mut program = Program::default();
+    let mut parser = Parser::new(&mut program, &reading.main);
+    parser.nesting = reading.nesting;
+    // No text at all is how a prompt starts.
+    let items = parser.items(reading.main.text().is_empty())?;
+    Checker::new(&mut program, system).items(&items)?;
+    Ok((program, items))
+}
+
+impl Dec {
+    pub(crate) fn load(reading: &Reading<'_>, state: &mut State) -> Parsed<Dec> {
+        let (program, items) = read(reading, System::Declarative)?;
+        let mut machine = Dec::default();
+        machine.install(state, program, &items).map(|()| machine)
+    }
+
+    /// Takes on a program that has grown by `items`.
+    pub(crate) fn install(&mut self, state: &mut State, program: Program, items: &Items) -> Parsed<()> {
+        let new = &program.state[program.state.len() - items.state.len()..];
+        let room = (state.allowance() / 2 / Store::CELL_BYTES) as u64;
+        if let Some(cells) = new.iter().find(|cells| cells.first.saturating_add(cells.length.unwrap_or(1)) > room) {
+            let error = Diagnostic::error(cells.span, format!("the state may have {room} cells at most"));
+            return Err(error.help("--max-memory sets this limit").into());
+        }
+        for (index, cells) in (self.loaded.program.state.len() as u32..).zip(new) {
+            let value = state.heap.number(0, cells.initial.word);
+            (0..cells.length.unwrap_or(1))
+                .for_each(|_| _ = state.store.allocate(value, Purpose::State { declaration: index }, state.steps));
+        }
+        state.store.pin();
+        let (mut code, defines) = (self.loaded.code.clone(), program.defines.len());
+        code.functions(&program);
+        self.phrases.extend(items.main.map(|main| Phrase { main, entry: code.main(&program, main, defines), defines }));
+        self.loaded = Rc::new(Loaded { program, code });
+        Ok(())
+    }
+
+    pub(crate) fn start(&mut self, state: &mut State, phrase: Phrase) {
+        (self.phrase, self.at) = (Some(phrase), Cursor { pc: phrase.entry, base: 0, depth: phrase.defines });
+        self.transitions(state, 0, false);
+    }
+}
+
+impl Rules for Dec {
+    fn inspect(&self) -> &dyn Printed {
+        self
+    }
+
+    fn duplicate(&self) -> Box<dyn Rules> {
+        Box::new(self.clone())
+    }
+
+    fn rule_names(&self) -> &'static [&'static str] {
+        Rule::NAMES
+    }
+
+    fn phrases(&self) -> usize {
+        self.phrases.len()
+    }
+
+    fn begin(&mut self, state: &mut State, phrase: usize) {
+        self.start(state, self.phrases[phrase]);
+    }
+
+    fn is_done(&self) -> bool {
+        self.has_halted()
+    }
+
+    fn fire(&mut self, state: &mut State, host: &mut dyn Host) -> Result<u8, Halt> {
+        let is_call = matches!(self.loaded.code.ops[self.at.pc], Op::BindMsCall { .. });
+        let from = self.at.base + if is_call { 0 } else { self.redex().place.height as usize };
+        let (at, calls, innermost_call) = (self.at, self.calls.len(), self.calls.last().copied());
+        let (words, steps) = (self.stack[from..].to_vec(), state.steps);
+        let rule = match self.transitions(state, 1, true) {
+            // The driver counts a single step itself.
+            Some(rule) => {
+                (state.steps, state.counts[rule as usize]) = (steps, state.counts[rule as usize] - 1);
+                rule
+            }
+            None => self.perform(state, host)?,
+        };
+        self.last = Some(Last { rule, at, calls, innermost_call, from, words });
+        Ok(rule as u8)
+    }
+
+    fn sprint(&mut self, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
+        /// The stack is measured between sprints.
+        const LONGEST: u64 = 1 << 16;
+        let may_hurry =
+            |trigger: &Trigger| matches!(trigger.0, Condition::Effect | Condition::Failure | Condition::Write(_));
+        let writes = !triggers.iter().any(|trigger| matches!(trigger.0, Condition::Write(_)));
+        let sprinted = state.tally.is_none()
+            && triggers.iter().all(may_hurry)
+            && self.transitions(state, most.min(LONGEST), writes).is_some();
+        if sprinted {
+            self.last = None;
+        }
+        sprinted
+    }
+
+    fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
+        self.phrase.map(|_| Conclusion::of(Inspect::result(self, state), None))
+    }
+
+    fn abandon(&mut self, _: &mut State) {
+        (self.phrase, self.stack, self.calls, self.last) = Default::default();
+    }
+
+    fn roots(&mut self, _: &mut Collector<'_>) {}
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.stack[..]) + size_of_val(&self.calls[..])
+    }
+
+    fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
+        let mut program = self.loaded.program.clone();
+        let items = Parser::new(&mut program, source).items(true)?;
+        Checker::new(&mut program, System::Declarative).items(&items)?;
+        self.install(state, program, &items).map(|()| Vec::new())
+    }
+
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+        let (mut loaded, scope) = (Loaded::clone(&self.loaded), self.view().scope(query.frame));
+        let mut parser = Parser::new(&mut loaded.program, source);
+        let main = parser.expr()?;
+        parser.lexer.expect_end()?;
+        let variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
+        let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
+        Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;
+        loaded.code.functions(&loaded.program);
+        let entry = loaded.code.main(&loaded.program, main, 0);
+        let words =
+            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
+        let mut copy = Dec {
+            loaded: Rc::new(loaded),
+            stack: variables.iter().flat_map(words).copied().collect(),
+            ..Dec::default()
+        };
+        copy.start(state, Phrase { main, entry, defines: 0 });
+        Ok(Box::new(copy))
+    }
+}

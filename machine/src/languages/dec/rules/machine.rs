@@ -1,0 +1,83 @@
+//! The state of DEC's machine.
+
+use super::code::{Code, Op};
+use crate::{
+    engine::rules::rule_names,
+    languages::dec::syntax::program::{Expr, ExprId, Program},
+};
+use std::rc::Rc;
+
+rule_names!(Rule {
+    Var = "var",
+    FVar = "fvar",
+    Return = "return",
+    BindN = "bindN",
+    BindS = "bindS",
+    BindMs = "bindMS",
+    IfTrue = "if-true",
+    IfFalse = "if-false",
+    ApplyZero = "apply-zero",
+    ApplySucc = "apply-succ",
+    Modify = "modify",
+    Define = "define",
+});
+
+#[derive(Clone, Default)]
+pub(crate) struct Loaded {
+    pub(crate) program: Program,
+    pub(crate) code: Code,
+}
+
+/// A `prog` with the `define`s around it.
+#[derive(Clone, Copy)]
+pub(crate) struct Phrase {
+    pub(crate) main: ExprId,
+    pub(crate) entry: usize,
+    pub(crate) defines: usize,
+}
+
+/// The instruction in the control, and the call that it is in.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Cursor {
+    pub(crate) pc: usize,
+    /// Where the call's words start in the stack.
+    pub(crate) base: usize,
+    /// The frames outside the call.
+    pub(crate) depth: usize,
+}
+
+/// The last step, with what it may have overwritten.
+#[derive(Clone)]
+pub(crate) struct Last {
+    pub(crate) rule: Rule,
+    pub(crate) at: Cursor,
+    pub(crate) calls: usize,
+    pub(crate) innermost_call: Option<u32>,
+    /// The stack from this index on.
+    pub(crate) from: usize,
+    pub(crate) words: Vec<u64>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Dec {
+    pub(crate) loaded: Rc<Loaded>,
+    pub(crate) phrases: Vec<Phrase>,
+    pub(crate) phrase: Option<Phrase>,
+    pub(crate) at: Cursor,
+    pub(crate) stack: Vec<u64>,
+    /// The `apply` of each call under way.
+    pub(crate) calls: Vec<u32>,
+    pub(crate) last: Option<Last>,
+}
+
+impl Dec {
+    pub(crate) fn redex(&self) -> &Expr {
+        &self.loaded.program[self.loaded.code.sites[self.at.pc].expr]
+    }
+
+    /// Whether the phrase has its result.
+    #[inline]
+    pub(crate) fn has_halted(&self) -> bool {
+        self.phrase.is_none() || matches!(self.loaded.code.ops[self.at.pc], Op::Halt)
+    }
+}

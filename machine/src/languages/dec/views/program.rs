@@ -1,0 +1,111 @@
+//! What a debugger may ask of a DEC program.
+
+use crate::{
+    engine::{
+        inspect::{LineUse, ProgramInfo},
+        trigger::Pattern,
+    },
+    languages::dec::{
+        rules::{code::Op, machine::Loaded},
+        syntax::{
+            parse::Parser,
+            program::{Atom, FunctionId, Program},
+        },
+        types::{Checker, System},
+    },
+    runtime::effect::Datum,
+    text::{
+        diagnostic::Parsed,
+        source::{Source, Sources, Span},
+    },
+};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The pattern of a `break match`: a function or an operation, and a literal or a variable for each argument.
+pub(crate) struct Probe {
+    name: String,
+    arguments: Vec<Result<Datum, u32>>,
+}
+
+impl Probe {
+    pub(crate) fn fits(&self, name: &str, values: &[Datum]) -> bool {
+        let mut bound = FxHashMap::default();
+        name == self.name
+            && values.len() == self.arguments.len()
+            && self.arguments.iter().zip(values).all(|(wanted, value)| match wanted {
+                Ok(literal) => literal == value,
+                Err(variable) => *bound.entry(variable).or_insert(value) == value,
+            })
+    }
+}
+
+impl Loaded {
+    /// The spans that the instruction at `pc` is the first step of: its redex, and the widest that starts with it.
+    pub(crate) fn opens(&self, pc: usize) -> Option<(Span, Option<Span>)> {
+        let (program, code) = (&self.program, &self.code);
+        let is_step = |&pc: &usize| !matches!(code.ops[pc], Op::Literal(_) | Op::Jump(_));
+        let closes = |pc: usize| {
+            matches!(code.ops[pc], Op::BindMs { .. } | Op::BindMsCall { .. } | Op::Define { .. } | Op::Halt)
+        };
+        let span = |pc: usize| program[code.sites[pc].expr].span;
+        let previous = (0..pc)
+            .rev()
+            .take(1000)
+            .find(is_step)
+            .filter(|&it| !matches!(code.ops[it], Op::BindMsCall { .. } | Op::Halt));
+        (is_step(&pc) && !closes(pc) && !matches!(code.ops[pc], Op::BindN { .. }))
+            .then(|| (span(pc), previous.map(span)))
+    }
+}
+
+impl ProgramInfo for Loaded {
+    fn source_rule(&self, _: &Sources, rule: u32) -> String {
+        let function = &self.program[FunctionId(rule / 2)];
+        let body = if function.succ.is_none() { "" } else { [" zero", " succ"][rule as usize % 2] };
+        format!("{}{body}", &self.program.symbols[function.name])
+    }
+
+    fn line_use(&self, line: Span) -> LineUse {
+        let enters = |pc| {
+            self.opens(pc)
+                .is_some_and(|(span, previous)| span.starts_in(line) && !previous.is_some_and(|it| it.starts_in(line)))
+        };
+        match self.program.functions.iter().any(|function| function.span.starts_in(line)) {
+            true => LineUse::Rules,
+            false if (0..self.code.ops.len()).any(enters) => LineUse::Terms,
+            false => LineUse::Nothing,
+        }
+    }
+
+    fn callables(&self) -> Vec<&str> {
+        self.program.functions.iter().map(|function| &self.program.symbols[function.name]).collect()
+    }
+
+    fn named_triggers(&self) -> &'static [&'static str] {
+        &["fuel"]
+    }
+
+    fn pattern(&self, source: &Source) -> Parsed<Pattern> {
+        let mut program = Program::default();
+        let mut parser = Parser::new(&mut program, source);
+        parser.lexer.eat("modify");
+        let name = parser.operation()?;
+        parser.lexer.expect("(")?;
+        let atoms = parser.list(Parser::atom)?;
+        parser.lexer.expect_end()?;
+        let argument = |(index, atom): (usize, Atom)| match atom {
+            Atom::Value(literal, _) => Ok(literal.datum()),
+            Atom::Var(variable) if &program.symbols[variable.name] == "_" => Err(u32::MAX - index as u32),
+            Atom::Var(variable) => Err(variable.name.0),
+        };
+        Ok(Pattern(Rc::new(Probe { name, arguments: atoms.into_iter().enumerate().map(argument).collect() })))
+    }
+
+    fn type_of(&self, source: &Source) -> Parsed<String> {
+        let mut program = self.program.clone();
+        let items = Parser::new(&mut program, source).items(true)?;
+        Checker::new(&mut program, System::Declarative).items(&items)?;
+        Ok(items.main.map(|main| program[main].of.to_string()).unwrap_or_default())
+    }
+}
