@@ -12,6 +12,7 @@ use crate::{
         layout::{Opens, Style},
         marked::Text,
         source::{Source, Sources, Span},
+        tree::Tree,
     },
 };
 use std::ops::Range;
@@ -127,7 +128,7 @@ impl<T: Inspect> Printed for T {
             (None, Some(target)) => (MomentKind::Write, target.text(sources, 200).text),
             (None, None) => (MomentKind::Write, sources.excerpt(record.span, 60)),
         };
-        let argument = terms.argument?;
+        let argument = terms.argument.unwrap_or_else(Tree::blank);
         Some(Moment {
             kind,
             subject,

@@ -10,6 +10,15 @@ use std::rc::Rc;
 const RIGID: Generator = Generator { store: false, linear: true };
 
 #[test]
+fn a_guard_that_holds_after_its_alternative_is_reduced_can_be_shown() {
+    let text = "F = X when X -> a | Y -> b;; F true";
+    let mut machine = load("irho", text, options(Strategy::Innermost, Failure::Clean, 100));
+    let steps = std::iter::from_fn(|| machine.step(&mut NoHost).ok().map(|step| (step.rule, machine.moment())));
+    let guards: Vec<_> = steps.filter(|(rule, _)| *rule == "Guard-Ok").collect();
+    assert!(matches!(&guards[..], [(_, Some(moment))] if moment.subject.starts_with("X when X")), "{guards:?}");
+}
+
+#[test]
 fn outermost_and_innermost_reach_the_same_normal_form() {
     for_all(1000, |dice| {
         let text = RIGID.term(dice, 4, &["X", "Free"]).to_string();

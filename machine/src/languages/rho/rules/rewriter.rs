@@ -110,6 +110,7 @@ pub(crate) enum Context {
 #[derive(Clone, Copy)]
 pub(crate) struct Attempt {
     pub(crate) binder: Value,
+    /// None where it is no longer known.
     pub(crate) argument: Value,
     pub(crate) verdict: Verdict,
 }

@@ -98,13 +98,18 @@ fn choice(setting: Setting<'_>, heap: &mut Heap, redex: Value, choice: Value, ar
 
 /// What the step from `redex` to `result` says of a rule of the source.
 pub(crate) fn attempt(setting: Setting<'_>, heap: &Heap, rule: Rule, redex: Value, result: Value) -> Option<Attempt> {
+    // What stands behind a rule's conditions holds the argument, unless it has been reduced already.
+    let argument_behind = |otherwise| match heap.top(otherwise) {
+        Top::App { argument, .. } | Top::Failed { argument, .. } => argument,
+        _ => Value::NONE,
+    };
     let (binder, argument, verdict) = match (rule, heap.top(redex)) {
         (Rule::Sigma, Top::Constraint { argument, .. }) if setting.is_guarded(heap, redex) => {
             (redex, argument, Verdict::Matches)
         }
         (Rule::Sigma, Top::Constraint { argument, .. }) => (redex, argument, Verdict::Accepts),
-        (Rule::GuardOk, Top::Else { otherwise, .. }) => (redex, heap.argument(otherwise), Verdict::Holds),
-        (Rule::GuardKo, Top::Else { otherwise, .. }) => (redex, heap.argument(otherwise), Verdict::Rejects),
+        (Rule::GuardOk, Top::Else { otherwise, .. }) => (redex, argument_behind(otherwise), Verdict::Holds),
+        (Rule::GuardKo, Top::Else { otherwise, .. }) => (redex, argument_behind(otherwise), Verdict::Rejects),
         (Rule::Choice, Top::App { function, argument }) => match (heap.top(function), heap.top(result)) {
             (Top::Choice { first, .. }, Top::Else { .. }) => (first, argument, Verdict::Matches),
             (Top::Choice { first, rest }, Top::App { function, .. }) if function == rest => {

@@ -97,7 +97,7 @@ impl<O: Order> Inspect for Rewriter<O> {
         let (last, tree) = (self.cek.last?, |term| self.at_last(state, term));
         let argument = match state.heap.top(last.redex) {
             Top::Ref { content: written } | Top::Assign { value: written, .. } => Some(written),
-            _ => last.attempt.map(|attempt| attempt.argument),
+            _ => last.attempt.map(|attempt| attempt.argument).filter(|&argument| argument != Value::NONE),
         };
         let bindings = self.last_bindings(state).into_iter().take(MOST_BINDINGS).map(|(name, term)| (name, tree(term)));
         Some(StepTerms {
