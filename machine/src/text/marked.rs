@@ -42,10 +42,6 @@ impl Text {
         self.marks.push((0..self.text.len(), mark));
         self
     }
-
-    pub(crate) fn cell(number: u64) -> Text {
-        Text::from(format!("#{number}")).marked(Mark::Cell(number))
-    }
 }
 
 impl<S: Into<String>> From<S> for Text {

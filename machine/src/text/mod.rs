@@ -9,7 +9,6 @@ pub(crate) mod mangle;
 pub(crate) mod marked;
 pub(crate) mod nesting;
 pub(crate) mod outline;
-pub(crate) mod pieces;
 pub(crate) mod sentence;
 pub(crate) mod source;
 pub(crate) mod symbol;

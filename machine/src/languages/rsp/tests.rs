@@ -1,10 +1,10 @@
 //! Preservation (Lemma 6.1), step by step: each state of the examples' runs is read back and checked again.
 
 use super::{
-    Rsp, read,
+    rules::{engine::read, machine::Rsp},
     syntax::{parse, program::Program},
     types::Checker,
-    views::read_back::Item,
+    values::read_back::{Operand, Part, Reader},
 };
 use crate::{
     engine::rules::Rules,
@@ -12,6 +12,7 @@ use crate::{
     text::{
         diagnostic::Diagnostics,
         source::{Source, Sources},
+        tree::Tree,
     },
 };
 
@@ -29,16 +30,19 @@ fn recheck(program: &Program, text: &str) -> Result<(), Diagnostics> {
 
 /// The state and each entry of the store, each ascribed the type that it ought to have.
 fn read_back(machine: &Rsp, state: &State, phrase: usize) -> String {
-    let mut view = machine.view(state);
-    view.explicit = true;
+    let reader = Reader { explicit: true, ..machine.reader(state) };
     let (root, _) = machine.phrases[phrase];
-    let whole = |item| view.print(item, usize::MAX).text;
-    let mut text =
-        format!("(({}) :: {});;\n", whole(Item::From(0)), whole(Item::Type(&machine.program[root].of, Value::NONE)));
+    let whole = |part| Tree::new(reader, part).to_string();
+    let value = |value| whole(Part::Term(Operand::Value(value)));
+    let mut text = format!(
+        "(({}) :: {});;\n",
+        whole(Part::Term(Operand::From(0))),
+        whole(Part::Type(&machine.loaded.program[root].of, Value::NONE))
+    );
     for cell in state.store.order().iter().map(|&cell| &state.store[cell]) {
         let Purpose::Attribute { name, key } = cell.purpose else { panic!("every cell is an entry") };
-        let attribute = &machine.program.symbols[name];
-        text += &format!("({}).{attribute} := {};;\n", whole(Item::Value(key)), whole(Item::Value(cell.value)));
+        let attribute = &machine.loaded.program.symbols[name];
+        text += &format!("({}).{attribute} := {};;\n", value(key), value(cell.value));
     }
     text
 }
@@ -55,7 +59,7 @@ fn keeps_its_type(example: &str) {
         machine.begin(&mut state, phrase);
         loop {
             let text = read_back(&machine, &state, phrase);
-            recheck(&machine.program, &text)
+            recheck(&machine.loaded.program, &text)
                 .unwrap_or_else(|errors| panic!("after step {}:\n{errors}\n{text}", state.steps));
             if machine.is_done() {
                 break;

@@ -1,11 +1,17 @@
 //! Types, with unification and generalisation by levels.
 
 use crate::text::{
+    layer::{
+        CONSTANT,
+        Element::{Inner, Word},
+        LOOSEST, Layer, Level, ReadBack, VARIABLE, layer,
+    },
+    layout::{self, Style},
     nesting::deeper,
-    pieces::{Piece, render},
     symbol::{Symbol, Symbols},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Type(u32);
@@ -159,36 +165,42 @@ impl Types {
 
     /// Prints types, with one set of names for their variables. One that is fixed but not known is `'_a`, if `weak`.
     pub(crate) fn print<const N: usize>(&self, symbols: &Symbols, all: [Type; N], weak: bool) -> [String; N] {
-        let mut names = FxHashMap::default();
-        all.map(|root| {
-            let text = render(Piece::Part((root, 0)), 2000, |(of, around): (Type, u8), out| {
-                let (of, count) = (self.find(of), names.len());
-                let (level, parts) = match self.form(of) {
-                    Form::Arrow(left, right) => (0, (left, " -> ", Some(right))),
-                    Form::Product(left, right) => (1, (left, " /\\ ", Some(right))),
-                    Form::Ref(content) => (2, (content, " ref", None)),
-                    Form::Named(name) => {
-                        out.word(&symbols[name]);
-                        return;
-                    }
-                    form => {
-                        let index = *names.entry(of).or_insert(count);
-                        let mark = match form {
-                            Form::Unknown(level) if level == GENERIC || !weak => "'",
-                            Form::Opaque => "'hidden_",
-                            _ => "'_",
-                        };
-                        let round = if index < 26 { String::new() } else { (index / 26).to_string() };
-                        out.word(format!("{mark}{}{round}", char::from(b'a' + (index % 26) as u8)));
-                        return;
-                    }
-                };
-                let (open, close) = if level < around { ("(", ")") } else { ("", "") };
-                out.word(open).part((parts.0, (level + 1).min(2))).word(parts.1);
-                parts.2.map(|right| out.part((right, level)));
-                out.word(close);
-            });
-            text.text
-        })
+        let named = Named { types: self, symbols, weak, variables: RefCell::default() };
+        all.map(|root| layout::print(&named, root, Style::folded(2000)).text)
+    }
+}
+
+/// Reads types back, naming each variable when it is first met.
+struct Named<'a> {
+    types: &'a Types,
+    symbols: &'a Symbols,
+    weak: bool,
+    variables: RefCell<FxHashMap<Type, usize>>,
+}
+
+impl ReadBack for Named<'_> {
+    type Part = Type;
+
+    fn layer(&self, &of: &Type) -> Layer<'_, Type> {
+        const PRODUCT: Level = Level(1);
+        const REF: Level = Level(2);
+        let mark = match self.types.form(of) {
+            Form::Arrow(from, to) => {
+                return layer!(Code "->", LOOSEST, [Inner(PRODUCT), Word(" -> "), Inner(LOOSEST)], [from, to]);
+            }
+            Form::Product(left, right) => {
+                return layer!(Code "/\\", PRODUCT, [Inner(REF), Word(" /\\ "), Inner(PRODUCT)], [left, right]);
+            }
+            Form::Ref(content) => return layer!(Code "ref", REF, [Inner(REF), Word(" ref")], [content]),
+            Form::Named(name) => return CONSTANT.leaf(&self.symbols[name]),
+            Form::Unknown(level) if level == GENERIC || !self.weak => "'",
+            Form::Opaque => "'hidden_",
+            _ => "'_",
+        };
+        let mut variables = self.variables.borrow_mut();
+        let count = variables.len();
+        let index = *variables.entry(self.types.find(of)).or_insert(count);
+        let round = if index < 26 { String::new() } else { (index / 26).to_string() };
+        VARIABLE.leaf(format!("{mark}{}{round}", char::from(b'a' + (index % 26) as u8)))
     }
 }

@@ -3,8 +3,9 @@
 
 use crate::{
     languages::rsp::syntax::{
+        ids::{Arrow, CaseId, ExprId, VarId},
         objects::{Field, Type},
-        program::{Arrow, CaseId, ExprId, Form, Home, Phrase, Program, Sugar, VarId},
+        program::{Form, Home, Phrase, Program, Sugar},
     },
     text::{mangle::Names, nesting::deeper, symbol::Symbol},
 };

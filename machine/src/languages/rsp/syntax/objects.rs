@@ -1,6 +1,6 @@
 //! Types, the pure objects that index them, and their equivalence (Figure 8).
 
-use super::program::{Arrow, VarId};
+use super::ids::{Arrow, VarId};
 use crate::text::{nesting::deeper, symbol::Symbol};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

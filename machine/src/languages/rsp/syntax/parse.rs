@@ -1,6 +1,9 @@
 //! Reads RSP1 in its paper's ASCII notation.
 
-use super::program::{Arrow, Case, CaseId, ExprId, Form, Phrase, Program, Sugar, TypeTerm, UNNAMED, VarId};
+use super::{
+    ids::{Arrow, CaseId, ExprId, VarId},
+    program::{Case, Form, Phrase, Program, Sugar, TypeTerm, UNNAMED},
+};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed},
     lexer::{Dialect, Lexer, Token},

@@ -1,6 +1,9 @@
 //! RSP1's syntax (Figure 1), with room for what the type checker finds out.
 
-use super::objects::{Objects, Type};
+use super::{
+    ids::{Arrow, CaseId, ExprId, VarId},
+    objects::{Objects, Type},
+};
 use crate::{
     runtime::heap::TAGS,
     text::{
@@ -15,10 +18,9 @@ use std::{
     rc::Rc,
 };
 
-macro_rules! ids {
+macro_rules! indexed {
     ($($id:ident => $field:ident: $item:ty),*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) struct $id(pub(crate) u32);
+
 
         impl Index<$id> for Program {
             type Output = $item;
@@ -35,7 +37,7 @@ macro_rules! ids {
         }
     )*};
 }
-ids!(ExprId => exprs: Expr, CaseId => cases: Case, VarId => variables: Variable);
+indexed!(ExprId => exprs: Expr, CaseId => cases: Case, VarId => variables: Variable);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Form {
@@ -142,17 +144,6 @@ pub(crate) struct Variable {
     pub(crate) outer: Option<VarId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Arrow {
-    Representational,
-    Computational,
-    Attribute,
-}
-
-impl Arrow {
-    pub(crate) const MARKS: [&str; 3] = ["=>", "=c>", "=a>"];
-}
-
 /// A type or a kind as written. A bound variable states its own type.
 #[derive(Debug)]
 pub(crate) enum TypeTerm {
@@ -215,6 +206,19 @@ impl Program {
 
     pub(crate) fn cases(&self, first: Option<CaseId>) -> impl Iterator<Item = CaseId> {
         std::iter::successors(first, |&case| self[case].next)
+    }
+
+    /// Whether `case` is the first of its abstraction.
+    #[inline]
+    pub(crate) fn is_first(&self, case: CaseId) -> bool {
+        matches!(self[self[case].owner].form, Form::Cases(first) if first == Some(case))
+    }
+
+    /// The function of an application, unless that is an abstraction applied where it stands, as in a `let`.
+    #[inline]
+    pub(crate) fn called(&self, application: ExprId) -> Option<ExprId> {
+        let Form::App(function, _) = self[application].form else { return None };
+        (!matches!(self[function].form, Form::Cases(_))).then_some(function)
     }
 
     /// The head of an application, and its arguments.

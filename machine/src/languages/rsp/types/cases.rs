@@ -4,8 +4,9 @@
 use super::Checker;
 use crate::{
     languages::rsp::syntax::{
+        ids::{Arrow, CaseId, ExprId, VarId},
         objects::{Field, Object, ObjectId, Type},
-        program::{Arrow, CaseId, ExprId, Form, Home, Sugar, VarId},
+        program::{Form, Home, Sugar},
     },
     text::{diagnostic::Diagnostic, nesting::deeper},
 };

@@ -7,10 +7,11 @@ mod terms;
 
 use super::{
     syntax::{
+        ids::{Arrow, ExprId, VarId},
         objects::{Field, Object, ObjectId, Type},
-        program::{Arrow, ExprId, Form, Home, Phrase, Program, TypeTerm, UNNAMED, VarId},
+        program::{Form, Home, Phrase, Program, TypeTerm, UNNAMED},
     },
-    views::read_back,
+    values::read_back,
 };
 use crate::text::{
     diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},

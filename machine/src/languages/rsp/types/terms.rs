@@ -3,8 +3,9 @@
 use super::Checker;
 use crate::{
     languages::rsp::syntax::{
+        ids::{Arrow, ExprId, VarId},
         objects::{Field, Object, Type},
-        program::{Arrow, ExprId, Form, Home, UNNAMED, VarId},
+        program::{Form, Home, UNNAMED},
     },
     text::{diagnostic::Diagnostic, nesting::deeper, symbol::Symbol},
 };

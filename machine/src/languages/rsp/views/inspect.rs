@@ -1,375 +1,297 @@
 //! The debugger's views of RSP1.
 
-use super::read_back::{Item, type_name};
+use super::program::Probe;
 use crate::{
-    api::view::{self, Binding, Moment, MomentKind},
     engine::{
-        inspect::{LineUse, Origin},
-        printed::Printed,
-        trigger::{Event, Pattern},
+        continuation::Control,
+        inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
+        step::{Depths, MOST_BINDINGS, Record, StepTerms, Tried, Verdict},
+        trigger::Pattern,
     },
     languages::rsp::{
-        Control, Frame, Last, Rsp, Rule,
-        rules::figures::{label, up_to},
+        rules::machine::{Awaits, Frame, Goal, Last, Move, Operands, Redex, Rsp, Rule},
         syntax::{
+            ids::{CaseId, VarId},
             objects::Type,
-            parse,
-            program::{CaseId, ExprId, Form, Home, Phrase, Program, Sugar, UNNAMED, VarId},
+            program::{Case, Form, Home, UNNAMED},
         },
-        types::Checker,
+        values::{
+            data::{self, Shape},
+            read_back::{Begun, Operand, Part, Reader, Run, Spine, type_name},
+        },
     },
     runtime::{
-        heap::{Kind, Value},
+        heap::Value,
         state::State,
         store::{Cell, Purpose},
     },
     text::{
-        diagnostic::Parsed,
-        marked::{Mark, Text},
-        source::{Source, Sources, Span},
+        sentence::{Sentence, sentence},
+        source::Span,
+        tree::Tree,
     },
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
 
-/// The pattern of a `break match`, in which any name that is not a constant is a variable.
-struct Probe {
-    program: Program,
-    pattern: ExprId,
-    /// The function whose calls it is for, and which of its arguments.
-    call: Option<(VarId, usize)>,
+/// `why` lists this many cases.
+const MOST_CASES: usize = 40;
+
+impl From<Redex> for Begun {
+    fn from(Redex { term, env, operands }: Redex) -> Begun {
+        let values = match operands {
+            Operands::None => [None, None],
+            Operands::Field(only) | Operands::Subject(only) => [Some(only), None],
+            Operands::Application { function: first, argument: second }
+            | Operands::Record { field: first, rest: second }
+            | Operands::Entry { key: first, value: second } => [Some(first), Some(second)],
+        };
+        Begun { term, env, values }
+    }
 }
 
-impl Rsp {
-    /// The innermost variable and the environment of a frame; 0 is the control.
-    pub(crate) fn scope(&self, frame: usize) -> (Option<VarId>, Value) {
-        let redex = if let Control::Redex(redex) = &self.control { Some(redex) } else { None };
-        let frame = self.frames.len().checked_sub(frame).and_then(|index| self.frames.get(index)).or(redex);
-        frame.map_or((None, Value::NONE), |frame| (self.program[frame.term].scope, frame.env))
+impl From<Frame> for Begun {
+    fn from(Frame { term, env, awaits }: Frame) -> Begun {
+        let first = match awaits {
+            Awaits::Function | Awaits::Field | Awaits::Subject | Awaits::Key => None,
+            Awaits::Argument { function: first }
+            | Awaits::LaterFields { field: first }
+            | Awaits::Written { key: first } => Some(first),
+        };
+        Begun { term, env, values: [first, None] }
+    }
+}
+
+impl Spine for Rsp {
+    fn frame(&self, index: usize) -> Option<Begun> {
+        self.cek.frames.get(index).map(|&frame| frame.into())
     }
 
-    fn show(&self, state: &State, item: Item<'_>, width: usize) -> Text {
-        self.view(state).print(item, width)
-    }
-
-    /// The case that the last step tried.
-    fn tried(&self, state: &State, last: &Last) -> Option<CaseId> {
-        matches!(last.rule, Rule::RhoApp1 | Rule::RhoApp2)
-            .then(|| CaseId(state.heap.header(last.redex.operands[0]).tag()))
-    }
-
-    fn fired(&self, state: &State, last: &Last) -> Option<CaseId> {
-        self.tried(state, last).filter(|_| last.rule == Rule::RhoApp1)
-    }
-
-    fn span(&self, state: &State, redex: &Frame) -> Span {
-        let function = redex.operands[0];
-        let is_call = matches!(self.program[redex.term].form, Form::App(..))
-            && state.heap.header(function).kind() == Kind::Closure;
-        if is_call {
-            self.program[CaseId(state.heap.header(function).tag())].span
-        } else {
-            self.program[redex.term].span
+    fn control(&self) -> Control<Begun> {
+        match self.cek.control {
+            Control::Redex(redex) => Control::Redex(redex.into()),
+            Control::Done(value) => Control::Done(value),
+            Control::Said(_) | Control::Idle => Control::Idle,
         }
     }
 }
 
-impl Printed for Rsp {
-    fn event(&self, state: &State) -> Option<Event<'_>> {
-        let (last, program) = (self.last.as_ref()?, &*self.program);
-        let (fired, span) = (self.fired(state, last), self.span(state, &last.redex));
-        Some(Event {
+impl Rsp {
+    pub(crate) fn reader<'a>(&'a self, state: &'a State) -> Reader<'a> {
+        Reader {
+            program: &self.loaded.program,
+            run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self }),
+            explicit: false,
+        }
+    }
+
+    fn tree<'a>(&'a self, state: &'a State, operand: Operand) -> Tree<'a> {
+        Tree::new(self.reader(state), Part::Term(operand))
+    }
+
+    fn value<'a>(&'a self, state: &'a State, value: Value) -> Tree<'a> {
+        self.tree(state, Operand::Value(value))
+    }
+
+    fn span(&self, state: &State, redex: Redex) -> Span {
+        let program = &self.loaded.program;
+        redex.case(&state.heap).map_or(program[redex.term].span, |case| program[case].span)
+    }
+
+    /// How a case's pattern fares with `argument`.
+    fn trial<'a>(&'a self, state: &'a State, case: CaseId, env: Value, argument: Value) -> Sentence<'a> {
+        let (code, Case { pattern, span, .. }) =
+            (|term| self.tree(state, Operand::Code(term, env)), &self.loaded.program[case]);
+        match self.loaded.matching(&state.heap, case, env, argument) {
+            Ok(_) => sentence![code(*pattern), "  matches  ", self.value(state, argument)],
+            Err((pattern, value)) => sentence![
+                *span,
+                "  `",
+                Sentence::clash(code(pattern)),
+                "` does not match `",
+                Sentence::clash(self.value(state, value)),
+                "`"
+            ],
+        }
+    }
+
+    fn premises<'a>(&'a self, state: &'a State, last: &Last) -> Vec<Sentence<'a>> {
+        let program = &*self.loaded.program;
+        match (last.rule, last.redex.operands) {
+            (_, Operands::Application { function, argument })
+                if let Shape::Closure { case, env } = data::decode(&state.heap, function) =>
+            {
+                vec![self.trial(state, case, env, argument)]
+            }
+            (Rule::EpsilonApp, _) if !last.made_null => vec!["only the pattern `null` matches `null`".into()],
+            (Rule::EpsilonApp, Operands::Application { argument, .. }) => {
+                let mut lines = vec!["no case is left".into()];
+                if last.exhausted != Value::NONE
+                    && let Shape::Closure { case, env } = data::decode(&state.heap, last.exhausted)
+                    && let Form::Cases(first) = program[program[case].owner].form
+                {
+                    lines.extend(
+                        program.cases(first).take(MOST_CASES).map(|case| self.trial(state, case, env, argument)),
+                    );
+                }
+                lines
+            }
+            (Rule::AttrReadNull, _) => vec!["the attribute has no entry for this key".into()],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Inspect for Rsp {
+    fn program(&self) -> &dyn ProgramInfo {
+        &*self.loaded.program
+    }
+
+    fn record(&self, state: &State) -> Option<Record<'_>> {
+        let (last, program, passage) = (self.cek.last.as_ref()?, &*self.loaded.program, self.cek.frames.passage());
+        let (span, verdict) = (
+            self.span(state, last.redex),
+            if last.rule == Rule::RhoApp1 { Verdict::Accepts } else { Verdict::Rejects },
+        );
+        Some(Record {
             rule: last.rule as u8,
             span,
-            matched: fired.map(|case| program[case].span),
             entered: Some((span, None)),
-            call: if let Form::Var(variable) = program[last.redex.term].form {
+            tried: last.redex.case(&state.heap).map(|case| Tried { rule: case.0, written: Some(span), verdict }),
+            passage,
+            function: program.called(last.redex.term).filter(|_| passage.enters).map(|function| program[function].span),
+            callee: if let Form::Var(variable) = program[last.redex.term].form {
                 Some(program.name(variable))
             } else {
                 None
             },
-            fired: fired.map(|case| case.0),
-            failed: self.gives_birth(),
+            failed: last.made_null || last.met_null,
             stored: last.rule == Rule::AttrWrite,
-            ..Event::default()
+            ..Record::default()
         })
     }
 
-    fn describe(&self, state: &State, width: usize) -> (Text, Vec<(String, Text)>) {
-        let Some(last) = &self.last else { return Default::default() };
-        let bound: Vec<VarId> = match (self.fired(state, last), self.program[last.redex.term].form) {
-            (Some(case), _) => [self.program[case].alias]
-                .into_iter()
-                .chain(self.program[case].variables.iter().copied())
-                .take(100)
-                .collect(),
-            (None, Form::Field { binder, .. }) if last.rule == Rule::RecCongr3 => binder.into_iter().collect(),
-            _ => Vec::new(),
+    fn step_terms<'a>(&'a self, state: &'a State) -> Option<StepTerms<'a>> {
+        let (last, program) = (self.cek.last.as_ref()?, &*self.loaded.program);
+        let form = program[last.redex.term].form;
+        let (bound, env) = match (last.next, last.redex.case(&state.heap), form) {
+            (Move::Evaluate { env, .. }, Some(case), _) => {
+                ([&[program[case].alias], &program[case].variables[..]].concat(), env)
+            }
+            (Move::Evaluate { env, .. }, _, Form::Field { binder: Some(binder), .. }) => (vec![binder], env),
+            _ => (Vec::new(), Value::NONE),
         };
         let binding = |variable| {
-            Some((
-                self.program.name(variable).into(),
-                self.show(state, Item::Value(self.lookup(&state.heap, variable, last.result)?), width),
-            ))
+            Some((program.name(variable), self.value(state, self.loaded.look_up(&state.heap, variable, env)?)))
         };
-        let named = bound.into_iter().filter(|&variable| self.program[variable].name != UNNAMED);
-        (self.show(state, Item::Frame(last.redex, Some(usize::MAX)), width), named.filter_map(binding).collect())
+        let named = bound.into_iter().take(MOST_BINDINGS).filter(|&variable| program[variable].name != UNNAMED);
+        let (argument, target) = match (last.redex.operands, form) {
+            (Operands::Application { argument, .. }, _) => (Some(argument), None),
+            (Operands::Entry { key, value }, Form::Write { attribute, .. }) => {
+                (Some(value), Some(sentence!["(", self.value(state, key), ").", &program.symbols[attribute]]))
+            }
+            _ => (None, None),
+        };
+        Some(StepTerms {
+            redex: Tree::new(self.reader(state), Part::Redex(last.redex.into())),
+            bindings: named.filter_map(binding).collect(),
+            argument: argument.map(|argument| self.value(state, argument)),
+            target,
+        })
     }
 
-    fn explain(&self, state: &State, sources: &Sources, width: usize) -> Vec<Text> {
-        let (Some(last), heap, program) = (&self.last, &state.heap, &*self.program) else { return Vec::new() };
-        let [function, argument] = last.redex.operands;
-        let clash = |case: CaseId, env: Value| match self.matching(heap, case, env, argument) {
-            Ok(_) => self
-                .show(state, Item::Code(program[case].pattern, env), width)
-                .then("  matches  ")
-                .then(self.show(state, Item::Value(argument), width)),
-            Err((pattern, value)) => {
-                let [pattern, value] = [Item::Code(pattern, env), Item::Value(value)]
-                    .map(|item| self.show(state, item, width).marked(Mark::Clash));
-                Text::from(format!("{}  `", sources.label(program[case].span)))
-                    .then(pattern)
-                    .then("` does not match `")
-                    .then(value)
-                    .then("`")
-            }
-        };
-        let mut lines: Vec<Text> = match last.rule {
-            Rule::RhoApp1 | Rule::RhoApp2 => {
-                self.tried(state, last).map(|case| clash(case, heap.field(function, 0))).into_iter().collect()
-            }
-            Rule::EpsilonApp if argument == self.fixed.null => vec!["only the pattern `null` matches `null`".into()],
-            Rule::EpsilonApp => {
-                let closure = Some(last.exhausted).filter(|&closure| closure != Value::NONE);
-                let owner = closure.map(|closure| program[program[CaseId(heap.header(closure).tag())].owner].form);
-                let cases = program.cases(if let Some(Form::Cases(first)) = owner { first } else { None }).take(40);
-                ["no case is left".into()]
-                    .into_iter()
-                    .chain(cases.map(|case| clash(case, heap.field(last.exhausted, 0))))
-                    .collect()
-            }
-            Rule::AttrReadNull => vec!["the attribute has no entry for this key".into()],
-            _ => Vec::new(),
-        };
+    fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
+        let (Some(last), Some(terms)) = (&self.cek.last, self.step_terms(state)) else { return Vec::new() };
+        let mut lines = self.premises(state, last);
         lines.extend(
-            state.just_read().or(state.just_wrote()).map(|cell| Text::from("the entry is ").then(Text::cell(cell))),
+            state.just_read().or(state.just_wrote()).map(|cell| sentence!["the entry is ", Sentence::cell(cell)]),
         );
         lines.extend(last.met_null.then(|| "the term that it leads to holds `null`".into()));
-        lines.push(format!("──────── {}", Rule::NAMES[last.rule as usize]).into());
-        let gives_value = !matches!(
-            last.rule,
-            Rule::RhoApp1 | Rule::RhoApp2 | Rule::RecCongr3 | Rule::RecSel2 | Rule::Asc | Rule::LetRec
-        );
-        let result = gives_value.then(|| Text::from("  ⇒  ").then(self.show(state, Item::Value(last.result), width)));
-        lines.push(self.describe(state, width).0.then(result.unwrap_or_default()));
+        lines.push(Sentence::bar(Rule::NAMES[last.rule as usize]));
+        lines.push(match last.next {
+            Move::Give(value) => sentence![terms.redex, "  ⇒  ", self.value(state, value)],
+            _ => terms.redex.into(),
+        });
         lines
     }
 
-    fn moment(&self, state: &State, sources: &Sources) -> Option<Moment> {
-        let last = self.last.as_ref()?;
-        let show = |value| self.show(state, Item::Value(value), 200).text;
-        match (self.fired(state, last), self.program[last.redex.term].form) {
-            (Some(case), _) => {
-                Some(Moment::new(MomentKind::Firing, self.source_rule(sources, case.0), show(last.redex.operands[1])))
-            }
-            (None, Form::Write { attribute, .. }) => Some(Moment::new(
-                MomentKind::Write,
-                format!("({}).{}", show(last.redex.operands[0]), &self.program.symbols[attribute]),
-                show(last.result),
-            )),
-            _ => None,
-        }
+    fn matches(&self, state: &State, pattern: &Pattern) -> bool {
+        let (Some(probe), Some(Last { redex, .. })) = (pattern.0.downcast_ref::<Probe>(), self.cek.last) else {
+            return false;
+        };
+        redex.case(&state.heap).is_some_and(|case| self.loaded.program.is_first(case))
+            && matches!(redex.operands, Operands::Application { argument, .. } if probe.fits(&state.heap, redex.term, argument))
     }
 
-    fn source_rule(&self, sources: &Sources, rule: u32) -> String {
-        let case = &self.program[CaseId(rule)];
-        sources
-            .excerpt(if case.sugar == Sugar::If { case.span.to(self.program[case.body].span) } else { case.span }, 70)
+    fn depths(&self) -> Depths {
+        self.cek.frames.depths()
     }
 
     fn focus(&self, state: &State) -> Option<Span> {
-        if let Control::Redex(redex) = &self.control { Some(self.span(state, redex)) } else { None }
+        Some(self.span(state, self.cek.redex()?))
     }
 
-    fn term(&self, state: &State, frames: usize, width: usize) -> Text {
-        let hidden = self.frames.len().saturating_sub(frames);
-        self.show(state, Item::From(hidden), width).inside(hidden)
+    fn result<'a>(&'a self, state: &'a State) -> Option<Tree<'a>> {
+        let (heap, truth) = (&state.heap, |holds| Tree::constant(if holds { "true" } else { "false" }));
+        Some(match (self.cek.control, self.goal) {
+            (Control::Done(value), Goal::NotNull) => truth(value != self.loaded.null),
+            (Control::Done(both), Goal::Equal) => {
+                truth(matches!(data::decode(heap, both), Shape::Field { value: left, rest, .. }
+                    if matches!(data::decode(heap, rest), Shape::Field { value: right, .. } if heap.equal(left, right))))
+            }
+            (Control::Done(value), _) => self.value(state, value),
+            (Control::Redex(_), _) if let Move::Give(value) = self.cek.last?.next => self.value(state, value),
+            _ => return None,
+        })
     }
 
-    fn depth(&self) -> usize {
-        self.frames.len()
+    fn term<'a>(&'a self, state: &'a State, hidden: usize) -> Tree<'a> {
+        self.tree(state, Operand::From(hidden))
     }
 
-    fn call_depth(&self) -> usize {
-        let Control::Redex(redex) = &self.control else { return 0 };
-        // The frames of one body are terms around one another.
-        let mut inner = self.program[redex.term].span;
-        let encloses = |frame: &&Frame| {
-            let outer = self.program[frame.term].span;
-            inner != outer && std::mem::replace(&mut inner, outer).to(outer) == outer
+    fn frames<'a>(&'a self, state: &'a State, range: Range<usize>) -> Vec<(Tree<'a>, Option<Span>)> {
+        let frame = |frame: Frame| {
+            (Tree::new(self.reader(state), Part::Frame(frame.into())), Some(self.loaded.program[frame.term].span))
         };
-        self.frames.len() - self.frames.iter().rev().take_while(encloses).count()
+        self.cek.frames.inside_out(range).map(|index| frame(self.cek.frames[index])).collect()
     }
 
-    fn returned_into(&self) -> Option<usize> {
-        self.returned_into
-    }
-
-    fn frames(&self, state: &State, range: Range<usize>, width: usize) -> Vec<view::Frame> {
-        let frame = |&frame: &Frame| view::Frame {
-            text: self.show(state, Item::Frame(frame, None), width),
-            span: Some(self.program[frame.term].span),
-        };
-        self.frames.iter().rev().skip(range.start).take(range.len()).map(frame).collect()
-    }
-
-    fn bindings(
-        &self,
-        state: &State,
-        frame: usize,
-        wanted: &mut dyn FnMut(&str) -> bool,
-        width: usize,
-    ) -> Vec<Binding> {
-        let ((scope, env), program, heap) = (self.scope(frame), &*self.program, &state.heap);
-        let mut globals: Vec<VarId> = program
-            .globals
-            .values()
-            .copied()
-            .filter(|it| program[*it].home != Home::Global || self.globals.contains_key(it))
-            .collect();
-        globals.sort_unstable_by_key(|variable| variable.0);
-        let mut seen = FxHashSet::from_iter([UNNAMED]);
-        let visible = std::iter::successors(scope, |&variable| program[variable].outer).chain(globals);
-        let binding = |variable: VarId| {
+    fn variables<'a>(&'a self, state: &'a State, frame: usize, list: &mut VariableList<'a, '_>) {
+        let ((scope, env), loaded, program) = (self.scope(frame), &self.loaded, &*self.loaded.program);
+        let view = |variable: VarId| {
+            let value = Operand::Value(loaded.look_up(&state.heap, variable, env).unwrap_or(loaded.null));
             let (value, step) = match program[variable].home {
-                Home::Rec { body, .. } => (Item::Code(body, Value::NONE), 0),
-                Home::Local { level: depth, .. } => {
-                    let own = up_to(heap, env, depth);
-                    (Item::Value(self.lookup(heap, variable, env).unwrap_or(self.fixed.null)), heap.wide(own))
-                }
-                _ => self.globals.get(&variable).map_or((Item::Hole, 0), |&(value, step)| (Item::Value(value), step)),
+                Home::Rec { body, .. } => (Operand::Code(body, Value::NONE), 0),
+                Home::Local { level, .. } => (value, state.heap.wide(data::up_to(&state.heap, env, level))),
+                _ => (value, loaded.globals.get(&variable).map_or(0, |&(_, step)| step)),
             };
-            Binding {
-                name: program.name(variable).into(),
-                value: self.show(state, value, width),
-                type_name: program[variable].of.as_ref().map(|of| type_name(program, of)),
-                global: !matches!(program[variable].home, Home::Local { .. }),
-                origin: Origin::At(step),
-            }
+            let stated = program[variable].of.as_ref().map(|of| type_name(program, of));
+            VariableView { value: self.tree(state, value), type_name: stated, origin: Origin::At(step) }
         };
-        visible
-            .filter(|&variable| seen.insert(program[variable].name) && wanted(program.name(variable)))
-            .map(binding)
-            .collect()
-    }
-
-    fn cell(&self, state: &State, cell: &Cell, width: usize) -> (Option<String>, Text, Option<String>) {
-        let Purpose::Attribute { name, key: whole } = cell.purpose else { unreachable!() };
-        let (attribute, key) = (name, self.show(state, Item::Value(whole), (width / 3).clamp(14, 60)).text);
-        let is_applied = state.heap.header(whole).kind() == Kind::Pair && label(&state.heap, whole).is_none();
-        // In a narrow place, the attribute and the value say more than the start of a long key.
-        let key = if width < 80 && key.contains('…') {
-            "…".into()
-        } else if is_applied {
-            format!("({key})")
-        } else {
-            key
-        };
-        let name = format!("{key}.{}", &self.program.symbols[attribute]);
-        let of = if let Some(Type::Pi(_, _, parts)) = self.program.signature.get(&attribute) {
-            Some(type_name(&self.program, &parts[1]))
-        } else {
-            None
-        };
-        (Some(name), self.show(state, Item::Value(cell.value), width), of)
-    }
-
-    fn line_use(&self, line: Span) -> LineUse {
-        let steps = |form| {
-            matches!(
-                form,
-                Form::Field { .. }
-                    | Form::Select(..)
-                    | Form::Read(..)
-                    | Form::Write { .. }
-                    | Form::Ascribe(..)
-                    | Form::LetRec(..)
-            )
-        };
-        let calls =
-            |form| matches!(form, Form::Var(variable) if matches!(self.program[variable].home, Home::Rec { .. }));
-        match self.program.cases.iter().any(|case| case.span.starts_in(line)) {
-            true => LineUse::Rules,
-            false
-                if self
-                    .program
-                    .exprs
-                    .iter()
-                    .any(|expr| expr.span.starts_in(line) && (steps(expr.form) || calls(expr.form))) =>
-            {
-                LineUse::Terms
-            }
-            false => LineUse::Nothing,
-        }
-    }
-
-    fn callables(&self) -> Vec<&str> {
-        self.program.groups.iter().flatten().map(|&(variable, _)| self.program.name(variable)).collect()
-    }
-
-    fn pattern(&self, source: &Source) -> Parsed<Pattern> {
-        let mut program = Program::clone(&self.program);
-        let (whole, _) = parse::term(&mut program, source, false)?;
-        let (head, arguments) = program.spine(whole);
-        let function =
-            if let Form::Const(name) = program[head].form { program.globals.get(&name).copied() } else { None };
-        let call = function.filter(|_| !arguments.is_empty()).map(|function| (function, arguments.len()));
-        Ok(Pattern(Rc::new(Probe { pattern: call.and(arguments.last().copied()).unwrap_or(whole), call, program })))
-    }
-
-    fn matches(&self, state: &State, pattern: &Pattern) -> bool {
-        let (Some(Probe { program, pattern, call }), Some(last), heap) =
-            (pattern.0.downcast_ref(), &self.last, &state.heap)
-        else {
-            return false;
-        };
-        let is_first =
-            |case: CaseId| matches!(program[program[case].owner].form, Form::Cases(first) if first == Some(case));
-        let is_called = |(function, count)| {
-            let (head, arguments) = program.spine(last.redex.term);
-            arguments.len() == count && matches!(program[head].form, Form::Var(variable) if variable == function)
-        };
-        if !self.tried(state, last).is_some_and(is_first) || !call.is_none_or(is_called) {
-            return false;
-        }
-        let (mut pending, mut bound) = (vec![(*pattern, last.redex.operands[1])], FxHashMap::default());
-        while let Some((pattern, value)) = pending.pop() {
-            let is_pair = |tag| heap.header(value).kind() == Kind::Pair && heap.header(value).tag() == tag;
-            match program[pattern].form {
-                Form::Const(name)
-                    if program.signature.contains_key(&name) && value == self.constants[name.0 as usize] => {}
-                Form::Const(name)
-                    if !program.signature.contains_key(&name)
-                        && heap.equal(*bound.entry(name).or_insert(value), value) => {}
-                Form::Null if value == self.fixed.null => {}
-                // A record pattern may leave out the last fields.
-                Form::Empty => {}
-                Form::App(left, right) if is_pair(0) => {
-                    pending.extend([left, right].into_iter().zip(heap.fields(value)))
-                }
-                Form::Field { label, value: left, rest, .. } if is_pair(label.0 + 1) => {
-                    pending.extend([left, rest].into_iter().zip(heap.fields(value)))
-                }
-                _ => return false,
+        let has_value =
+            |variable: &VarId| program[*variable].home != Home::Global || loaded.globals.contains_key(variable);
+        let mut globals: Vec<VarId> = program.globals.values().copied().filter(has_value).collect();
+        globals.sort_unstable_by_key(|variable| variable.0);
+        let locals = std::iter::successors(scope, |&variable| program[variable].outer);
+        for variable in locals.chain(globals).filter(|&variable| program[variable].name != UNNAMED) {
+            match program[variable].home {
+                Home::Local { .. } => list.local(program.name(variable), || view(variable)),
+                _ => list.global(program.name(variable), || view(variable)),
             }
         }
-        true
     }
 
-    fn type_of(&self, source: &Source) -> Parsed<String> {
-        let mut program = Program::clone(&self.program);
-        let ((term, _), first) = (parse::term(&mut program, source, false)?, program.phrases.len());
-        program.phrases.push(Phrase::Evaluate(term, None));
-        Checker::new(&mut program).phrases(first).map(|()| type_name(&program, &program[term].of))
+    fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a> {
+        let Purpose::Attribute { name, key } = cell.purpose else { unreachable!("RSP1 has no other cells") };
+        let program = &*self.loaded.program;
+        Content {
+            name: Some(program.symbols[name].into()),
+            key: Some(Tree::new(self.reader(state), Part::Key(key))),
+            value: self.value(state, cell.value),
+            type_name: if let Some(Type::Pi(_, _, parts)) = program.signature.get(&name) {
+                Some(type_name(program, &parts[1]))
+            } else {
+                None
+            },
+        }
     }
 }

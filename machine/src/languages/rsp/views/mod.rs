@@ -1,4 +1,4 @@
 //! What a debugger sees of RSP1.
 
 pub(crate) mod inspect;
-pub(crate) mod read_back;
+pub(crate) mod program;

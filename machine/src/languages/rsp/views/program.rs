@@ -1,0 +1,122 @@
+//! What a debugger may ask of an RSP1 program.
+
+use crate::{
+    engine::{
+        inspect::{LineUse, ProgramInfo},
+        trigger::Pattern,
+    },
+    languages::rsp::{
+        syntax::{
+            ids::{CaseId, ExprId, VarId},
+            parse,
+            program::{Form, Home, Phrase, Program, Sugar},
+        },
+        types::Checker,
+        values::{
+            data::{self, Shape},
+            read_back::type_name,
+        },
+    },
+    runtime::heap::{Heap, Value},
+    text::{
+        diagnostic::Parsed,
+        source::{Source, Sources, Span},
+    },
+};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The pattern of a `break match`, in which any name that is not a constant is a variable.
+pub(crate) struct Probe {
+    program: Program,
+    pattern: ExprId,
+    /// The function whose calls it is for, and which of its arguments.
+    call: Option<(VarId, usize)>,
+}
+
+impl Probe {
+    /// Whether the application at `site` passes `argument` as the pattern says.
+    pub(crate) fn fits(&self, heap: &Heap, site: ExprId, argument: Value) -> bool {
+        let (program, (head, arguments)) = (&self.program, self.program.spine(site));
+        let is_called = |(function, count)| {
+            arguments.len() == count && matches!(program[head].form, Form::Var(it) if it == function)
+        };
+        if !self.call.is_none_or(is_called) {
+            return false;
+        }
+        let (mut pending, mut bound) = (vec![(self.pattern, argument)], FxHashMap::default());
+        while let Some((pattern, value)) = pending.pop() {
+            match (program[pattern].form, data::decode(heap, value)) {
+                (Form::Const(wanted), Shape::Constant(name)) if wanted == name => {}
+                (Form::Const(name), _)
+                    if !program.signature.contains_key(&name)
+                        && heap.equal(*bound.entry(name).or_insert(value), value) => {}
+                // A record pattern may leave out the last fields.
+                (Form::Null, Shape::Null) | (Form::Empty, _) => {}
+                (Form::App(a, b), Shape::App { function, argument }) => pending.extend([(a, function), (b, argument)]),
+                (Form::Field { label: wanted, value: a, rest: b, .. }, Shape::Field { label, value, rest })
+                    if wanted == label =>
+                {
+                    pending.extend([(a, value), (b, rest)])
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+}
+
+impl ProgramInfo for Program {
+    fn source_rule(&self, sources: &Sources, rule: u32) -> String {
+        let case = &self[CaseId(rule)];
+        sources.excerpt(if case.sugar == Sugar::If { case.span.to(self[case.body].span) } else { case.span }, 70)
+    }
+
+    fn line_use(&self, line: Span) -> LineUse {
+        let steps = |form| {
+            matches!(
+                form,
+                Form::Field { .. }
+                    | Form::Select(..)
+                    | Form::Read(..)
+                    | Form::Write { .. }
+                    | Form::Ascribe(..)
+                    | Form::LetRec(..)
+            )
+        };
+        let calls = |form| matches!(form, Form::Var(variable) if matches!(self[variable].home, Home::Rec { .. }));
+        match self.cases.iter().any(|case| case.span.starts_in(line)) {
+            true => LineUse::Rules,
+            false
+                if self
+                    .exprs
+                    .iter()
+                    .any(|expr| expr.span.starts_in(line) && (steps(expr.form) || calls(expr.form))) =>
+            {
+                LineUse::Terms
+            }
+            false => LineUse::Nothing,
+        }
+    }
+
+    fn callables(&self) -> Vec<&str> {
+        self.groups.iter().flatten().map(|&(variable, _)| self.name(variable)).collect()
+    }
+
+    fn pattern(&self, source: &Source) -> Parsed<Pattern> {
+        let mut program = self.clone();
+        let (whole, _) = parse::term(&mut program, source, false)?;
+        let (head, arguments) = program.spine(whole);
+        let function =
+            if let Form::Const(name) = program[head].form { program.globals.get(&name).copied() } else { None };
+        let call = function.filter(|_| !arguments.is_empty()).map(|function| (function, arguments.len()));
+        Ok(Pattern(Rc::new(Probe { pattern: call.and(arguments.last().copied()).unwrap_or(whole), call, program })))
+    }
+
+    fn type_of(&self, source: &Source) -> Parsed<String> {
+        let mut program = self.clone();
+        let ((term, _), first) = (parse::term(&mut program, source, false)?, program.phrases.len());
+        program.phrases.push(Phrase::Evaluate(term, None));
+        Checker::new(&mut program).phrases(first).map(|()| type_name(&program, &program[term].of))
+    }
+}
