@@ -3,7 +3,8 @@
 use crate::{
     arguments::{Flags, Input, Script},
     files::{self, Opened},
-    outside::{Outside, stdin_line},
+    lines::stdin_line,
+    outside::Outside,
     report::{self, Error, Status},
     signals,
 };

@@ -5,6 +5,7 @@ mod compare;
 mod debug;
 mod examples;
 mod files;
+mod lines;
 mod outside;
 mod process;
 mod repl;

@@ -1,6 +1,6 @@
 //! The host process: it reads `{"name", "arg"}` lines, and answers each with `{"value"}` or `{"error"}`.
 
-use crate::outside::{PATIENCE, read_line};
+use crate::lines::{PATIENCE, read_line};
 use rhodec_machine::{Datum, HostError};
 use serde::Serialize;
 use serde_json::Value;

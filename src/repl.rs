@@ -3,7 +3,8 @@
 use crate::{
     arguments::{Flags, Input, Script},
     debug, files,
-    outside::{Outside, read_line},
+    lines::read_line,
+    outside::Outside,
     report::{self, Error, Status},
     run::Printer,
     signals,
