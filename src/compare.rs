@@ -143,7 +143,7 @@ fn line(row: &Row, json: bool) -> String {
 fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
     signals::catch(true)?;
     let (mut out, mut progress, mut interrupted) = (io::stdout().lock(), Progress::new(), false);
-    let pulse = &mut |side: &Debugger| {
+    let keep_going = &mut |side: &Debugger| {
         progress.show(side.machine().steps());
         interrupted |= signals::take();
         !interrupted
@@ -154,20 +154,22 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
         lines.push(format!("{left}   {}", right.trim_end()));
     }
     let mut next = 0;
-    while let Some(row) = comparison.row(next, pulse)?.filter(|_| next < MOST_ROWS) {
+    while let Some(row) = comparison.row(next, keep_going)?.filter(|_| next < MOST_ROWS) {
         lines.push(line(&row, flags.json));
         next += 1;
     }
-    if comparison.row(next, pulse)?.is_some() && !flags.json {
+    if comparison.row(next, keep_going)?.is_some() && !flags.json {
         lines.push("    …".into());
         // A parting further on is shown with the rows around it.
-        if let Some(parting) = comparison.parting(pulse)?.map(|(index, _)| index).filter(|&parting| parting >= next) {
+        if let Some(parting) =
+            comparison.parting(keep_going)?.map(|(index, _)| index).filter(|&parting| parting >= next)
+        {
             for index in parting.saturating_sub(3).max(next)..parting + 4 {
-                lines.extend(comparison.row(index, pulse)?.map(|row| line(&row, false)));
+                lines.extend(comparison.row(index, keep_going)?.map(|row| line(&row, false)));
             }
         }
     }
-    let Some(summary) = comparison.summary(pulse)? else { return Ok(Status::Interrupted) };
+    let Some(summary) = comparison.summary(keep_going)? else { return Ok(Status::Interrupted) };
     progress.hide();
     if flags.json {
         let [left, right] = summary.answers.each_ref().map(|answer| answer.as_ref().map(report::answer_json));

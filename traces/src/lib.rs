@@ -23,9 +23,11 @@ mod recorder;
 mod run;
 mod timeline;
 
+#[allow(deprecated)]
+pub use debugger::Pulse;
 pub use {
     compare::{Comparison, Entry, Row, Summary, differences},
-    debugger::{Breakpoint, Debugger, Pulse, Reply},
+    debugger::{Breakpoint, Debugger, KeepGoing, Reply},
     file::{Trace, TraceError},
     log::json,
     recorder::Recorder,

@@ -2,7 +2,7 @@
 
 use crate::{
     draw::is_cramped,
-    footer::{keys, message},
+    footer::{Message, keys},
     panes::{Kind, Pane, first_marked, term},
     popup::{Popup, only_closes},
     source::SourcePane,
@@ -15,7 +15,7 @@ use ratatui::{
     layout::{Constraint, Layout, Rect},
 };
 use rhodec_machine::{Mark, Text};
-use rhodec_traces::{Comparison, Debugger, Pulse, differences};
+use rhodec_traces::{Comparison, Debugger, KeepGoing, differences};
 use std::io;
 
 /// The rows fetched on each side of the present one.
@@ -57,7 +57,7 @@ pub(crate) fn run(display: &mut dyn Display, comparison: &mut Comparison, consol
         stores,
         passed: 0,
         rows: Vec::new(),
-        message: (String::new(), false),
+        message: Message::default(),
         popup: None,
         shown: Buffer::default(),
     };
@@ -79,7 +79,7 @@ struct View {
     passed: usize,
     /// The rows around there, each with its index.
     rows: Vec<(usize, rhodec_traces::Row)>,
-    message: (String, bool),
+    message: Message,
     popup: Option<Popup>,
     /// The last picture, which stays up while the runs are busy.
     shown: Buffer,
@@ -93,10 +93,10 @@ struct Screen<'a> {
 
 impl Screen<'_> {
     /// Does some work on the comparison, with the screen showing how far it is.
-    fn busy<T>(&mut self, work: impl FnOnce(&mut Comparison, Pulse<'_>) -> T) -> T {
+    fn busy<T>(&mut self, work: impl FnOnce(&mut Comparison, KeepGoing<'_>) -> T) -> T {
         let shown = &self.view.shown;
         work(self.comparison, &mut |side| {
-            self.session.pulse(&mut |buffer| {
+            self.session.keep_going(&mut |buffer| {
                 if shown.area == buffer.area {
                     buffer.clone_from(shown);
                 }
@@ -108,21 +108,21 @@ impl Screen<'_> {
     }
 
     fn attempt(&mut self, action: impl FnOnce(&mut Self) -> Result<(), String>) {
-        self.view.message.0.clear();
+        self.view.message = Message::default();
         if let Err(why) = action(self) {
-            self.view.message = (why, true);
+            self.view.message = Message::error(why);
         }
     }
 
     fn command(&mut self, side: usize, command: &str) -> Result<(), String> {
-        let reply = self.busy(|comparison, pulse| comparison.side_mut(side).execute_with(command, pulse));
+        let reply = self.busy(|comparison, keep_going| comparison.side_mut(side).execute_with(command, keep_going));
         if reply.failed { Err(reply.headline) } else { Ok(()) }
     }
 
     fn go_to_row(&mut self, passed: usize) -> Result<(), String> {
         let mut rows = Vec::new();
         for index in passed.saturating_sub(AROUND + 1)..passed + AROUND {
-            let Some(row) = self.busy(|comparison, pulse| comparison.row(index, pulse))? else { break };
+            let Some(row) = self.busy(|comparison, keep_going| comparison.row(index, keep_going))? else { break };
             rows.push((index, row));
         }
         let last = rows.iter().rfind(|(index, _)| *index < passed);
@@ -134,26 +134,26 @@ impl Screen<'_> {
 
     fn go_to_parting(&mut self) -> Result<(), String> {
         let mut interrupted = false;
-        let parting = self.busy(|comparison, pulse| {
+        let parting = self.busy(|comparison, keep_going| {
             comparison.parting(&mut |side| {
-                interrupted |= !pulse(side);
+                interrupted |= !keep_going(side);
                 !interrupted
             })
         })?;
         let none =
             if interrupted { "Interrupted." } else { "They never part: both do the same things in the same order." };
         let (passed, said) = parting.map_or((self.view.passed, none.into()), |(index, sentence)| (index + 1, sentence));
-        self.view.message = (said, false);
+        self.view.message = Message::notice(said);
         self.go_to_row(passed)
     }
 
     fn summarise(&mut self) -> Result<(), String> {
-        let Some(summary) = self.busy(|comparison, pulse| comparison.summary(pulse))? else {
+        let Some(summary) = self.busy(|comparison, keep_going| comparison.summary(keep_going))? else {
             return self.go_to_row(self.view.passed);
         };
         self.view.popup =
             Some(Popup::new("Summary", summary.table(self.comparison.labels(), 74).into_iter().map(Text::from)));
-        self.view.message = (summary.verdict, false);
+        self.view.message = Message::notice(summary.verdict);
         (0..2).try_for_each(|side| self.command(side, "goto end"))
     }
 
@@ -194,7 +194,7 @@ impl View {
             return;
         }
         let (width, sides) = (usize::from(buffer.area.width), comparison.sides());
-        let message = message(&self.message, width);
+        let message = self.message.rows(width);
         let said = Constraint::Length(message.len() as u16);
         let [runs, rows, said, last] =
             Layout::vertical([Constraint::Fill(2), Constraint::Fill(1), said, Constraint::Length(1)])

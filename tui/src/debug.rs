@@ -1,7 +1,8 @@
 //! Turns keys and clicks on the debugger's screen into commands.
 
 use crate::{
-    draw::{STORE, View},
+    draw::{Prompt, STORE, View},
+    footer::Message,
     panes::Kind,
     popup::{Popup, only_closes},
     terminal::{Console, Display, Session, Terminal, is_cancel},
@@ -73,26 +74,25 @@ impl Screen<'_> {
     }
 
     fn say(&mut self, message: &str) {
-        self.view.message = (message.into(), false);
+        self.view.message = Message::notice(message);
     }
 
     fn execute(&mut self, command: &str) {
         let (view, session) = (&mut self.view, &mut self.session);
-        view.message.0.clear();
+        view.message = Message::default();
         let reply = self
             .debugger
-            .execute_with(command, &mut |debugger| session.pulse(&mut |buffer| view.draw(buffer, debugger)));
+            .execute_with(command, &mut |debugger| session.keep_going(&mut |buffer| view.draw(buffer, debugger)));
         session.quit |= reply.quit;
-        view.message = (reply.headline, reply.failed);
+        let summary = reply.headline.lines().next().unwrap_or_default();
+        view.message = if reply.failed { Message::error(summary) } else { Message::notice(summary) };
         match &reply.lines[..] {
             _ if reply.moved => view.panes.iter_mut().for_each(|pane| pane.refresh()),
-            [] if view.message.0.contains('\n') => {
-                let lines: Vec<Text> = view.message.0.lines().map(Text::from).collect();
-                view.message.0.truncate(lines[0].text.len());
-                view.popup = Some(Popup::new(command, lines));
+            [] if reply.headline.contains('\n') => {
+                view.popup = Some(Popup::new(command, reply.headline.lines().map(Text::from)));
             }
             [] => {}
-            [line] if line.text.len() < 150 => view.message.0 = line.text.clone(),
+            [line] if line.text.len() < 150 => view.message = Message::notice(&line.text),
             _ => view.popup = Some(Popup::new(command, reply.lines)),
         }
     }
@@ -127,7 +127,8 @@ impl Screen<'_> {
             KeyCode::Char('[') => self.view.source.switch_file(self.debugger, -1),
             KeyCode::Char(']') => self.view.source.switch_file(self.debugger, 1),
             KeyCode::Char(opener @ (':' | '/')) => {
-                (self.view.prompt, self.recalled) = (Some((opener, Input::default())), 0)
+                self.view.prompt = Some(Prompt { opener, input: Input::default() });
+                self.recalled = 0;
             }
             KeyCode::Char('?') | KeyCode::F(1) => {
                 self.view.popup =
@@ -212,7 +213,7 @@ impl Screen<'_> {
     }
 
     fn type_at_prompt(&mut self, key: KeyEvent) {
-        let Some((opener, mut input)) = self.view.prompt.take() else { return };
+        let Some(Prompt { opener, mut input }) = self.view.prompt.take() else { return };
         match key.code {
             _ if is_cancel(key) => return,
             KeyCode::Enter if opener == '/' => return self.search(input.value()),
@@ -230,7 +231,7 @@ impl Screen<'_> {
             }
             _ => _ = input.handle_event(&Event::Key(key)),
         }
-        self.view.prompt = Some((opener, input));
+        self.view.prompt = Some(Prompt { opener, input });
     }
 
     fn point(&mut self, MouseEvent { kind, column, row, .. }: MouseEvent) {

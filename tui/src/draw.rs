@@ -1,7 +1,7 @@
 //! Lays out the debugger's screen.
 
 use crate::{
-    footer::{Bar, keys, message},
+    footer::{Bar, Message, keys},
     panes::{Kind, Pane},
     popup::Popup,
     source::SourcePane,
@@ -42,11 +42,16 @@ pub(crate) struct View {
     pub(crate) focus: Option<usize>,
     pub(crate) zoomed: bool,
     pub(crate) bar: Bar,
-    /// What the last command said, and whether it failed.
-    pub(crate) message: (String, bool),
-    /// The key that opened the prompt, and what has been typed.
-    pub(crate) prompt: Option<(char, Input)>,
+    pub(crate) message: Message,
+    pub(crate) prompt: Option<Prompt>,
     pub(crate) popup: Option<Popup>,
+}
+
+/// A line that is being typed.
+pub(crate) struct Prompt {
+    /// The key that opened it: `:` for a command, `/` for a search.
+    pub(crate) opener: char,
+    pub(crate) input: Input,
 }
 
 pub(crate) const STORE: usize = 4;
@@ -77,7 +82,7 @@ impl View {
             if rewrites { Kind::Redexes } else { Kind::Store },
             Kind::Output,
         ];
-        let message = (machine.warnings().summary().into(), false);
+        let message = Message::notice(machine.warnings().summary());
         let (source, bar) = Default::default();
         View {
             source,
@@ -96,7 +101,7 @@ impl View {
             return;
         }
         let width = usize::from(buffer.area.width);
-        let message = message(&self.message, width);
+        let message = self.message.rows(width);
         let said = Constraint::Length(message.len() as u16);
         let [body, bar, said, last] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(1), said, Constraint::Length(1)])
@@ -111,7 +116,7 @@ impl View {
         self.bar = Bar::draw(buffer, bar, debugger);
         message.iter().enumerate().for_each(|(y, row)| row.draw(buffer, said, y));
         match &self.prompt {
-            Some((key, input)) => prompt_row(&key.to_string(), input, width).draw(buffer, last, 0),
+            Some(Prompt { opener, input }) => prompt_row(&opener.to_string(), input, width).draw(buffer, last, 0),
             None => keys(KEYS, width).draw(buffer, last, 0),
         }
         self.popup.iter_mut().for_each(|popup| popup.draw(buffer, body));

@@ -59,9 +59,27 @@ impl Bar {
     }
 }
 
-/// What the last command said, and whether it failed, in three rows at most.
-pub(crate) fn message((text, failed): &(String, bool), columns: usize) -> Vec<Row> {
-    Row::of(&format!(" {text}"), if *failed { ALARM } else { STRONG }).wrapped(columns).into_iter().take(3).collect()
+/// What the last command said.
+#[derive(Default)]
+pub(crate) struct Message {
+    text: String,
+    is_error: bool,
+}
+
+impl Message {
+    pub(crate) fn notice(text: impl Into<String>) -> Message {
+        Message { text: text.into(), is_error: false }
+    }
+
+    pub(crate) fn error(text: impl Into<String>) -> Message {
+        Message { text: text.into(), is_error: true }
+    }
+
+    /// Three rows at most.
+    pub(crate) fn rows(&self, columns: usize) -> Vec<Row> {
+        let style = if self.is_error { ALARM } else { STRONG };
+        Row::of(&format!(" {}", self.text), style).wrapped(columns).into_iter().take(3).collect()
+    }
 }
 
 /// As many of the keys as fit. The last two always do.

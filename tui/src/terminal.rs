@@ -181,7 +181,7 @@ impl<'a> Session<'a> {
     }
 
     /// Keeps the screen alive while a command runs, and says whether the command is to go on.
-    pub(crate) fn pulse(&mut self, paint: &mut dyn FnMut(&mut Buffer)) -> bool {
+    pub(crate) fn keep_going(&mut self, paint: &mut dyn FnMut(&mut Buffer)) -> bool {
         let mut asking = self.console.0.borrow_mut();
         let mut input = if let Asking::Waiting(input) = &mut *asking { Some(input) } else { None };
         if input.is_none() && self.refreshed.elapsed() < REFRESH {

@@ -2,7 +2,7 @@
 
 use super::{Comparison, Entry, MOST_ROWS, Parting, Row, What};
 use crate::{
-    debugger::{Debugger, Done, Found, Pulse, Quarry},
+    debugger::{Debugger, Done, Found, KeepGoing, StopAt},
     timeline::Line,
 };
 use rhodec_machine::{Answer, Machine, Mark, MomentKind, Outcome, Text, Trigger};
@@ -35,7 +35,7 @@ pub(super) fn answers_agree([left, right]: [&Answer; 2], machines: [&Machine; 2]
 
 impl Feed {
     /// Reads on until `count` entries are at hand, or a phrase ends. Says whether it was not interrupted.
-    fn fill(&mut self, side: &mut Debugger, count: usize, pulse: Pulse<'_>) -> Done<bool> {
+    fn fill(&mut self, side: &mut Debugger, count: usize, keep_going: KeepGoing<'_>) -> Done<bool> {
         while self.ahead.len() < count
             && !self.ended
             && !matches!(self.ahead.back(), Some(Entry { what: What::Answer(_), .. }))
@@ -46,8 +46,8 @@ impl Feed {
             if !self.read_answer(side) {
                 let found = side.forward(
                     u64::MAX,
-                    Quarry { trigger: Some(&Trigger::MOMENT), breakpoints: false, answers: true },
-                    pulse,
+                    StopAt { trigger: Some(&Trigger::MOMENT), breakpoints: false, phrase_ends: true },
+                    keep_going,
                 )?;
                 let moved = std::mem::replace(&mut self.step, side.timeline.step()) < self.step;
                 if let Some(moment) =
@@ -63,7 +63,7 @@ impl Feed {
                 match found {
                     Found::Interrupted => return Ok(false),
                     Found::End => self.ended = !self.read_answer(side),
-                    _ if !pulse(side) => return Ok(false),
+                    _ if !keep_going(side) => return Ok(false),
                     _ => {}
                 }
             }
@@ -105,9 +105,9 @@ impl Entry {
 }
 
 impl Comparison {
-    fn fill(&mut self, count: usize, pulse: Pulse<'_>) -> Done<bool> {
-        Ok(self.feeds[0].fill(&mut self.sides[0], count, pulse)?
-            && self.feeds[1].fill(&mut self.sides[1], count, pulse)?)
+    fn fill(&mut self, count: usize, keep_going: KeepGoing<'_>) -> Done<bool> {
+        Ok(self.feeds[0].fill(&mut self.sides[0], count, keep_going)?
+            && self.feeds[1].fill(&mut self.sides[1], count, keep_going)?)
     }
 
     /// Which sides have a part in the next row, where their next entries do not pair.
@@ -132,12 +132,12 @@ impl Comparison {
     }
 
     /// Adds a row. Says whether it did: not past the last, nor if interrupted.
-    pub(super) fn extend(&mut self, pulse: Pulse<'_>) -> Done<bool> {
-        if !self.fill(1, pulse)? {
+    pub(super) fn extend(&mut self, keep_going: KeepGoing<'_>) -> Done<bool> {
+        if !self.fill(1, keep_going)? {
             return Ok(false);
         }
         let paired = matches!(self.feeds.each_ref().map(|feed| feed.ahead.front()), [Some(left), Some(right)] if left.pairs_with(right));
-        if !paired && !self.fill(SIGHT, pulse)? {
+        if !paired && !self.fill(SIGHT, keep_going)? {
             return Ok(false);
         }
         let takes = if paired { [true, true] } else { self.choose() };

@@ -6,7 +6,7 @@ mod summary;
 pub use {align::differences, summary::Summary};
 
 use crate::{
-    debugger::{Debugger, Pulse},
+    debugger::{Debugger, KeepGoing},
     run::Run,
 };
 use align::Feed;
@@ -109,13 +109,13 @@ impl Comparison {
         &mut self.sides[side]
     }
 
-    /// The row with this index, from 0; none past the last, or if `pulse` interrupts.
-    pub fn row(&mut self, index: usize, pulse: Pulse<'_>) -> Result<Option<Row>, String> {
+    /// The row with this index, from 0; none past the last, or if `keep_going` interrupts.
+    pub fn row(&mut self, index: usize, keep_going: KeepGoing<'_>) -> Result<Option<Row>, String> {
         if index < self.forgotten {
             (self.feeds, self.rows, self.forgotten) = Default::default();
         }
         while self.forgotten + self.rows.len() <= index {
-            if !self.extend(pulse).map_err(|refused| refused.0)? {
+            if !self.extend(keep_going).map_err(|refused| refused.0)? {
                 return Ok(None);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Comparison, Entry, What, align::answers_agree};
 use crate::{
-    debugger::{Debugger, Found, Pulse},
+    debugger::{Debugger, Found, KeepGoing},
     timeline::Line,
 };
 use rhodec_machine::{Answer, MomentKind, Outcome, Statistics, Strategy};
@@ -83,28 +83,30 @@ fn answers(side: &Debugger) -> Vec<&Answer> {
 
 impl Comparison {
     /// The index of the first row in which the runs differ, and in a sentence how. None if they never part, or if
-    /// `pulse` interrupts the search.
-    pub fn parting(&mut self, pulse: Pulse<'_>) -> Result<Option<(usize, String)>, String> {
-        while self.parting.is_none() && self.extend(pulse).map_err(|refused| refused.0)? {}
+    /// `keep_going` interrupts the search.
+    pub fn parting(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<(usize, String)>, String> {
+        while self.parting.is_none() && self.extend(keep_going).map_err(|refused| refused.0)? {}
         let Some(parting) = self.parting.clone() else { return Ok(None) };
         let sentence = match &parting.row.entries {
             [Some(left), Some(right)] => self.contrast(left, right),
-            [Some(entry), None] => self.alone(0, entry, parting.later, pulse)?,
-            [None, Some(entry)] => self.alone(1, entry, parting.later, pulse)?,
+            [Some(entry), None] => self.alone(0, entry, parting.later, keep_going)?,
+            [None, Some(entry)] => self.alone(1, entry, parting.later, keep_going)?,
             [None, None] => String::new(),
         };
         Ok(Some((parting.index, sentence)))
     }
 
-    /// Runs both sides to their ends. None if `pulse` interrupts.
-    pub fn summary(&mut self, pulse: Pulse<'_>) -> Result<Option<Summary>, String> {
+    /// Runs both sides to their ends. None if `keep_going` interrupts.
+    pub fn summary(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<Summary>, String> {
         let mut interrupted = false;
         let parting = self.parting(&mut |side| {
-            interrupted |= !pulse(side);
+            interrupted |= !keep_going(side);
             !interrupted
         })?;
         for side in &mut self.sides {
-            if interrupted || matches!(side.seek(u64::MAX, pulse).map_err(|refused| refused.0)?, Found::Interrupted) {
+            if interrupted
+                || matches!(side.seek(u64::MAX, keep_going).map_err(|refused| refused.0)?, Found::Interrupted)
+            {
                 return Ok(None);
             }
         }
@@ -199,22 +201,22 @@ impl Comparison {
         (false, format!("They differ{which}{why}."))
     }
 
-    /// How often a side fires a source rule in its whole run, unless `pulse` interrupts.
-    fn firings(&mut self, side: usize, rule: &str, pulse: Pulse<'_>) -> Result<Option<u64>, String> {
-        let found = self.sides[side].seek(u64::MAX, pulse).map_err(|refused| refused.0)?;
+    /// How often a side fires a source rule in its whole run, unless `keep_going` interrupts.
+    fn firings(&mut self, side: usize, rule: &str, keep_going: KeepGoing<'_>) -> Result<Option<u64>, String> {
+        let found = self.sides[side].seek(u64::MAX, keep_going).map_err(|refused| refused.0)?;
         let firings = self.sides[side].machine().statistics().firings;
         let count = firings.iter().filter(|(fired, _)| fired == rule).map(|(_, count)| count).sum();
         Ok((!matches!(found, Found::Interrupted)).then_some(count))
     }
 
     /// The sentence for what only one side does here.
-    fn alone(&mut self, side: usize, entry: &Entry, later: bool, pulse: Pulse<'_>) -> Result<String, String> {
+    fn alone(&mut self, side: usize, entry: &Entry, later: bool, keep_going: KeepGoing<'_>) -> Result<String, String> {
         let (this, other) = (self.labels[side].clone(), self.labels[1 - side].clone());
         let What::Moment(moment) = &entry.what else {
             return Ok(format!("{this} has one more result; {other} has ended"));
         };
         let is_counted = !later && moment.kind == MomentKind::Firing;
-        let instead = match if is_counted { self.firings(1 - side, &moment.subject, pulse)? } else { None } {
+        let instead = match if is_counted { self.firings(1 - side, &moment.subject, keep_going)? } else { None } {
             _ if later => "does so later".into(),
             Some(0) => "never does".into(),
             Some(1) => "fires that rule only once in all".into(),

@@ -1,6 +1,6 @@
 //! The commands that ask about the present step, and change nothing.
 
-use super::{Debugger, Done, Pulse, Reply, briefly, command::Question};
+use super::{Debugger, Done, KeepGoing, Reply, briefly, command::Question};
 use rhodec_machine::{CellView, Mark, Outcome, Span, Text};
 
 /// The bytes of a term on a line of its own, and of one in a list.
@@ -27,7 +27,7 @@ fn more(left: usize, how: &str) -> Option<Text> {
 }
 
 impl Debugger {
-    pub(super) fn answer(&mut self, question: Question, pulse: Pulse<'_>) -> Done {
+    pub(super) fn answer(&mut self, question: Question, keep_going: KeepGoing<'_>) -> Done {
         let machine = self.timeline.machine();
         Ok(match question {
             Question::Print(term) => {
@@ -64,7 +64,7 @@ impl Debugger {
                 let rest = more(machine.cell_count().saturating_sub(start + PAGE), ": `info store N` starts at #N");
                 Reply::listing(cells.chain(rest).collect(), "The store is empty.")
             }
-            Question::Cell(name) => Reply::listing(self.history(self.cell_named(&name)?, pulse)?, ""),
+            Question::Cell(name) => Reply::listing(self.history(self.cell_named(&name)?, keep_going)?, ""),
             Question::Breakpoints => {
                 Reply::listing(self.breakpoints().iter().map(|it| it.to_string().into()).collect(), "No breakpoints.")
             }
@@ -208,7 +208,7 @@ impl Debugger {
     }
 
     /// A cell, who refers to it, and its values from the latest back, each with the step that wrote it.
-    fn history(&mut self, number: u64, pulse: Pulse<'_>) -> Done<Vec<Text>> {
+    fn history(&mut self, number: u64, keep_going: KeepGoing<'_>) -> Done<Vec<Text>> {
         let (home, frame, mut cell) = (self.timeline.step(), self.frame, self.cell(number, WIDE)?);
         let mut lines = vec![cell_line(cell.clone())];
         lines.extend(self.referrers(number));
@@ -218,11 +218,11 @@ impl Debugger {
                 lines.push(Text::from("  at the start: ").then(cell.value));
                 break;
             }
-            if !pulse(self) {
+            if !keep_going(self) {
                 break;
             }
             self.seek(written, &mut |_| true)?;
-            self.settle(pulse)?;
+            self.settle(keep_going)?;
             let writer = self
                 .machine()
                 .last_step(0)
@@ -233,7 +233,7 @@ impl Debugger {
             cell = earlier;
         }
         self.seek(home, &mut |_| true)?;
-        self.settle(pulse)?;
+        self.settle(keep_going)?;
         self.frame = frame;
         Ok(lines)
     }

@@ -6,7 +6,7 @@ mod inspect;
 mod travel;
 
 pub use breakpoints::Breakpoint;
-pub(crate) use travel::{Found, Quarry};
+pub(crate) use travel::{Found, StopAt};
 
 use crate::{
     file::TraceError,
@@ -19,7 +19,11 @@ use rhodec_machine::{Diagnostics, Machine, NoHost, Outcome, Step, Text, printabl
 use std::{collections::BTreeMap, fmt, path::Path};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
-pub type Pulse<'a> = &'a mut dyn FnMut(&Debugger) -> bool;
+pub type KeepGoing<'a> = &'a mut dyn FnMut(&Debugger) -> bool;
+
+/// The earlier name of [`KeepGoing`].
+#[deprecated(note = "it is now called `KeepGoing`")]
+pub type Pulse<'a> = KeepGoing<'a>;
 
 type Loader = Box<dyn FnMut() -> Result<Machine, String>>;
 
@@ -172,19 +176,19 @@ impl Debugger {
         self.execute_with(line, &mut |_| true)
     }
 
-    /// Carries out a command, unless `pulse` interrupts it.
-    pub fn execute_with(&mut self, line: &str, pulse: Pulse<'_>) -> Reply {
-        let done = Command::parse(&printable(line)).and_then(|command| self.carry_out(command, pulse));
+    /// Carries out a command, unless `keep_going` interrupts it.
+    pub fn execute_with(&mut self, line: &str, keep_going: KeepGoing<'_>) -> Reply {
+        let done = Command::parse(&printable(line)).and_then(|command| self.carry_out(command, keep_going));
         done.unwrap_or_else(|Refused(why)| Reply {
             failed: true,
             ..Reply::saying(format!("error: {}", printable(&why)))
         })
     }
 
-    fn carry_out(&mut self, command: Command, pulse: Pulse<'_>) -> Done {
+    fn carry_out(&mut self, command: Command, keep_going: KeepGoing<'_>) -> Done {
         match command {
-            Command::Move(motion) => self.go(motion, pulse),
-            Command::Ask(question) => self.answer(question, pulse),
+            Command::Move(motion) => self.go(motion, keep_going),
+            Command::Ask(question) => self.answer(question, keep_going),
             Command::Break(specification) => self.breakpoints.add(self.timeline.machine(), &specification),
             Command::Watch(specification) => {
                 let (cell, condition) = breakpoints::split_condition(&specification);
@@ -209,19 +213,19 @@ impl Debugger {
                 self.timeline.save(Path::new(&path)).map_err(|error| error.to_string())?;
                 Ok(Reply::saying(format!("Saved steps 0 to {} in {path}.", self.extent().0)))
             }
-            Command::Reload => self.reload(pulse),
+            Command::Reload => self.reload(keep_going),
             Command::Quit => Ok(Reply { quit: true, ..Reply::default() }),
         }
     }
 
-    fn reload(&mut self, pulse: Pulse<'_>) -> Done {
+    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Done {
         let machine = self.loader.as_mut().ok_or("this program was not read from a file")?()?;
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
         (self.timeline, self.frame, self.reported, self.worst) =
             (Timeline::new(Run::live(machine, host)), 0, 0, Outcome::Value);
         self.bookmarks.clear();
-        self.settle(pulse)?;
+        self.settle(keep_going)?;
         Ok(self.arrival(format!("Reloaded, with {} breakpoint(s).{lost}", self.breakpoints.all.len())))
     }
 }
