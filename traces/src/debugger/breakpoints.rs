@@ -2,7 +2,7 @@
 
 use super::{
     Done, Reply, briefly,
-    command::{number, word},
+    parse::{number, word},
 };
 use rhodec_machine::{Machine, Source, Trigger};
 

@@ -3,10 +3,12 @@
 mod breakpoints;
 mod command;
 mod inspect;
+mod parse;
+mod search;
 mod travel;
 
 pub use breakpoints::Breakpoint;
-pub(crate) use travel::{Found, StopAt};
+pub(crate) use search::{Found, StopAt};
 
 use crate::{
     file::TraceError,
@@ -168,7 +170,7 @@ impl Debugger {
 
     /// A line for each command, with its form and meaning.
     pub fn help() -> impl Iterator<Item = String> {
-        command::help()
+        parse::help()
     }
 
     /// Carries out a command to its end.

@@ -1,0 +1,110 @@
+//! Finds a step by running forward, or by running earlier stretches again. Every motion is made of these searches.
+
+use super::{Debugger, Done, KeepGoing};
+use crate::run::Event;
+use rhodec_machine::Trigger;
+
+/// Why a search for a step ended.
+pub(crate) enum Found {
+    /// The step that was its goal, or one that meets its own trigger.
+    Goal,
+    Breakpoint(String),
+    End,
+    Start,
+    Interrupted,
+}
+
+/// Where a search stops short of its goal.
+#[derive(Clone, Copy)]
+pub(crate) struct StopAt<'a> {
+    pub(crate) trigger: Option<&'a Trigger>,
+    pub(crate) breakpoints: bool,
+    pub(crate) phrase_ends: bool,
+}
+
+pub(super) const NOTHING: StopAt<'static> = StopAt { trigger: None, breakpoints: false, phrase_ends: false };
+pub(super) const BREAKPOINTS: StopAt<'static> = StopAt { breakpoints: true, ..NOTHING };
+
+impl Debugger {
+    /// Runs to the step `until` at most.
+    pub(crate) fn forward(&mut self, until: u64, stop_at: StopAt<'_>, keep_going: KeepGoing<'_>) -> Done<Found> {
+        let mut triggers = if stop_at.breakpoints { self.breakpoints.triggers() } else { Vec::new() };
+        triggers.extend(stop_at.trigger.cloned());
+        loop {
+            match self.timeline.advance(until, &triggers)? {
+                Event::Triggered => {
+                    let machine = self.timeline.machine();
+                    if let Some(breakpoint) = stop_at.breakpoints.then(|| self.breakpoints.hit(machine)).flatten() {
+                        return Ok(Found::Breakpoint(breakpoint));
+                    }
+                    if stop_at.trigger.is_some_and(|trigger| machine.meets(trigger)) {
+                        return Ok(Found::Goal);
+                    }
+                }
+                Event::Answer(answer) => {
+                    self.worst = self.worst.max(answer.outcome);
+                    if stop_at.phrase_ends {
+                        return Ok(Found::Goal);
+                    }
+                }
+                Event::Reached if self.timeline.step() >= until => return Ok(Found::Goal),
+                Event::Finished | Event::EndOfRecording => return Ok(Found::End),
+                _ => {}
+            }
+            if !keep_going(self) {
+                return Ok(Found::Interrupted);
+            }
+        }
+    }
+
+    /// Goes to a step, or as near as the run gets.
+    pub(crate) fn seek(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Done<Found> {
+        if step < self.timeline.step() || self.timeline.checkpoint_before(step) > self.timeline.step() {
+            self.timeline.restore(step);
+        }
+        self.forward(step, NOTHING, keep_going)
+    }
+
+    /// Goes to the latest step up to `latest` that `stop_at` describes, by rerunning ever earlier stretches.
+    pub(super) fn backward(&mut self, latest: u64, stop_at: StopAt<'_>, keep_going: KeepGoing<'_>) -> Done<Found> {
+        let (home, mut high) = (self.timeline.step(), latest);
+        while high > self.first_step() {
+            self.timeline.restore(high - 1);
+            let (low, mut best) = (self.timeline.step(), None);
+            while self.timeline.step() < high {
+                let before = self.timeline.step();
+                match self.forward(high, stop_at, keep_going)? {
+                    Found::Interrupted => return self.seek(home, &mut |_| true).map(|_| Found::Interrupted),
+                    Found::End => break,
+                    Found::Goal
+                        if self.timeline.step() == before
+                            || !stop_at.trigger.is_some_and(|it| self.machine().meets(it)) => {}
+                    found => best = Some((self.timeline.step(), found)),
+                }
+                if !keep_going(self) {
+                    return self.seek(home, &mut |_| true).map(|_| Found::Interrupted);
+                }
+            }
+            if let Some((step, found)) = best {
+                return self.seek(step, &mut |_| true).map(|_| found);
+            }
+            high = low;
+        }
+        self.seek(self.first_step(), keep_going).map(|_| Found::Start)
+    }
+
+    /// Makes the state the one that this step always shows: with its rule known, and its phrase's answer given.
+    pub(crate) fn settle(&mut self, keep_going: KeepGoing<'_>) -> Done<()> {
+        let step = self.timeline.step();
+        if step > self.first_step() && self.machine().last_step(0).is_none() {
+            self.timeline.restore(step - 1);
+        }
+        self.forward(step, NOTHING, &mut |_| true)?;
+        // A run may end without a further step: stuck, at a limit, or on phrases that take none.
+        if self.extent() == (step, true) {
+            self.forward(step + 1, NOTHING, keep_going)?;
+        }
+        self.frame = 0;
+        Ok(())
+    }
+}
