@@ -8,11 +8,14 @@ use crate::{
     report::{self, Error, Status},
     signals,
 };
-use rhodec_machine::HostError;
-use rhodec_traces::{Debugger, Run};
+use rhodec_machine::{HostError, Machine};
+use rhodec_traces::{CommandError, Debugger, Run};
 use rhodec_tui::Console;
 use serde_json::json;
-use std::io::{self, IsTerminal, Write};
+use std::{
+    io::{self, IsTerminal, Write},
+    path::PathBuf,
+};
 
 /// Whether there is a person at a terminal that can show a screen.
 pub(crate) fn has_screen(flags: &Flags) -> bool {
@@ -33,12 +36,10 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
             let outside =
                 console.as_ref().map_or_else(|| Outside::new(flags), |console| Outside::on_screen(flags, console));
             let debugger = Debugger::new(Run::live(program.start(flags)?, Box::new(outside)));
-            let (input, flags) = (Input { file: program.path, expression: None }, flags.clone());
-            let plainly = |error: Error| error.to_string().trim_start_matches("error: ").to_string();
-            let is_file = input.file.is_some();
-            let reload =
-                move || files::program(&input, &flags).and_then(|program| program.load(&flags)).map_err(plainly);
-            (if is_file { debugger.reloading(reload) } else { debugger }, None)
+            match program.path {
+                Some(path) => (debugger.with_loader(loader(path, flags.clone())), None),
+                None => (debugger, None),
+            }
         }
     };
     let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
@@ -50,6 +51,19 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
         crate::run::statistics(debugger.machine(), started.elapsed());
     }
     Ok(status.max(damaged))
+}
+
+/// Reads the program again, for `reload`.
+fn loader(path: PathBuf, flags: Flags) -> impl FnMut() -> Result<Machine, CommandError> {
+    let input = Input { file: Some(path), expression: None };
+    move || {
+        files::program(&input, &flags).and_then(|program| program.load(&flags)).map_err(|error| match error {
+            Error::Program(errors) => CommandError::Program(errors),
+            Error::Trace(error) => CommandError::Trace(error),
+            Error::Message(why) => CommandError::Unreadable(why),
+            Error::Io(error) => CommandError::Unreadable(error.to_string()),
+        })
+    }
 }
 
 fn next_command() -> Option<String> {

@@ -65,6 +65,12 @@ impl From<io::Error> for TraceError {
     }
 }
 
+impl From<TraceError> for String {
+    fn from(error: TraceError) -> Self {
+        error.to_string()
+    }
+}
+
 /// All that it takes to start the run again.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header {

@@ -27,7 +27,7 @@ mod timeline;
 pub use debugger::Pulse;
 pub use {
     compare::{Comparison, Entry, Row, Summary, differences},
-    debugger::{Breakpoint, Debugger, KeepGoing, Reply},
+    debugger::{Breakpoint, CommandError, Debugger, KeepGoing, Reply},
     file::{Trace, TraceError},
     log::json,
     recorder::Recorder,

@@ -2,7 +2,8 @@
 
 use super::{Comparison, Entry, MOST_ROWS, Parting, Row, What};
 use crate::{
-    debugger::{Debugger, Done, Found, KeepGoing, StopAt},
+    debugger::{Debugger, Found, KeepGoing, StopAt},
+    file::TraceError,
     timeline::Line,
 };
 use rhodec_machine::{Answer, Machine, Mark, MomentKind, Outcome, Text, Trigger};
@@ -35,7 +36,7 @@ pub(super) fn answers_agree([left, right]: [&Answer; 2], machines: [&Machine; 2]
 
 impl Feed {
     /// Reads on until `count` entries are at hand, or a phrase ends. Says whether it was not interrupted.
-    fn fill(&mut self, side: &mut Debugger, count: usize, keep_going: KeepGoing<'_>) -> Done<bool> {
+    fn fill(&mut self, side: &mut Debugger, count: usize, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
         while self.ahead.len() < count
             && !self.ended
             && !matches!(self.ahead.back(), Some(Entry { what: What::Answer(_), .. }))
@@ -105,7 +106,7 @@ impl Entry {
 }
 
 impl Comparison {
-    fn fill(&mut self, count: usize, keep_going: KeepGoing<'_>) -> Done<bool> {
+    fn fill(&mut self, count: usize, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
         Ok(self.feeds[0].fill(&mut self.sides[0], count, keep_going)?
             && self.feeds[1].fill(&mut self.sides[1], count, keep_going)?)
     }
@@ -132,7 +133,7 @@ impl Comparison {
     }
 
     /// Adds a row. Says whether it did: not past the last, nor if interrupted.
-    pub(super) fn extend(&mut self, keep_going: KeepGoing<'_>) -> Done<bool> {
+    pub(super) fn extend(&mut self, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
         if !self.fill(1, keep_going)? {
             return Ok(false);
         }

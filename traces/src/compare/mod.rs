@@ -115,7 +115,7 @@ impl Comparison {
             (self.feeds, self.rows, self.forgotten) = Default::default();
         }
         while self.forgotten + self.rows.len() <= index {
-            if !self.extend(keep_going).map_err(|refused| refused.0)? {
+            if !self.extend(keep_going)? {
                 return Ok(None);
             }
         }

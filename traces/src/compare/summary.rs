@@ -85,7 +85,7 @@ impl Comparison {
     /// The index of the first row in which the runs differ, and in a sentence how. None if they never part, or if
     /// `keep_going` interrupts the search.
     pub fn parting(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<(usize, String)>, String> {
-        while self.parting.is_none() && self.extend(keep_going).map_err(|refused| refused.0)? {}
+        while self.parting.is_none() && self.extend(keep_going)? {}
         let Some(parting) = self.parting.clone() else { return Ok(None) };
         let sentence = match &parting.row.entries {
             [Some(left), Some(right)] => self.contrast(left, right),
@@ -104,9 +104,7 @@ impl Comparison {
             !interrupted
         })?;
         for side in &mut self.sides {
-            if interrupted
-                || matches!(side.seek(u64::MAX, keep_going).map_err(|refused| refused.0)?, Found::Interrupted)
-            {
+            if interrupted || matches!(side.seek(u64::MAX, keep_going)?, Found::Interrupted) {
                 return Ok(None);
             }
         }
@@ -203,7 +201,7 @@ impl Comparison {
 
     /// How often a side fires a source rule in its whole run, unless `keep_going` interrupts.
     fn firings(&mut self, side: usize, rule: &str, keep_going: KeepGoing<'_>) -> Result<Option<u64>, String> {
-        let found = self.sides[side].seek(u64::MAX, keep_going).map_err(|refused| refused.0)?;
+        let found = self.sides[side].seek(u64::MAX, keep_going)?;
         let firings = self.sides[side].machine().statistics().firings;
         let count = firings.iter().filter(|(fired, _)| fired == rule).map(|(_, count)| count).sum();
         Ok((!matches!(found, Found::Interrupted)).then_some(count))

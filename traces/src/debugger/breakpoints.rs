@@ -1,7 +1,8 @@
 //! Breakpoints and watches.
 
 use super::{
-    Done, Reply, briefly,
+    Reply,
+    error::CommandError,
     parse::{number, word},
 };
 use rhodec_machine::{Machine, Source, Trigger};
@@ -46,7 +47,7 @@ pub(super) fn split_condition(specification: &str) -> (&str, Option<&str>) {
 }
 
 /// The file and line that `[FILE:]LINE` means. Without a file it is the first that has something to run there.
-fn line_named(machine: &Machine, place: &str) -> Done<(usize, usize, Trigger)> {
+fn line_named(machine: &Machine, place: &str) -> Result<(usize, usize, Trigger), CommandError> {
     let (name, line) = place.rsplit_once(':').map_or((None, place), |(name, line)| (Some(name), line));
     let (line, files): (usize, _) = (number(line)?, machine.sources().files());
     let is_named = |&file: &usize| {
@@ -58,30 +59,36 @@ fn line_named(machine: &Machine, place: &str) -> Done<(usize, usize, Trigger)> {
     let candidates: Vec<usize> = (0..files.len()).filter(is_named).collect();
     let Some(&first) = candidates.first() else {
         let names: Vec<&str> = files.iter().map(|file| file.short_name()).collect();
-        return Err(
-            format!("no file is called {}: the program has {}", name.unwrap_or_default(), names.join(", ")).into()
-        );
+        return Err(CommandError::NotFound(format!(
+            "no file is called {}: the program has {}",
+            name.unwrap_or_default(),
+            names.join(", ")
+        )));
     };
     // Like gdb, a line with nothing on it means the next that has something.
     let later = (line.saturating_add(1)..=files[first].line_count()).take(200).map(|line| (first, line));
     let mut places = candidates.iter().map(|&file| (file, line)).chain(later).filter(|_| line > 0);
     let found = places.find_map(|(file, line)| Some((file, line, machine.trigger_on_line(file, line)?)));
-    found.ok_or_else(|| format!("nothing runs at or after line {line} of {}", files[first].short_name()).into())
+    found.ok_or_else(|| {
+        CommandError::NotFound(format!("nothing runs at or after line {line} of {}", files[first].short_name()))
+    })
 }
 
 /// A file's index among the sources, and a line of it.
 type FileLine = (usize, usize);
 
 /// The trigger for what follows `break`, with its description and its line.
-fn locate(machine: &Machine, place: &str) -> Done<(Trigger, String, Option<FileLine>)> {
+fn locate(machine: &Machine, place: &str) -> Result<(Trigger, String, Option<FileLine>), CommandError> {
     let own = machine.own_triggers();
     let trigger = match word(place) {
         ("failure", "") => Trigger::FAILURE,
         ("effect", "") => Trigger::EFFECT,
-        (kind @ ("rule" | "call" | "match"), "") => return Err(format!("`break {kind}` needs to be told which").into()),
-        ("rule", name) => machine.trigger_on_rule(name).map_err(briefly)?,
-        ("call", name) => machine.trigger_on_call(name).map_err(briefly)?,
-        ("match", pattern) => machine.trigger_on_match(pattern).map_err(briefly)?,
+        (kind @ ("rule" | "call" | "match"), "") => {
+            return Err(CommandError::Usage(format!("`break {kind}` needs to be told which")));
+        }
+        ("rule", name) => machine.trigger_on_rule(name).map_err(CommandError::Term)?,
+        ("call", name) => machine.trigger_on_call(name).map_err(CommandError::Term)?,
+        ("match", pattern) => machine.trigger_on_match(pattern).map_err(CommandError::Term)?,
         _ if let Some((_, trigger)) = own.iter().find(|(name, _)| *name == place) => trigger.clone(),
         _ if let Ok(trigger) = machine.trigger_on_call(place) => return Ok((trigger, format!("call {place}"), None)),
         _ if place.ends_with(|c: char| c.is_ascii_digit())
@@ -96,10 +103,9 @@ fn locate(machine: &Machine, place: &str) -> Done<(Trigger, String, Option<FileL
         }
         _ => {
             let own: String = own.iter().map(|(name, _)| format!(", {name}")).collect();
-            return Err(format!(
+            return Err(CommandError::NotFound(format!(
                 "cannot break on `{place}`: use [FILE:]LINE, rule NAME, call NAME, match PATTERN, failure, effect{own}"
-            )
-            .into());
+            )));
         }
     };
     Ok((trigger, place.into(), None))
@@ -114,8 +120,12 @@ fn follow_line(before: &Source, after: &Source, line: usize) -> Option<usize> {
 }
 
 impl Breakpoints {
-    fn insert(&mut self, machine: &Machine, breakpoint: Breakpoint) -> Done {
-        breakpoint.condition.iter().try_for_each(|condition| machine.check_condition(condition)).map_err(briefly)?;
+    fn insert(&mut self, machine: &Machine, breakpoint: Breakpoint) -> Result<Reply, CommandError> {
+        breakpoint
+            .condition
+            .iter()
+            .try_for_each(|condition| machine.check_condition(condition))
+            .map_err(CommandError::Term)?;
         self.made += 1;
         let breakpoint = Breakpoint { number: self.made, ..breakpoint };
         let reply = Reply::saying(breakpoint.to_string());
@@ -123,7 +133,7 @@ impl Breakpoints {
         Ok(reply)
     }
 
-    pub(super) fn add(&mut self, machine: &Machine, specification: &str) -> Done {
+    pub(super) fn add(&mut self, machine: &Machine, specification: &str) -> Result<Reply, CommandError> {
         let (place, condition) = split_condition(specification);
         let (trigger, place, line) = locate(machine, place)?;
         self.insert(
@@ -132,7 +142,13 @@ impl Breakpoints {
         )
     }
 
-    pub(super) fn watch(&mut self, machine: &Machine, cell: u64, name: &str, condition: Option<&str>) -> Done {
+    pub(super) fn watch(
+        &mut self,
+        machine: &Machine,
+        cell: u64,
+        name: &str,
+        condition: Option<&str>,
+    ) -> Result<Reply, CommandError> {
         let place = if name.trim_start_matches('#') == cell.to_string() {
             format!("#{cell}")
         } else {
@@ -142,11 +158,11 @@ impl Breakpoints {
         self.insert(machine, Breakpoint { number: 0, line: None, place, condition, trigger, is_watch: true })
     }
 
-    pub(super) fn delete(&mut self, numbers: &[usize]) -> Done {
+    pub(super) fn delete(&mut self, numbers: &[usize]) -> Result<Reply, CommandError> {
         if let Some(unknown) =
             numbers.iter().find(|&&number| self.all.iter().all(|breakpoint| breakpoint.number != number))
         {
-            return Err(format!("there is no breakpoint {unknown}").into());
+            return Err(CommandError::NotFound(format!("there is no breakpoint {unknown}")));
         }
         let before = self.all.len();
         self.all.retain(|breakpoint| !numbers.is_empty() && !numbers.contains(&breakpoint.number));
@@ -188,7 +204,7 @@ impl Breakpoints {
                 _ if breakpoint.is_watch => {}
                 Ok(found) => (breakpoint.trigger, breakpoint.place, breakpoint.line) = found,
                 Err(why) => {
-                    lost += &format!(" Breakpoint {} is gone: {}.", breakpoint.number, why.0);
+                    lost += &format!(" Breakpoint {} is gone: {why}.", breakpoint.number);
                     return false;
                 }
             }

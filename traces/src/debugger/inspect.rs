@@ -1,6 +1,6 @@
 //! The commands that ask about the present step, and change nothing.
 
-use super::{Debugger, Done, KeepGoing, Reply, briefly, command::Question};
+use super::{Debugger, KeepGoing, Reply, command::Question, error::CommandError};
 use rhodec_machine::{CellView, Mark, Outcome, Span, Text};
 
 /// The bytes of a term on a line of its own, and of one in a list.
@@ -27,15 +27,14 @@ fn more(left: usize, how: &str) -> Option<Text> {
 }
 
 impl Debugger {
-    pub(super) fn answer(&mut self, question: Question, keep_going: KeepGoing<'_>) -> Done {
+    pub(super) fn answer(&mut self, question: Question, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
         let machine = self.timeline.machine();
         Ok(match question {
             Question::Print(term) => {
-                let answer = machine.evaluate(self.frame, &term).map_err(briefly)?;
+                let answer = machine.evaluate(self.frame, &term).map_err(CommandError::Term)?;
                 if !matches!(answer.outcome, Outcome::Value | Outcome::Failure) {
-                    return Err(
-                        if answer.outcome == Outcome::Stuck { answer.detail.summary() } else { &answer.value }.into()
-                    );
+                    let why = if answer.outcome == Outcome::Stuck { answer.detail.summary() } else { &answer.value };
+                    return Err(CommandError::NoValue(why.into()));
                 }
                 Reply::listing(vec![answer.value.into()], "")
             }
@@ -59,7 +58,7 @@ impl Debugger {
                 let start = machine
                     .cell_rank(from as u64)
                     .or((from == 0).then_some(0))
-                    .ok_or_else(|| format!("the store has no cell #{from}"))?;
+                    .ok_or_else(|| CommandError::NotFound(format!("the store has no cell #{from}")))?;
                 let cells = (start..start + PAGE).map_while(|rank| machine.cell(rank, NARROW)).map(cell_line);
                 let rest = more(machine.cell_count().saturating_sub(start + PAGE), ": `info store N` starts at #N");
                 Reply::listing(cells.chain(rest).collect(), "The store is empty.")
@@ -98,9 +97,11 @@ impl Debugger {
                 Reply::listing(lines.collect(), "The file has no such line.")
             }
             Question::Frame(frame) => self.select(frame)?,
-            Question::Up(count) => {
-                self.select(self.frame.checked_add_signed(count).ok_or("frame 0, the control, is the innermost")?)?
-            }
+            Question::Up(count) => self.select(
+                self.frame
+                    .checked_add_signed(count)
+                    .ok_or_else(|| CommandError::NotFound("frame 0, the control, is the innermost".into()))?,
+            )?,
             Question::Help => Reply::listing(Debugger::help().map(Text::from).collect(), ""),
         })
     }
@@ -116,15 +117,18 @@ impl Debugger {
         (from..count).chain(0..from.min(count)).filter(move |&rank| machine.cell(rank, WIDE).is_some_and(holds))
     }
 
-    pub(super) fn redexes(&self, most: usize) -> Done<Vec<(&'static str, Text)>> {
-        self.machine()
-            .redexes(most, NARROW)
-            .ok_or_else(|| "only --strategy outermost and innermost leave a choice of redex".into())
+    pub(super) fn redexes(&self, most: usize) -> Result<Vec<(&'static str, Text)>, CommandError> {
+        self.machine().redexes(most, NARROW).ok_or_else(|| {
+            CommandError::Unavailable("only --strategy outermost and innermost leave a choice of redex".into())
+        })
     }
 
-    fn select(&mut self, frame: usize) -> Done {
+    fn select(&mut self, frame: usize) -> Result<Reply, CommandError> {
         if frame > self.machine().depth() {
-            return Err(format!("there is no frame {frame}: the continuation has {}", self.machine().depth()).into());
+            return Err(CommandError::NotFound(format!(
+                "there is no frame {frame}: the continuation has {}",
+                self.machine().depth()
+            )));
         }
         self.frame = frame;
         let row = self.stack(frame.max(1), 1).into_iter().take(usize::from(frame > 0)).next();
@@ -174,17 +178,17 @@ impl Debugger {
         lines
     }
 
-    pub(super) fn cell(&self, number: u64, width: usize) -> Done<CellView> {
+    pub(super) fn cell(&self, number: u64, width: usize) -> Result<CellView, CommandError> {
         let machine = self.machine();
         machine.cell_rank(number).and_then(|rank| machine.cell(rank, width)).ok_or_else(|| {
             let why =
                 if number < machine.statistics().allocations { "has been reclaimed" } else { "has not been made yet" };
-            format!("the cell #{number} {why}").into()
+            CommandError::NotFound(format!("the cell #{number} {why}"))
         })
     }
 
     /// The number of the cell that `#3`, `3`, a cell's name, or a variable that holds a location stands for.
-    pub(super) fn cell_named(&self, name: &str) -> Done<u64> {
+    pub(super) fn cell_named(&self, name: &str) -> Result<u64, CommandError> {
         let (machine, bare) = (self.machine(), name.trim_start_matches(['#', '!', '*']).trim());
         if let Ok(number) = bare.parse() {
             return Ok(number);
@@ -204,11 +208,11 @@ impl Debugger {
             machine.binding(self.frame, bare, 40).map(|binding| format!("`{bare}` is `{}`, not a cell", binding.value))
         };
         let found = cells.find(|cell| cell.name.as_deref().is_some_and(|name| squeezed(name) == wanted));
-        found.map(|cell| cell.number).ok_or_else(|| not_a_cell().unwrap_or_else(unknown).into())
+        found.map(|cell| cell.number).ok_or_else(|| CommandError::NotFound(not_a_cell().unwrap_or_else(unknown)))
     }
 
     /// A cell, who refers to it, and its values from the latest back, each with the step that wrote it.
-    fn history(&mut self, number: u64, keep_going: KeepGoing<'_>) -> Done<Vec<Text>> {
+    fn history(&mut self, number: u64, keep_going: KeepGoing<'_>) -> Result<Vec<Text>, CommandError> {
         let (home, frame, mut cell) = (self.timeline.step(), self.frame, self.cell(number, WIDE)?);
         let mut lines = vec![cell_line(cell.clone())];
         lines.extend(self.referrers(number));

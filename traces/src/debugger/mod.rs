@@ -2,13 +2,14 @@
 
 mod breakpoints;
 mod command;
+mod error;
 mod inspect;
 mod parse;
 mod search;
 mod travel;
 
-pub use breakpoints::Breakpoint;
 pub(crate) use search::{Found, StopAt};
+pub use {breakpoints::Breakpoint, error::CommandError};
 
 use crate::{
     file::TraceError,
@@ -17,7 +18,7 @@ use crate::{
 };
 use breakpoints::Breakpoints;
 use command::Command;
-use rhodec_machine::{Diagnostics, Machine, NoHost, Outcome, Step, Text, printable};
+use rhodec_machine::{Machine, NoHost, Outcome, Step, Text, printable};
 use std::{collections::BTreeMap, fmt, path::Path};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
@@ -27,7 +28,7 @@ pub type KeepGoing<'a> = &'a mut dyn FnMut(&Debugger) -> bool;
 #[deprecated(note = "it is now called `KeepGoing`")]
 pub type Pulse<'a> = KeepGoing<'a>;
 
-type Loader = Box<dyn FnMut() -> Result<Machine, String>>;
+type Loader = Box<dyn FnMut() -> Result<Machine, CommandError>>;
 
 /// What a command says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -50,6 +51,12 @@ impl Reply {
         Reply { headline: headline.into(), ..Reply::default() }
     }
 
+    fn refusing(error: &CommandError) -> Reply {
+        // Diagnostics bring their own heading.
+        let heading = if matches!(error, CommandError::Program(_)) { "" } else { "error: " };
+        Reply { failed: true, ..Reply::saying(format!("{heading}{error}")) }
+    }
+
     fn listing(lines: Vec<Text>, if_none: &str) -> Reply {
         if lines.is_empty() { Reply::saying(if_none) } else { Reply { lines, ..Reply::default() } }
     }
@@ -61,27 +68,6 @@ impl fmt::Display for Reply {
         let lines: Vec<&str> = headline.into_iter().chain(self.lines.iter().map(|line| line.text.as_str())).collect();
         f.write_str(&lines.join("\n"))
     }
-}
-
-/// Why a command was not carried out.
-pub(crate) struct Refused(pub(crate) String);
-
-pub(crate) type Done<T = Reply> = Result<T, Refused>;
-
-impl<S: Into<String>> From<S> for Refused {
-    fn from(why: S) -> Self {
-        Refused(why.into())
-    }
-}
-
-impl From<TraceError> for String {
-    fn from(error: TraceError) -> Self {
-        error.to_string()
-    }
-}
-
-fn briefly(errors: Diagnostics) -> Refused {
-    errors.summary().into()
 }
 
 /// A run with breakpoints and bookmarks, which can be stepped both ways and asked questions.
@@ -119,8 +105,14 @@ impl Debugger {
     }
 
     /// Lets `reload` read the program again.
-    pub fn reloading(self, loader: impl FnMut() -> Result<Machine, String> + 'static) -> Debugger {
+    pub fn with_loader(self, loader: impl FnMut() -> Result<Machine, CommandError> + 'static) -> Debugger {
         Debugger { loader: Some(Box::new(loader)), ..self }
+    }
+
+    /// Lets `reload` read the program again.
+    #[deprecated(note = "`with_loader` keeps a program's errors as `Diagnostics`")]
+    pub fn reloading(self, mut loader: impl FnMut() -> Result<Machine, String> + 'static) -> Debugger {
+        self.with_loader(move || loader().map_err(CommandError::Unreadable))
     }
 
     /// The machine at the present step.
@@ -181,13 +173,10 @@ impl Debugger {
     /// Carries out a command, unless `keep_going` interrupts it.
     pub fn execute_with(&mut self, line: &str, keep_going: KeepGoing<'_>) -> Reply {
         let done = Command::parse(&printable(line)).and_then(|command| self.carry_out(command, keep_going));
-        done.unwrap_or_else(|Refused(why)| Reply {
-            failed: true,
-            ..Reply::saying(format!("error: {}", printable(&why)))
-        })
+        done.unwrap_or_else(|error| Reply::refusing(&error))
     }
 
-    fn carry_out(&mut self, command: Command, keep_going: KeepGoing<'_>) -> Done {
+    fn carry_out(&mut self, command: Command, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
         match command {
             Command::Move(motion) => self.go(motion, keep_going),
             Command::Ask(question) => self.answer(question, keep_going),
@@ -208,11 +197,11 @@ impl Debugger {
                     self.timeline.step()
                 )))
             }
-            Command::Save(_) if !self.can_save => {
-                Err("a session that began at the prompt cannot be saved: put the program in a file".into())
-            }
+            Command::Save(_) if !self.can_save => Err(CommandError::Unavailable(
+                "a session that began at the prompt cannot be saved: put the program in a file".into(),
+            )),
             Command::Save(path) => {
-                self.timeline.save(Path::new(&path)).map_err(|error| error.to_string())?;
+                self.timeline.save(Path::new(&path)).map_err(TraceError::Io)?;
                 Ok(Reply::saying(format!("Saved steps 0 to {} in {path}.", self.extent().0)))
             }
             Command::Reload => self.reload(keep_going),
@@ -220,8 +209,11 @@ impl Debugger {
         }
     }
 
-    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Done {
-        let machine = self.loader.as_mut().ok_or("this program was not read from a file")?()?;
+    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
+        let Some(load) = &mut self.loader else {
+            return Err(CommandError::Unavailable("this program was not read from a file".into()));
+        };
+        let machine = load()?;
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
         (self.timeline, self.frame, self.reported, self.worst) =

@@ -1,8 +1,8 @@
 //! The command language, with gdb's names and abbreviations.
 
 use super::{
-    Done, Refused,
     command::{Command, Motion, Question},
+    error::CommandError,
 };
 
 /// Each command's name, its short forms, its form in the help, and its meaning.
@@ -57,7 +57,11 @@ pub(crate) fn word(text: &str) -> (&str, &str) {
 }
 
 /// The one of `names` that `typed` is or starts.
-fn complete(typed: &str, what: &str, names: impl Iterator<Item = &'static str> + Clone) -> Done<&'static str> {
+fn complete(
+    typed: &str,
+    what: &str,
+    names: impl Iterator<Item = &'static str> + Clone,
+) -> Result<&'static str, CommandError> {
     let candidates: Vec<&str> = names.clone().filter(|name| name.starts_with(typed)).collect();
     match candidates[..] {
         [only] => Ok(only),
@@ -68,30 +72,30 @@ fn complete(typed: &str, what: &str, names: impl Iterator<Item = &'static str> +
                 .filter(|&(distance, _)| distance <= 2)
                 .min();
             let hint = close.map_or("`help` lists them".into(), |(_, name)| format!("did you mean `{name}`?"));
-            Err(format!("unknown {what} `{typed}`: {hint}").into())
+            Err(CommandError::Usage(format!("unknown {what} `{typed}`: {hint}")))
         }
-        _ => Err(format!("`{typed}` could be {}", candidates.join(", ")).into()),
+        _ => Err(CommandError::Usage(format!("`{typed}` could be {}", candidates.join(", ")))),
     }
 }
 
-pub(crate) fn number<T: std::str::FromStr>(text: &str) -> Done<T> {
-    text.replace('_', "").parse().map_err(|_| format!("expected a number, found `{text}`").into())
+pub(crate) fn number<T: std::str::FromStr>(text: &str) -> Result<T, CommandError> {
+    text.replace('_', "").parse().map_err(|_| CommandError::Usage(format!("expected a number, found `{text}`")))
 }
 
-fn number_or<T: std::str::FromStr>(text: &str, default: T) -> Done<T> {
+fn number_or<T: std::str::FromStr>(text: &str, default: T) -> Result<T, CommandError> {
     if text.is_empty() { Ok(default) } else { number(text) }
 }
 
 impl Command {
-    pub(crate) fn parse(line: &str) -> Done<Command> {
+    pub(crate) fn parse(line: &str) -> Result<Command, CommandError> {
         let (typed, rest) = word(line);
         if typed.is_empty() {
-            return Err("expected a command: `help` lists them".into());
+            return Err(CommandError::Usage("expected a command: `help` lists them".into()));
         }
         let short = COMMANDS.iter().find(|(_, short, ..)| short.contains(&typed)).map(|&(name, ..)| name);
         let name = short.map_or_else(|| complete(typed, "command", COMMANDS.iter().map(|&(name, ..)| name)), Ok)?;
         let form = COMMANDS.iter().find(|command| command.0 == name).map_or(name, |command| command.2);
-        let usage = || Refused(format!("usage: {form}"));
+        let usage = || CommandError::Usage(format!("usage: {form}"));
         let argument = || if rest.is_empty() { Err(usage()) } else { Ok(rest.to_string()) };
         if form == name && !rest.is_empty() && name != "help" {
             return Err(usage());
@@ -110,9 +114,9 @@ impl Command {
             "fire" => Command::Move(Motion::Fire(number(&argument()?)?)),
             "break" => Command::Break(argument()?),
             "watch" => Command::Watch(argument()?),
-            "delete" => Command::Delete(rest.split_whitespace().map(number).collect::<Done<_>>()?),
+            "delete" => Command::Delete(rest.split_whitespace().map(number).collect::<Result<_, _>>()?),
             "bookmark" if rest == "end" || rest == "start" || rest.starts_with(|c: char| c.is_ascii_digit()) => {
-                return Err(format!("`goto {rest}` means something else: choose another name").into());
+                return Err(CommandError::Usage(format!("`goto {rest}` means something else: choose another name")));
             }
             "bookmark" => Command::Bookmark(argument().ok()),
             "save" => Command::Save(argument()?.trim_matches('"').into()),
@@ -121,7 +125,7 @@ impl Command {
             "why" => Command::Ask(Question::Why),
             "print" => Command::Ask(Question::Print(argument()?)),
             "info" => Command::Ask(Question::info(
-                &argument().map_err(|_| format!("usage: info {}", TOPICS[..8].join("|")))?,
+                &argument().map_err(|_| CommandError::Usage(format!("usage: info {}", TOPICS[..8].join("|"))))?,
             )?),
             "backtrace" => Command::Ask(Question::Stack(number_or(rest, 1)?)),
             "frame" => Command::Ask(Question::Frame(number_or(rest, 0)?)),
@@ -136,14 +140,14 @@ impl Command {
 }
 
 impl Question {
-    fn info(text: &str) -> Done<Question> {
+    fn info(text: &str) -> Result<Question, CommandError> {
         let (topic, rest) = word(text);
         Ok(match if topic == "b" { "breakpoints" } else { complete(topic, "topic", TOPICS.into_iter())? } {
             "term" => Question::Term,
             "env" | "locals" => Question::Env,
             "stack" => Question::Stack(number_or(rest, 1)?),
             "store" => Question::Store(number_or(rest.trim_start_matches('#'), 0)?),
-            "cell" if rest.is_empty() => return Err("usage: info cell CELL".into()),
+            "cell" if rest.is_empty() => return Err(CommandError::Usage("usage: info cell CELL".into())),
             "cell" => Question::Cell(rest.into()),
             "bookmarks" => Question::Bookmarks,
             "output" => Question::Output,

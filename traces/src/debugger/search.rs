@@ -1,7 +1,7 @@
 //! Finds a step by running forward, or by running earlier stretches again. Every motion is made of these searches.
 
-use super::{Debugger, Done, KeepGoing};
-use crate::run::Event;
+use super::{Debugger, KeepGoing};
+use crate::{file::TraceError, run::Event};
 use rhodec_machine::Trigger;
 
 /// Why a search for a step ended.
@@ -27,7 +27,12 @@ pub(super) const BREAKPOINTS: StopAt<'static> = StopAt { breakpoints: true, ..NO
 
 impl Debugger {
     /// Runs to the step `until` at most.
-    pub(crate) fn forward(&mut self, until: u64, stop_at: StopAt<'_>, keep_going: KeepGoing<'_>) -> Done<Found> {
+    pub(crate) fn forward(
+        &mut self,
+        until: u64,
+        stop_at: StopAt<'_>,
+        keep_going: KeepGoing<'_>,
+    ) -> Result<Found, TraceError> {
         let mut triggers = if stop_at.breakpoints { self.breakpoints.triggers() } else { Vec::new() };
         triggers.extend(stop_at.trigger.cloned());
         loop {
@@ -58,7 +63,7 @@ impl Debugger {
     }
 
     /// Goes to a step, or as near as the run gets.
-    pub(crate) fn seek(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Done<Found> {
+    pub(crate) fn seek(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Result<Found, TraceError> {
         if step < self.timeline.step() || self.timeline.checkpoint_before(step) > self.timeline.step() {
             self.timeline.restore(step);
         }
@@ -66,7 +71,12 @@ impl Debugger {
     }
 
     /// Goes to the latest step up to `latest` that `stop_at` describes, by rerunning ever earlier stretches.
-    pub(super) fn backward(&mut self, latest: u64, stop_at: StopAt<'_>, keep_going: KeepGoing<'_>) -> Done<Found> {
+    pub(super) fn backward(
+        &mut self,
+        latest: u64,
+        stop_at: StopAt<'_>,
+        keep_going: KeepGoing<'_>,
+    ) -> Result<Found, TraceError> {
         let (home, mut high) = (self.timeline.step(), latest);
         while high > self.first_step() {
             self.timeline.restore(high - 1);
@@ -94,7 +104,7 @@ impl Debugger {
     }
 
     /// Makes the state the one that this step always shows: with its rule known, and its phrase's answer given.
-    pub(crate) fn settle(&mut self, keep_going: KeepGoing<'_>) -> Done<()> {
+    pub(crate) fn settle(&mut self, keep_going: KeepGoing<'_>) -> Result<(), TraceError> {
         let step = self.timeline.step();
         if step > self.first_step() && self.machine().last_step(0).is_none() {
             self.timeline.restore(step - 1);

@@ -1,8 +1,9 @@
 //! The commands that move through the run.
 
 use super::{
-    Debugger, Done, KeepGoing, Reply,
+    Debugger, KeepGoing, Reply,
     command::Motion,
+    error::CommandError,
     parse::number,
     search::{BREAKPOINTS, Found, NOTHING, StopAt},
 };
@@ -10,7 +11,7 @@ use crate::timeline::Line;
 use rhodec_machine::{Origin, Trigger};
 
 impl Debugger {
-    pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Done {
+    pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
         self.breakpoints.trouble = None;
         let start = self.timeline.step();
         let found = self.find(motion, keep_going);
@@ -30,11 +31,11 @@ impl Debugger {
         Ok(self.arrival(trouble.map_or(headline.clone(), |trouble| format!("{headline} {trouble}").trim().into())))
     }
 
-    fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Done<Found> {
+    fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
         let (step, first, machine) = (self.timeline.step(), self.first_step(), self.timeline.machine());
         let until = |trigger| StopAt { trigger: Some(trigger), breakpoints: true, phrase_ends: true };
         let earlier = step.saturating_sub(1);
-        match motion {
+        let found = match motion {
             Motion::Step(count) => self.seek(step.saturating_add(count), keep_going),
             Motion::Back(count) if step - first < count => self.seek(first, keep_going).map(|_| Found::Start),
             Motion::Back(count) => self.seek(step - count, keep_going),
@@ -61,46 +62,47 @@ impl Debugger {
                     (_, Some(&step)) => step,
                     ("end", _) => u64::MAX,
                     ("start", _) => first,
-                    _ => {
-                        number(&place).map_err(|_| format!("`{place}` is not a step, `end`, `start` or a bookmark"))?
-                    }
+                    _ => number(&place).map_err(|_| {
+                        CommandError::NotFound(format!("`{place}` is not a step, `end`, `start` or a bookmark"))
+                    })?,
                 };
                 self.seek(target.max(first), keep_going)
             }
-            Motion::Origin(name) => self.origin(&name, keep_going),
+            Motion::Origin(name) => return self.origin(&name, keep_going),
             Motion::Fire(redex) => {
                 let count = self.redexes(redex)?.len();
                 if redex == 0 || redex > count {
-                    return Err(format!("there is no redex {redex}: `redexes` lists them").into());
+                    return Err(CommandError::NotFound(format!("there is no redex {redex}: `redexes` lists them")));
                 }
                 self.timeline.choose(redex - 1);
                 self.bookmarks.retain(|_, marked| *marked <= step);
                 self.seek(step + 1, keep_going)
             }
-        }
+        };
+        Ok(found?)
     }
 
-    fn origin(&mut self, name: &str, keep_going: KeepGoing<'_>) -> Done<Found> {
+    fn origin(&mut self, name: &str, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
         let Some(mut binding) = self.machine().binding(self.frame, name, 0) else {
             let number = self.cell_named(name)?;
-            return self.seek(self.cell(number, 0)?.written_at, keep_going);
+            return Ok(self.seek(self.cell(number, 0)?.written_at, keep_going)?);
         };
         loop {
             match binding.origin {
-                Origin::At(step) => return self.seek(step.max(self.first_step()), keep_going),
+                Origin::At(step) => return Ok(self.seek(step.max(self.first_step()), keep_going)?),
                 Origin::Latest(trigger) => {
-                    return self.backward(
+                    return Ok(self.backward(
                         self.timeline.step(),
                         StopAt { trigger: Some(&trigger), ..NOTHING },
                         keep_going,
-                    );
+                    )?);
                 }
                 Origin::CapturedAt(step) if step > self.first_step() => _ = self.seek(step - 1, &mut |_| true)?,
-                Origin::CapturedAt(_) => return self.seek(self.first_step(), keep_going),
+                Origin::CapturedAt(_) => return Ok(self.seek(self.first_step(), keep_going)?),
                 _ => {
-                    return Err(
-                        format!("`{name}` is the debugger's name for this call's argument: no step bound it").into()
-                    );
+                    return Err(CommandError::NotFound(format!(
+                        "`{name}` is the debugger's name for this call's argument: no step bound it"
+                    )));
                 }
             }
             let Some(earlier) = self.machine().binding(0, name, 0) else { return Ok(Found::Goal) };

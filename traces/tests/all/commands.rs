@@ -70,7 +70,7 @@ fn print_changes_nothing_and_reaches_no_host() {
 fn reload_keeps_a_breakpoint_on_its_rule() {
     let program = |text| Program::new("irho", "value", text);
     let edited = move || Ok(program("// new\nF = a -> 1,\n    b -> 3;;\nF b").machine());
-    let mut debugger = program("F = a -> 1,\n    b -> 2;;\nF b").debugger().reloading(edited);
+    let mut debugger = program("F = a -> 1,\n    b -> 2;;\nF b").debugger().with_loader(edited);
     let stop = execute(&mut debugger, &["break 2", "reload", "continue"]);
     assert!(stop.starts_with("Breakpoint 1") && stop.contains("b -> 3"), "{stop}");
 }
