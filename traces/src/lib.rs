@@ -27,7 +27,9 @@ mod timeline;
 pub use debugger::Pulse;
 pub use {
     compare::{Comparison, Entry, Row, Summary, differences},
-    debugger::{Breakpoint, CommandError, Debugger, KeepGoing, Reply},
+    debugger::{
+        Breakpoint, Command, CommandError, Debugger, Designator, KeepGoing, Location, Motion, Question, Reply, Target,
+    },
     file::{Trace, TraceError},
     log::json,
     recorder::Recorder,

@@ -2,10 +2,11 @@
 
 use super::{
     Reply,
+    command::{Designator, Location},
     error::CommandError,
-    parse::{number, word},
 };
-use rhodec_machine::{Machine, Source, Trigger};
+use rhodec_machine::{Diagnostics, Machine, Source, Trigger};
+use std::{collections::BTreeMap, fmt};
 
 /// A place at which `continue` and `reverse-continue` stop.
 #[derive(Clone, Debug)]
@@ -15,41 +16,67 @@ pub struct Breakpoint {
     pub number: usize,
     /// The file's index among the sources and the line, if it is on a line.
     pub line: Option<(usize, usize)>,
-    place: String,
+    kind: Kind,
     condition: Option<String>,
     trigger: Trigger,
-    is_watch: bool,
 }
 
-impl std::fmt::Display for Breakpoint {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} {}: {}", if self.is_watch { "Watch" } else { "Breakpoint" }, self.number, self.place)?;
+#[derive(Clone, Debug)]
+enum Kind {
+    Break(Location),
+    Watch { cell: u64, asked_as: Designator },
+}
+
+impl fmt::Display for Breakpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let number = self.number;
+        match &self.kind {
+            Kind::Break(location) => write!(f, "Breakpoint {number}: {location}")?,
+            Kind::Watch { cell, asked_as: Designator::Cell(_) } => write!(f, "Watch {number}: #{cell}")?,
+            Kind::Watch { cell, asked_as } => write!(f, "Watch {number}: #{cell} ({asked_as})")?,
+        }
         self.condition.iter().try_for_each(|condition| write!(f, " if {condition}"))
     }
+}
+
+/// A breakpoint's condition that could not be evaluated.
+#[derive(Clone, Debug)]
+pub(super) struct FailedCondition {
+    pub(super) breakpoint: usize,
+    pub(super) why: Diagnostics,
 }
 
 #[derive(Default)]
 pub(super) struct Breakpoints {
     pub(super) all: Vec<Breakpoint>,
     made: usize,
-    /// The first condition that could not be evaluated during the last command, and why.
-    pub(super) trouble: Option<String>,
+    /// The first of the last motion.
+    pub(super) failed_condition: Option<FailedCondition>,
 }
 
-/// What comes before the first ` if `, and the condition after it.
-pub(super) fn split_condition(specification: &str) -> (&str, Option<&str>) {
-    // DEC and Rho both have a rule or an axiom whose name is or starts with `if`.
-    let skip = specification.strip_prefix("rule ").map_or(0, |rest| specification.len() - rest.trim_start().len());
-    match specification[skip..].split_once(" if ") {
-        Some((place, condition)) => (specification[..skip + place.len()].trim(), Some(condition.trim())),
-        None => (specification, None),
-    }
+/// A location as one program has it.
+struct Resolved {
+    /// With its file named, and its line or name looked up.
+    location: Location,
+    line: Option<(usize, usize)>,
+    trigger: Trigger,
 }
 
-/// The file and line that `[FILE:]LINE` means. Without a file it is the first that has something to run there.
-fn line_named(machine: &Machine, place: &str) -> Result<(usize, usize, Trigger), CommandError> {
-    let (name, line) = place.rsplit_once(':').map_or((None, place), |(name, line)| (Some(name), line));
-    let (line, files): (usize, _) = (number(line)?, machine.sources().files());
+fn resolve(machine: &Machine, location: Location) -> Result<Resolved, CommandError> {
+    let trigger = match &location {
+        Location::Line { file, line } => return resolve_line(machine, file.as_deref(), *line),
+        Location::Named(name) => return resolve_name(machine, name),
+        Location::Rule(name) => machine.trigger_on_rule(name),
+        Location::Call(name) => machine.trigger_on_call(name),
+        Location::Match(pattern) => machine.trigger_on_match(pattern),
+        Location::Failure => Ok(Trigger::FAILURE),
+        Location::Effect => Ok(Trigger::EFFECT),
+    };
+    Ok(Resolved { location, line: None, trigger: trigger.map_err(CommandError::Term)? })
+}
+
+fn resolve_line(machine: &Machine, name: Option<&str>, line: usize) -> Result<Resolved, CommandError> {
+    let files = machine.sources().files();
     let is_named = |&file: &usize| {
         name.is_none_or(|name| {
             files[file].name() == name
@@ -68,47 +95,27 @@ fn line_named(machine: &Machine, place: &str) -> Result<(usize, usize, Trigger),
     // Like gdb, a line with nothing on it means the next that has something.
     let later = (line.saturating_add(1)..=files[first].line_count()).take(200).map(|line| (first, line));
     let mut places = candidates.iter().map(|&file| (file, line)).chain(later).filter(|_| line > 0);
-    let found = places.find_map(|(file, line)| Some((file, line, machine.trigger_on_line(file, line)?)));
+    let found = places.find_map(|(file, line)| {
+        let trigger = machine.trigger_on_line(file, line)?;
+        let location = Location::Line { file: Some(files[file].short_name().into()), line };
+        Some(Resolved { location, line: Some((file, line)), trigger })
+    });
     found.ok_or_else(|| {
         CommandError::NotFound(format!("nothing runs at or after line {line} of {}", files[first].short_name()))
     })
 }
 
-/// A file's index among the sources, and a line of it.
-type FileLine = (usize, usize);
-
-/// The trigger for what follows `break`, with its description and its line.
-fn locate(machine: &Machine, place: &str) -> Result<(Trigger, String, Option<FileLine>), CommandError> {
+fn resolve_name(machine: &Machine, name: &str) -> Result<Resolved, CommandError> {
     let own = machine.own_triggers();
-    let trigger = match word(place) {
-        ("failure", "") => Trigger::FAILURE,
-        ("effect", "") => Trigger::EFFECT,
-        (kind @ ("rule" | "call" | "match"), "") => {
-            return Err(CommandError::Usage(format!("`break {kind}` needs to be told which")));
-        }
-        ("rule", name) => machine.trigger_on_rule(name).map_err(CommandError::Term)?,
-        ("call", name) => machine.trigger_on_call(name).map_err(CommandError::Term)?,
-        ("match", pattern) => machine.trigger_on_match(pattern).map_err(CommandError::Term)?,
-        _ if let Some((_, trigger)) = own.iter().find(|(name, _)| *name == place) => trigger.clone(),
-        _ if let Ok(trigger) = machine.trigger_on_call(place) => return Ok((trigger, format!("call {place}"), None)),
-        _ if place.ends_with(|c: char| c.is_ascii_digit())
-            && (place.contains(':') || place.starts_with(|c: char| c.is_ascii_digit())) =>
-        {
-            let (file, line, trigger) = line_named(machine, place)?;
-            return Ok((
-                trigger,
-                format!("{}:{line}", machine.sources().files()[file].short_name()),
-                Some((file, line)),
-            ));
-        }
-        _ => {
-            let own: String = own.iter().map(|(name, _)| format!(", {name}")).collect();
-            return Err(CommandError::NotFound(format!(
-                "cannot break on `{place}`: use [FILE:]LINE, rule NAME, call NAME, match PATTERN, failure, effect{own}"
-            )));
-        }
-    };
-    Ok((trigger, place.into(), None))
+    if let Some((_, trigger)) = own.iter().find(|(own_name, _)| *own_name == name) {
+        return Ok(Resolved { location: Location::Named(name.into()), line: None, trigger: trigger.clone() });
+    }
+    resolve(machine, Location::Call(name.into())).map_err(|_| {
+        let own: String = own.iter().map(|(own_name, _)| format!(", {own_name}")).collect();
+        CommandError::NotFound(format!(
+            "cannot break on `{name}`: use [FILE:]LINE, rule NAME, call NAME, match PATTERN, failure, effect{own}"
+        ))
+    })
 }
 
 /// Where a line is after an edit: where its text is or, if that has changed, as far below the nearest unchanged line.
@@ -119,43 +126,44 @@ fn follow_line(before: &Source, after: &Source, line: usize) -> Option<usize> {
     })
 }
 
+/// Where a line of one of the old program's files is in the edited program.
+fn moved_line(before: &Source, line: usize, edited: &Machine) -> Location {
+    let after = edited.sources().files().iter().find(|it| it.name() == before.name());
+    let moved = after.and_then(|after| follow_line(before, after, line));
+    Location::Line { file: Some(before.short_name().into()), line: moved.unwrap_or(line) }
+}
+
 impl Breakpoints {
-    fn insert(&mut self, machine: &Machine, breakpoint: Breakpoint) -> Result<Reply, CommandError> {
-        breakpoint
-            .condition
-            .iter()
-            .try_for_each(|condition| machine.check_condition(condition))
-            .map_err(CommandError::Term)?;
+    /// Gives the breakpoint its number, unless its condition is refused.
+    fn insert(&mut self, machine: &Machine, mut breakpoint: Breakpoint) -> Result<Reply, CommandError> {
+        if let Some(condition) = &breakpoint.condition {
+            machine.check_condition(condition).map_err(CommandError::Term)?;
+        }
         self.made += 1;
-        let breakpoint = Breakpoint { number: self.made, ..breakpoint };
-        let reply = Reply::saying(breakpoint.to_string());
-        self.all.push(breakpoint);
-        Ok(reply)
+        breakpoint.number = self.made;
+        self.all.push(breakpoint.clone());
+        Ok(Reply::saying(breakpoint.to_string()))
     }
 
-    pub(super) fn add(&mut self, machine: &Machine, specification: &str) -> Result<Reply, CommandError> {
-        let (place, condition) = split_condition(specification);
-        let (trigger, place, line) = locate(machine, place)?;
-        self.insert(
-            machine,
-            Breakpoint { number: 0, line, place, condition: condition.map(Into::into), trigger, is_watch: false },
-        )
+    pub(super) fn add(
+        &mut self,
+        machine: &Machine,
+        location: Location,
+        condition: Option<String>,
+    ) -> Result<Reply, CommandError> {
+        let Resolved { location, line, trigger } = resolve(machine, location)?;
+        self.insert(machine, Breakpoint { number: 0, line, kind: Kind::Break(location), condition, trigger })
     }
 
     pub(super) fn watch(
         &mut self,
         machine: &Machine,
         cell: u64,
-        name: &str,
-        condition: Option<&str>,
+        asked_as: Designator,
+        condition: Option<String>,
     ) -> Result<Reply, CommandError> {
-        let place = if name.trim_start_matches('#') == cell.to_string() {
-            format!("#{cell}")
-        } else {
-            format!("#{cell} ({name})")
-        };
-        let (condition, trigger) = (condition.map(Into::into), Trigger::write(cell));
-        self.insert(machine, Breakpoint { number: 0, line: None, place, condition, trigger, is_watch: true })
+        let (kind, trigger) = (Kind::Watch { cell, asked_as }, Trigger::write(cell));
+        self.insert(machine, Breakpoint { number: 0, line: None, kind, condition, trigger })
     }
 
     pub(super) fn delete(&mut self, numbers: &[usize]) -> Result<Reply, CommandError> {
@@ -175,41 +183,36 @@ impl Breakpoints {
 
     /// The breakpoint at which the last step stops. A condition that cannot be evaluated there does not hold.
     pub(super) fn hit(&mut self, machine: &Machine) -> Option<String> {
-        let mut holds = |breakpoint: &Breakpoint, condition: &str| {
-            let complain = |why: &str| {
-                format!("The condition of breakpoint {} could not always be evaluated: {why}", breakpoint.number)
-            };
-            machine
-                .holds(condition)
-                .inspect_err(|error| _ = self.trouble.get_or_insert_with(|| complain(error.summary())))
-                .unwrap_or(false)
+        let mut holds = |breakpoint: usize, condition: &str| {
+            machine.holds(condition).unwrap_or_else(|why| {
+                self.failed_condition.get_or_insert(FailedCondition { breakpoint, why });
+                false
+            })
         };
         let stops = |it: &&Breakpoint| {
-            machine.meets(&it.trigger) && it.condition.as_ref().is_none_or(|condition| holds(it, condition))
+            machine.meets(&it.trigger) && it.condition.as_ref().is_none_or(|condition| holds(it.number, condition))
         };
         self.all.iter().find(stops).map(Breakpoint::to_string)
     }
 
-    /// Sets the breakpoints again in an edited program; one on a line follows that line's text. Tells of any lost.
-    pub(super) fn carry_over(&mut self, old: &Machine, new: &Machine) -> String {
-        let mut lost = String::new();
-        self.all.retain_mut(|breakpoint| {
-            let place = breakpoint.line.map_or(breakpoint.place.clone(), |(file, line)| {
-                let before = &old.sources().files()[file];
-                let after = new.sources().files().iter().find(|it| it.name() == before.name());
-                let moved = after.and_then(|after| follow_line(before, after, line));
-                format!("{}:{}", before.short_name(), moved.unwrap_or(line))
-            });
-            match locate(new, &place) {
-                _ if breakpoint.is_watch => {}
-                Ok(found) => (breakpoint.trigger, breakpoint.place, breakpoint.line) = found,
-                Err(why) => {
-                    lost += &format!(" Breakpoint {} is gone: {why}.", breakpoint.number);
-                    return false;
+    /// Sets the breakpoints again in an edited program; one on a line follows that line's text. Gives those that are
+    /// lost, by number.
+    pub(super) fn carry_over(&mut self, old: &Machine, edited: &Machine) -> BTreeMap<usize, CommandError> {
+        let mut lost = BTreeMap::new();
+        for breakpoint in &mut self.all {
+            let location = match (&breakpoint.kind, breakpoint.line) {
+                (Kind::Watch { .. }, _) => continue,
+                (Kind::Break(_), Some((file, line))) => moved_line(&old.sources().files()[file], line, edited),
+                (Kind::Break(location), None) => location.clone(),
+            };
+            match resolve(edited, location) {
+                Ok(Resolved { location, line, trigger }) => {
+                    (breakpoint.kind, breakpoint.line, breakpoint.trigger) = (Kind::Break(location), line, trigger);
                 }
+                Err(why) => _ = lost.insert(breakpoint.number, why),
             }
-            true
-        });
+        }
+        self.all.retain(|breakpoint| !lost.contains_key(&breakpoint.number));
         lost
     }
 }

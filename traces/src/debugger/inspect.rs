@@ -1,6 +1,10 @@
 //! The commands that ask about the present step, and change nothing.
 
-use super::{Debugger, KeepGoing, Reply, command::Question, error::CommandError};
+use super::{
+    Debugger, KeepGoing, Reply,
+    command::{Designator, Question},
+    error::CommandError,
+};
 use rhodec_machine::{CellView, Mark, Outcome, Span, Text};
 
 /// The bytes of a term on a line of its own, and of one in a list.
@@ -43,7 +47,7 @@ impl Debugger {
                 Reply::listing(heading.chain(machine.why(NARROW)).collect(), "No step has been taken yet.")
             }
             Question::Term => Reply::listing(vec![machine.term(200, WIDE)], ""),
-            Question::Env => {
+            Question::Variables => {
                 let (bindings, count) = machine.bindings(self.frame, 0..PAGE, NARROW);
                 let line = |it: rhodec_machine::Binding| {
                     Text::from(format!("{} = ", typed(&it.name, it.type_name.as_ref()))).then(it.value)
@@ -56,14 +60,14 @@ impl Debugger {
             Question::Stack(from) => Reply::listing(self.stack(from.max(1), PAGE), "The continuation is empty."),
             Question::Store(from) => {
                 let start = machine
-                    .cell_rank(from as u64)
+                    .cell_rank(from)
                     .or((from == 0).then_some(0))
                     .ok_or_else(|| CommandError::NotFound(format!("the store has no cell #{from}")))?;
                 let cells = (start..start + PAGE).map_while(|rank| machine.cell(rank, NARROW)).map(cell_line);
                 let rest = more(machine.cell_count().saturating_sub(start + PAGE), ": `info store N` starts at #N");
                 Reply::listing(cells.chain(rest).collect(), "The store is empty.")
             }
-            Question::Cell(name) => Reply::listing(self.history(self.cell_named(&name)?, keep_going)?, ""),
+            Question::History(cell) => Reply::listing(self.history(self.cell_number(&cell)?, keep_going)?, ""),
             Question::Breakpoints => {
                 Reply::listing(self.breakpoints().iter().map(|it| it.to_string().into()).collect(), "No breakpoints.")
             }
@@ -85,7 +89,7 @@ impl Debugger {
                 };
                 Reply::listing((1..).zip(self.redexes(10 * PAGE)?).map(line).collect(), "The term is in normal form.")
             }
-            Question::List(line) => {
+            Question::Source(line) => {
                 let here = machine
                     .last_step(0)
                     .map(|step| step.span)
@@ -96,12 +100,6 @@ impl Debugger {
                     .map(|line| self.source_line(here.0, line, line == here.1));
                 Reply::listing(lines.collect(), "The file has no such line.")
             }
-            Question::Frame(frame) => self.select(frame)?,
-            Question::Up(count) => self.select(
-                self.frame
-                    .checked_add_signed(count)
-                    .ok_or_else(|| CommandError::NotFound("frame 0, the control, is the innermost".into()))?,
-            )?,
             Question::Help => Reply::listing(Debugger::help().map(Text::from).collect(), ""),
         })
     }
@@ -123,7 +121,7 @@ impl Debugger {
         })
     }
 
-    fn select(&mut self, frame: usize) -> Result<Reply, CommandError> {
+    pub(super) fn select(&mut self, frame: usize) -> Result<Reply, CommandError> {
         if frame > self.machine().depth() {
             return Err(CommandError::NotFound(format!(
                 "there is no frame {frame}: the continuation has {}",
@@ -187,12 +185,16 @@ impl Debugger {
         })
     }
 
-    /// The number of the cell that `#3`, `3`, a cell's name, or a variable that holds a location stands for.
-    pub(super) fn cell_named(&self, name: &str) -> Result<u64, CommandError> {
-        let (machine, bare) = (self.machine(), name.trim_start_matches(['#', '!', '*']).trim());
-        if let Ok(number) = bare.parse() {
-            return Ok(number);
+    pub(super) fn cell_number(&self, designator: &Designator) -> Result<u64, CommandError> {
+        match designator {
+            Designator::Cell(number) => Ok(*number),
+            Designator::Name(name) => self.cell_named(name),
         }
+    }
+
+    /// The number of the cell that a cell's name, or a variable that holds a location, stands for.
+    fn cell_named(&self, name: &str) -> Result<u64, CommandError> {
+        let (machine, bare) = (self.machine(), name.trim_start_matches(['#', '!', '*']).trim());
         if let Some(binding) = machine.binding(self.frame, bare, 40)
             && let [(range, Mark::Cell(number))] = &binding.value.marks[..]
             && range.len() == binding.value.text.len()

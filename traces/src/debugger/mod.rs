@@ -9,7 +9,11 @@ mod search;
 mod travel;
 
 pub(crate) use search::{Found, StopAt};
-pub use {breakpoints::Breakpoint, error::CommandError};
+pub use {
+    breakpoints::Breakpoint,
+    command::{Command, Designator, Location, Motion, Question, Target},
+    error::CommandError,
+};
 
 use crate::{
     file::TraceError,
@@ -17,9 +21,8 @@ use crate::{
     timeline::{Line, Timeline},
 };
 use breakpoints::Breakpoints;
-use command::Command;
-use rhodec_machine::{Machine, NoHost, Outcome, Step, Text, printable};
-use std::{collections::BTreeMap, fmt, path::Path};
+use rhodec_machine::{Machine, NoHost, Outcome, Step, Text};
+use std::{collections::BTreeMap, fmt};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
 pub type KeepGoing<'a> = &'a mut dyn FnMut(&Debugger) -> bool;
@@ -172,7 +175,7 @@ impl Debugger {
 
     /// Carries out a command, unless `keep_going` interrupts it.
     pub fn execute_with(&mut self, line: &str, keep_going: KeepGoing<'_>) -> Reply {
-        let done = Command::parse(&printable(line)).and_then(|command| self.carry_out(command, keep_going));
+        let done = line.parse().and_then(|command| self.carry_out(command, keep_going));
         done.unwrap_or_else(|error| Reply::refusing(&error))
     }
 
@@ -180,11 +183,20 @@ impl Debugger {
         match command {
             Command::Move(motion) => self.go(motion, keep_going),
             Command::Ask(question) => self.answer(question, keep_going),
-            Command::Break(specification) => self.breakpoints.add(self.timeline.machine(), &specification),
-            Command::Watch(specification) => {
-                let (cell, condition) = breakpoints::split_condition(&specification);
-                let number = self.cell_named(cell)?;
+            Command::Break { location, condition } => {
+                self.breakpoints.add(self.timeline.machine(), location, condition)
+            }
+            Command::Watch { cell, condition } => {
+                let number = self.cell_number(&cell)?;
                 self.breakpoints.watch(self.timeline.machine(), number, cell, condition)
+            }
+            Command::Frame(frame) => self.select(frame),
+            Command::Up(count) => match self.frame.checked_add_signed(count) {
+                Some(frame) => self.select(frame),
+                None => Err(CommandError::NotFound("frame 0, the control, is the innermost".into())),
+            },
+            Command::Bookmark(Some(name)) if !parse::is_bookmark_name(&name) => {
+                Err(CommandError::Usage(format!("`goto {name}` means something else: choose another name")))
             }
             Command::Delete(numbers) => self.breakpoints.delete(&numbers),
             Command::Bookmark(name) => {
@@ -201,8 +213,8 @@ impl Debugger {
                 "a session that began at the prompt cannot be saved: put the program in a file".into(),
             )),
             Command::Save(path) => {
-                self.timeline.save(Path::new(&path)).map_err(TraceError::Io)?;
-                Ok(Reply::saying(format!("Saved steps 0 to {} in {path}.", self.extent().0)))
+                self.timeline.save(&path).map_err(TraceError::Io)?;
+                Ok(Reply::saying(format!("Saved steps 0 to {} in {}.", self.extent().0, path.display())))
             }
             Command::Reload => self.reload(keep_going),
             Command::Quit => Ok(Reply { quit: true, ..Reply::default() }),
@@ -215,6 +227,7 @@ impl Debugger {
         };
         let machine = load()?;
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
+        let lost: String = lost.iter().map(|(number, why)| format!(" Breakpoint {number} is gone: {why}.")).collect();
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
         (self.timeline, self.frame, self.reported, self.worst) =
             (Timeline::new(Run::live(machine, host)), 0, 0, Outcome::Value);

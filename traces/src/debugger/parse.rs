@@ -1,9 +1,11 @@
 //! The command language, with gdb's names and abbreviations.
 
 use super::{
-    command::{Command, Motion, Question},
+    command::{Command, Designator, Location, Motion, Question, Target},
     error::CommandError,
 };
+use rhodec_machine::printable;
+use std::str::FromStr;
 
 /// Each command's name, its short forms, its form in the help, and its meaning.
 const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
@@ -51,7 +53,7 @@ pub(crate) fn help() -> impl Iterator<Item = String> {
 }
 
 /// The first word of a text, and the rest.
-pub(crate) fn word(text: &str) -> (&str, &str) {
+fn word(text: &str) -> (&str, &str) {
     let (first, rest) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
     (first, rest.trim())
 }
@@ -78,17 +80,20 @@ fn complete(
     }
 }
 
-pub(crate) fn number<T: std::str::FromStr>(text: &str) -> Result<T, CommandError> {
+fn number<T: FromStr>(text: &str) -> Result<T, CommandError> {
     text.replace('_', "").parse().map_err(|_| CommandError::Usage(format!("expected a number, found `{text}`")))
 }
 
-fn number_or<T: std::str::FromStr>(text: &str, default: T) -> Result<T, CommandError> {
+fn number_or<T: FromStr>(text: &str, default: T) -> Result<T, CommandError> {
     if text.is_empty() { Ok(default) } else { number(text) }
 }
 
-impl Command {
-    pub(crate) fn parse(line: &str) -> Result<Command, CommandError> {
-        let (typed, rest) = word(line);
+impl FromStr for Command {
+    type Err = CommandError;
+
+    fn from_str(line: &str) -> Result<Command, CommandError> {
+        let line = printable(line);
+        let (typed, rest) = word(&line);
         if typed.is_empty() {
             return Err(CommandError::Usage("expected a command: `help` lists them".into()));
         }
@@ -96,7 +101,7 @@ impl Command {
         let name = short.map_or_else(|| complete(typed, "command", COMMANDS.iter().map(|&(name, ..)| name)), Ok)?;
         let form = COMMANDS.iter().find(|command| command.0 == name).map_or(name, |command| command.2);
         let usage = || CommandError::Usage(format!("usage: {form}"));
-        let argument = || if rest.is_empty() { Err(usage()) } else { Ok(rest.to_string()) };
+        let argument = || if rest.is_empty() { Err(usage()) } else { Ok(rest) };
         if form == name && !rest.is_empty() && name != "help" {
             return Err(usage());
         }
@@ -109,49 +114,102 @@ impl Command {
             "reverse-next" => Command::Move(Motion::ReverseNext),
             "reverse-finish" => Command::Move(Motion::ReverseFinish),
             "reverse-continue" => Command::Move(Motion::ReverseContinue),
-            "goto" => Command::Move(Motion::Goto(argument()?)),
-            "origin" => Command::Move(Motion::Origin(argument()?)),
-            "fire" => Command::Move(Motion::Fire(number(&argument()?)?)),
-            "break" => Command::Break(argument()?),
-            "watch" => Command::Watch(argument()?),
-            "delete" => Command::Delete(rest.split_whitespace().map(number).collect::<Result<_, _>>()?),
-            "bookmark" if rest == "end" || rest == "start" || rest.starts_with(|c: char| c.is_ascii_digit()) => {
-                return Err(CommandError::Usage(format!("`goto {rest}` means something else: choose another name")));
+            "goto" => Command::Move(Motion::Goto(target(argument()?))),
+            "origin" => Command::Move(Motion::Origin(designator(argument()?))),
+            "fire" => Command::Move(Motion::Fire(number(argument()?)?)),
+            "break" => {
+                let (place, condition) = split_condition(argument()?);
+                Command::Break { location: location(place)?, condition }
             }
-            "bookmark" => Command::Bookmark(argument().ok()),
+            "watch" => {
+                let (cell, condition) = split_condition(argument()?);
+                Command::Watch { cell: designator(cell), condition }
+            }
+            "delete" => Command::Delete(rest.split_whitespace().map(number).collect::<Result<_, _>>()?),
+            "bookmark" => Command::Bookmark(argument().ok().map(String::from)),
             "save" => Command::Save(argument()?.trim_matches('"').into()),
             "reload" => Command::Reload,
             "quit" => Command::Quit,
             "why" => Command::Ask(Question::Why),
-            "print" => Command::Ask(Question::Print(argument()?)),
-            "info" => Command::Ask(Question::info(
-                &argument().map_err(|_| CommandError::Usage(format!("usage: info {}", TOPICS[..8].join("|"))))?,
-            )?),
+            "print" => Command::Ask(Question::Print(argument()?.into())),
+            "info" => Command::Ask(topic(rest)?),
             "backtrace" => Command::Ask(Question::Stack(number_or(rest, 1)?)),
-            "frame" => Command::Ask(Question::Frame(number_or(rest, 0)?)),
-            "up" => Command::Ask(Question::Up(number_or(rest, 1)?)),
-            "down" => Command::Ask(Question::Up(number_or::<isize>(rest, 1)?.saturating_neg())),
-            "find" => Command::Ask(Question::Find(argument()?)),
-            "list" => Command::Ask(Question::List(argument().ok().map(|line| number(&line)).transpose()?)),
+            "frame" => Command::Frame(number_or(rest, 0)?),
+            "up" => Command::Up(number_or(rest, 1)?),
+            "down" => Command::Up(number_or::<isize>(rest, 1)?.saturating_neg()),
+            "find" => Command::Ask(Question::Find(argument()?.into())),
+            "list" => Command::Ask(Question::Source(argument().ok().map(number).transpose()?)),
             "redexes" => Command::Ask(Question::Redexes),
             _ => Command::Ask(Question::Help),
         })
     }
 }
 
-impl Question {
-    fn info(text: &str) -> Result<Question, CommandError> {
-        let (topic, rest) = word(text);
-        Ok(match if topic == "b" { "breakpoints" } else { complete(topic, "topic", TOPICS.into_iter())? } {
-            "term" => Question::Term,
-            "env" | "locals" => Question::Env,
-            "stack" => Question::Stack(number_or(rest, 1)?),
-            "store" => Question::Store(number_or(rest.trim_start_matches('#'), 0)?),
-            "cell" if rest.is_empty() => return Err(CommandError::Usage("usage: info cell CELL".into())),
-            "cell" => Question::Cell(rest.into()),
-            "bookmarks" => Question::Bookmarks,
-            "output" => Question::Output,
-            _ => Question::Breakpoints,
-        })
+/// What follows `info`.
+fn topic(text: &str) -> Result<Question, CommandError> {
+    let (name, rest) = match word(text) {
+        ("", _) => return Err(CommandError::Usage(format!("usage: info {}", TOPICS[..8].join("|")))),
+        ("b", rest) => ("breakpoints", rest),
+        (typed, rest) => (complete(typed, "topic", TOPICS.into_iter())?, rest),
+    };
+    Ok(match name {
+        "term" => Question::Term,
+        "env" | "locals" => Question::Variables,
+        "stack" => Question::Stack(number_or(rest, 1)?),
+        "store" => Question::Store(number_or(rest.trim_start_matches('#'), 0)?),
+        "cell" if rest.is_empty() => return Err(CommandError::Usage("usage: info cell CELL".into())),
+        "cell" => Question::History(designator(rest)),
+        "bookmarks" => Question::Bookmarks,
+        "output" => Question::Output,
+        _ => Question::Breakpoints,
+    })
+}
+
+/// What comes before the first ` if `, and the condition after it.
+fn split_condition(text: &str) -> (&str, Option<String>) {
+    // DEC and Rho both have a rule or an axiom whose name is or starts with `if`.
+    let skip = text.strip_prefix("rule ").map_or(0, |rest| text.len() - rest.trim_start().len());
+    match text[skip..].split_once(" if ") {
+        Some((place, condition)) => (text[..skip + place.len()].trim(), Some(condition.trim().into())),
+        None => (text, None),
     }
+}
+
+/// What follows `break`.
+fn location(text: &str) -> Result<Location, CommandError> {
+    let (file, line) = text.rsplit_once(':').map_or((None, text), |(file, line)| (Some(file), line));
+    let is_line = line.ends_with(|c: char| c.is_ascii_digit())
+        && (file.is_some() || line.starts_with(|c: char| c.is_ascii_digit()));
+    Ok(match word(text) {
+        ("failure", "") => Location::Failure,
+        ("effect", "") => Location::Effect,
+        (kind @ ("rule" | "call" | "match"), "") => {
+            return Err(CommandError::Usage(format!("`break {kind}` needs to be told which")));
+        }
+        ("rule", name) => Location::Rule(name.into()),
+        ("call", name) => Location::Call(name.into()),
+        ("match", pattern) => Location::Match(pattern.into()),
+        _ if is_line => Location::Line { file: file.map(String::from), line: number(line)? },
+        _ => Location::Named(text.into()),
+    })
+}
+
+/// What follows `goto`.
+fn target(text: &str) -> Target {
+    match text {
+        "start" => Target::Start,
+        "end" => Target::End,
+        _ => number(text).map_or_else(|_| Target::Bookmark(text.into()), Target::Step),
+    }
+}
+
+/// Whether `goto NAME` could only mean a bookmark.
+pub(super) fn is_bookmark_name(name: &str) -> bool {
+    matches!(target(name), Target::Bookmark(_)) && !name.starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// `#3` and `3` are a cell, and all else is a name.
+fn designator(text: &str) -> Designator {
+    let cell = text.trim_start_matches(['#', '!', '*']).trim().parse();
+    cell.map_or_else(|_| Designator::Name(text.into()), Designator::Cell)
 }

@@ -2,23 +2,29 @@
 
 use super::{
     Debugger, KeepGoing, Reply,
-    command::Motion,
+    command::{Designator, Motion, Target},
     error::CommandError,
-    parse::number,
     search::{BREAKPOINTS, Found, NOTHING, StopAt},
 };
 use crate::timeline::Line;
-use rhodec_machine::{Origin, Trigger};
+use rhodec_machine::{Binding, Origin, Trigger};
 
 impl Debugger {
     pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
-        self.breakpoints.trouble = None;
+        self.breakpoints.failed_condition = None;
         let start = self.timeline.step();
         let found = self.find(motion, keep_going);
         self.settle(keep_going)?;
         let is_last = self.extent() == (self.timeline.step(), true);
         let found = found?;
-        let trouble = self.breakpoints.trouble.take().filter(|_| !matches!(found, Found::Breakpoint(_)));
+        let trouble =
+            self.breakpoints.failed_condition.take().filter(|_| !matches!(found, Found::Breakpoint(_))).map(|it| {
+                format!(
+                    "The condition of breakpoint {} could not always be evaluated: {}",
+                    it.breakpoint,
+                    it.why.summary()
+                )
+            });
         let headline = match found {
             Found::Breakpoint(breakpoint) => breakpoint,
             Found::Interrupted => "Interrupted.".into(),
@@ -57,18 +63,8 @@ impl Debugger {
                 let trigger = depth.map(Trigger::no_deeper_than);
                 self.backward(earlier, StopAt { trigger: trigger.as_ref(), ..BREAKPOINTS }, keep_going)
             }
-            Motion::Goto(place) => {
-                let target = match (place.as_str(), self.bookmarks.get(&place)) {
-                    (_, Some(&step)) => step,
-                    ("end", _) => u64::MAX,
-                    ("start", _) => first,
-                    _ => number(&place).map_err(|_| {
-                        CommandError::NotFound(format!("`{place}` is not a step, `end`, `start` or a bookmark"))
-                    })?,
-                };
-                self.seek(target.max(first), keep_going)
-            }
-            Motion::Origin(name) => return self.origin(&name, keep_going),
+            Motion::Goto(target) => self.seek(self.step_of(&target)?, keep_going),
+            Motion::Origin(designator) => return self.origin(&designator, keep_going),
             Motion::Fire(redex) => {
                 let count = self.redexes(redex)?.len();
                 if redex == 0 || redex > count {
@@ -82,13 +78,33 @@ impl Debugger {
         Ok(found?)
     }
 
-    fn origin(&mut self, name: &str, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
-        let Some(mut binding) = self.machine().binding(self.frame, name, 0) else {
-            let number = self.cell_named(name)?;
-            return Ok(self.seek(self.cell(number, 0)?.written_at, keep_going)?);
-        };
+    fn step_of(&self, target: &Target) -> Result<u64, CommandError> {
+        match target {
+            Target::Step(step) => Ok(self.first_step().max(*step)),
+            Target::Start => Ok(self.first_step()),
+            Target::End => Ok(u64::MAX),
+            Target::Bookmark(name) => {
+                self.bookmarks.get(name).copied().ok_or_else(|| {
+                    CommandError::NotFound(format!("`{name}` is not a step, `end`, `start` or a bookmark"))
+                })
+            }
+        }
+    }
+
+    fn origin(&mut self, designator: &Designator, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
+        if let Designator::Name(name) = designator
+            && let Some(variable) = self.machine().binding(self.frame, name, 0)
+        {
+            return self.origin_of_variable(variable, keep_going);
+        }
+        let cell = self.cell(self.cell_number(designator)?, 0)?;
+        Ok(self.seek(cell.written_at, keep_going)?)
+    }
+
+    fn origin_of_variable(&mut self, variable: Binding, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
+        let Binding { name, mut origin, .. } = variable;
         loop {
-            match binding.origin {
+            match origin {
                 Origin::At(step) => return Ok(self.seek(step.max(self.first_step()), keep_going)?),
                 Origin::Latest(trigger) => {
                     return Ok(self.backward(
@@ -105,8 +121,8 @@ impl Debugger {
                     )));
                 }
             }
-            let Some(earlier) = self.machine().binding(0, name, 0) else { return Ok(Found::Goal) };
-            binding = earlier;
+            let Some(earlier) = self.machine().binding(0, &name, 0) else { return Ok(Found::Goal) };
+            origin = earlier.origin;
         }
     }
 

@@ -1,11 +1,33 @@
 //! What the debugger's commands answer.
 
 use crate::{counting_host, execute, programs::Program};
-use rhodec_traces::{Debugger, Run};
+use rhodec_traces::{Command, CommandError, Debugger, Designator, Location, Motion, Run, Target};
 
 fn session(program: Program, commands: &[&str]) -> String {
     let mut debugger = program.debugger();
     commands.iter().map(|command| format!("> {command}\n{}\n", debugger.execute(command))).collect()
+}
+
+#[test]
+fn a_line_parses_to_its_command() {
+    let parse = |line: &str| line.parse::<Command>();
+    let stop = |location, condition: &str| Command::Break { location, condition: Some(condition.into()) };
+    for (line, command) in [
+        ("rs 1_000", Command::Move(Motion::Back(1000))),
+        ("goto end", Command::Move(Motion::Goto(Target::End))),
+        ("g here", Command::Move(Motion::Goto(Target::Bookmark("here".into())))),
+        ("origin X", Command::Move(Motion::Origin(Designator::Name("X".into())))),
+        ("watch #3", Command::Watch { cell: Designator::Cell(3), condition: None }),
+        ("b lib.rec:7 if N == z", stop(Location::Line { file: Some("lib.rec".into()), line: 7 }, "N == z")),
+        ("break rule if if x", stop(Location::Rule("if".into()), "x")),
+        ("break f2 if x", stop(Location::Named("f2".into()), "x")),
+        ("down 2", Command::Up(-2)),
+    ] {
+        assert_eq!(parse(line).unwrap(), command);
+    }
+    for line in ["", "next 2", "break call", "break lib.rec:x1", "info"] {
+        assert!(matches!(parse(line), Err(CommandError::Usage(_))), "{line}");
+    }
 }
 
 #[test]
