@@ -23,12 +23,12 @@ pub(crate) struct Exchange {
     #[serde(with = "json")]
     pub(crate) arg: Datum,
     #[serde(flatten)]
-    pub(crate) response: Response,
+    pub(crate) response: HostAnswer,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Response {
+pub(crate) enum HostAnswer {
     Value(#[serde(with = "json")] Datum),
     Error(String),
 }

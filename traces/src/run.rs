@@ -2,7 +2,7 @@
 
 use crate::{
     file::{Trace, TraceError},
-    log::{Ending, Exchange, Log, Part, Response, digest_of_answer, digest_of_state, extend},
+    log::{Ending, Exchange, HostAnswer, Log, Part, digest_of_answer, digest_of_state, extend},
     recorder::Recorder,
 };
 use rhodec_machine::{Answer, Datum, Host, HostError, Machine, Stop, Trigger};
@@ -300,8 +300,8 @@ impl Run {
             }
             (None, Some(host)) => {
                 let response = match host.call(&name, &arg) {
-                    Ok(value) => Response::Value(value),
-                    Err(HostError::Failed(why)) => Response::Error(why),
+                    Ok(value) => HostAnswer::Value(value),
+                    Err(HostError::Failed(why)) => HostAnswer::Error(why),
                     Err(waiting) => return Ok(Err(waiting)),
                 };
                 self.note(Part::Effect(Exchange { step, name, arg, response: response.clone() }))?;
@@ -310,8 +310,8 @@ impl Run {
         };
         self.cursor.exchanges += 1;
         Ok(match response {
-            Response::Value(value) => Ok(value),
-            Response::Error(why) => Err(HostError::Failed(why)),
+            HostAnswer::Value(value) => Ok(value),
+            HostAnswer::Error(why) => Err(HostError::Failed(why)),
         })
     }
 

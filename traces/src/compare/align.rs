@@ -2,7 +2,7 @@
 
 use super::{Comparison, Entry, MOST_ROWS, Parting, Row, What};
 use crate::{
-    debugger::{Debugger, Found, KeepGoing, StopAt},
+    debugger::{Debugger, KeepGoing, StopAt, StopReason},
     file::TraceError,
     timeline::Line,
 };
@@ -62,8 +62,8 @@ impl Feed {
                     self.ahead.push_back(Entry { step: self.step, text, what: What::Moment(moment) });
                 }
                 match found {
-                    Found::Interrupted => return Ok(false),
-                    Found::End => self.ended = !self.read_answer(side),
+                    StopReason::Interrupt => return Ok(false),
+                    StopReason::End => self.ended = !self.read_answer(side),
                     _ if !keep_going(side) => return Ok(false),
                     _ => {}
                 }

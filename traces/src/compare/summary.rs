@@ -2,7 +2,7 @@
 
 use super::{Comparison, Entry, What, align::answers_agree};
 use crate::{
-    debugger::{Debugger, Found, KeepGoing},
+    debugger::{Debugger, KeepGoing, StopReason},
     timeline::Line,
 };
 use rhodec_machine::{Answer, MomentKind, Outcome, Statistics, Strategy};
@@ -104,7 +104,7 @@ impl Comparison {
             !interrupted
         })?;
         for side in &mut self.sides {
-            if interrupted || matches!(side.seek(u64::MAX, keep_going)?, Found::Interrupted) {
+            if interrupted || matches!(side.seek(u64::MAX, keep_going)?, StopReason::Interrupt) {
                 return Ok(None);
             }
         }
@@ -204,7 +204,7 @@ impl Comparison {
         let found = self.sides[side].seek(u64::MAX, keep_going)?;
         let firings = self.sides[side].machine().statistics().firings;
         let count = firings.iter().filter(|(fired, _)| fired == rule).map(|(_, count)| count).sum();
-        Ok((!matches!(found, Found::Interrupted)).then_some(count))
+        Ok((!matches!(found, StopReason::Interrupt)).then_some(count))
     }
 
     /// The sentence for what only one side does here.

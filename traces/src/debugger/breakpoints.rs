@@ -1,7 +1,6 @@
 //! Breakpoints and watches.
 
 use super::{
-    Reply,
     command::{Designator, Location},
     error::CommandError,
 };
@@ -25,6 +24,12 @@ pub struct Breakpoint {
 enum Kind {
     Break(Location),
     Watch { cell: u64, asked_as: Designator },
+}
+
+impl Breakpoint {
+    pub(super) fn is_watch(&self) -> bool {
+        matches!(self.kind, Kind::Watch { .. })
+    }
 }
 
 impl fmt::Display for Breakpoint {
@@ -135,14 +140,14 @@ fn moved_line(before: &Source, line: usize, edited: &Machine) -> Location {
 
 impl Breakpoints {
     /// Gives the breakpoint its number, unless its condition is refused.
-    fn insert(&mut self, machine: &Machine, mut breakpoint: Breakpoint) -> Result<Reply, CommandError> {
+    fn insert(&mut self, machine: &Machine, mut breakpoint: Breakpoint) -> Result<Breakpoint, CommandError> {
         if let Some(condition) = &breakpoint.condition {
             machine.check_condition(condition).map_err(CommandError::Term)?;
         }
         self.made += 1;
         breakpoint.number = self.made;
         self.all.push(breakpoint.clone());
-        Ok(Reply::saying(breakpoint.to_string()))
+        Ok(breakpoint)
     }
 
     pub(super) fn add(
@@ -150,7 +155,7 @@ impl Breakpoints {
         machine: &Machine,
         location: Location,
         condition: Option<String>,
-    ) -> Result<Reply, CommandError> {
+    ) -> Result<Breakpoint, CommandError> {
         let Resolved { location, line, trigger } = resolve(machine, location)?;
         self.insert(machine, Breakpoint { number: 0, line, kind: Kind::Break(location), condition, trigger })
     }
@@ -161,12 +166,13 @@ impl Breakpoints {
         cell: u64,
         asked_as: Designator,
         condition: Option<String>,
-    ) -> Result<Reply, CommandError> {
+    ) -> Result<Breakpoint, CommandError> {
         let (kind, trigger) = (Kind::Watch { cell, asked_as }, Trigger::write(cell));
         self.insert(machine, Breakpoint { number: 0, line: None, kind, condition, trigger })
     }
 
-    pub(super) fn delete(&mut self, numbers: &[usize]) -> Result<Reply, CommandError> {
+    /// Says how many it has removed.
+    pub(super) fn delete(&mut self, numbers: &[usize]) -> Result<usize, CommandError> {
         if let Some(unknown) =
             numbers.iter().find(|&&number| self.all.iter().all(|breakpoint| breakpoint.number != number))
         {
@@ -174,7 +180,7 @@ impl Breakpoints {
         }
         let before = self.all.len();
         self.all.retain(|breakpoint| !numbers.is_empty() && !numbers.contains(&breakpoint.number));
-        Ok(Reply::saying(format!("Deleted {} breakpoint(s).", before - self.all.len())))
+        Ok(before - self.all.len())
     }
 
     pub(super) fn triggers(&self) -> Vec<Trigger> {
@@ -182,7 +188,7 @@ impl Breakpoints {
     }
 
     /// The breakpoint at which the last step stops. A condition that cannot be evaluated there does not hold.
-    pub(super) fn hit(&mut self, machine: &Machine) -> Option<String> {
+    pub(super) fn hit(&mut self, machine: &Machine) -> Option<&Breakpoint> {
         let mut holds = |breakpoint: usize, condition: &str| {
             machine.holds(condition).unwrap_or_else(|why| {
                 self.failed_condition.get_or_insert(FailedCondition { breakpoint, why });
@@ -192,7 +198,7 @@ impl Breakpoints {
         let stops = |it: &&Breakpoint| {
             machine.meets(&it.trigger) && it.condition.as_ref().is_none_or(|condition| holds(it.number, condition))
         };
-        self.all.iter().find(stops).map(Breakpoint::to_string)
+        self.all.iter().find(stops)
     }
 
     /// Sets the breakpoints again in an edited program; one on a line follows that line's text. Gives those that are

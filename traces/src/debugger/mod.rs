@@ -1,18 +1,22 @@
-//! The debugger, as every front end sees it: a command goes in, and a reply comes out.
+//! The debugger, as every front end sees it: a [`Command`] goes in, and a [`Response`] comes out.
 
 mod breakpoints;
 mod command;
 mod error;
 mod inspect;
 mod parse;
+mod reply;
+mod response;
 mod search;
 mod travel;
 
-pub(crate) use search::{Found, StopAt};
+pub(crate) use search::StopAt;
 pub use {
     breakpoints::Breakpoint,
     command::{Command, Designator, Location, Motion, Question, Target},
     error::CommandError,
+    reply::Reply,
+    response::{Arrival, Page, PastValue, Response, StopReason},
 };
 
 use crate::{
@@ -21,8 +25,8 @@ use crate::{
     timeline::{Line, Timeline},
 };
 use breakpoints::Breakpoints;
-use rhodec_machine::{Machine, NoHost, Outcome, Step, Text};
-use std::{collections::BTreeMap, fmt};
+use rhodec_machine::{Machine, NoHost, Outcome, Step};
+use std::{collections::BTreeMap, path::PathBuf};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
 pub type KeepGoing<'a> = &'a mut dyn FnMut(&Debugger) -> bool;
@@ -33,46 +37,6 @@ pub type Pulse<'a> = KeepGoing<'a>;
 
 type Loader = Box<dyn FnMut() -> Result<Machine, CommandError>>;
 
-/// What a command says.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Reply {
-    /// One line on why the run stopped, or on what was done or refused.
-    pub headline: String,
-    /// The rest.
-    pub lines: Vec<Text>,
-    /// The command has moved through the run, and `lines` say where it is.
-    pub moved: bool,
-    /// The command was refused.
-    pub failed: bool,
-    /// The user wants to leave.
-    pub quit: bool,
-}
-
-impl Reply {
-    fn saying(headline: impl Into<String>) -> Reply {
-        Reply { headline: headline.into(), ..Reply::default() }
-    }
-
-    fn refusing(error: &CommandError) -> Reply {
-        // Diagnostics bring their own heading.
-        let heading = if matches!(error, CommandError::Program(_)) { "" } else { "error: " };
-        Reply { failed: true, ..Reply::saying(format!("{heading}{error}")) }
-    }
-
-    fn listing(lines: Vec<Text>, if_none: &str) -> Reply {
-        if lines.is_empty() { Reply::saying(if_none) } else { Reply { lines, ..Reply::default() } }
-    }
-}
-
-impl fmt::Display for Reply {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let headline = (!self.headline.is_empty()).then_some(self.headline.as_str());
-        let lines: Vec<&str> = headline.into_iter().chain(self.lines.iter().map(|line| line.text.as_str())).collect();
-        f.write_str(&lines.join("\n"))
-    }
-}
-
 /// A run with breakpoints and bookmarks, which can be stepped both ways and asked questions.
 pub struct Debugger {
     pub(crate) timeline: Timeline,
@@ -82,7 +46,7 @@ pub struct Debugger {
     loader: Option<Loader>,
     /// Whether a trace could start the run again.
     can_save: bool,
-    /// The lines of the transcript that a reply has shown.
+    /// The lines of the transcript that an arrival has shown.
     reported: usize,
     worst: Outcome,
 }
@@ -169,70 +133,78 @@ impl Debugger {
     }
 
     /// Carries out a command to its end.
+    pub fn perform(&mut self, command: Command) -> Result<Response, CommandError> {
+        self.perform_with(command, &mut |_| true)
+    }
+
+    /// Carries out a command, unless `keep_going` interrupts it.
+    pub fn perform_with(&mut self, command: Command, keep_going: KeepGoing<'_>) -> Result<Response, CommandError> {
+        match command {
+            Command::Move(motion) => self.go(motion, keep_going).map(Response::Moved),
+            Command::Ask(question) => self.answer(question, keep_going),
+            Command::Break { location, condition } => {
+                self.breakpoints.add(self.timeline.machine(), location, condition).map(Response::BreakpointSet)
+            }
+            Command::Watch { cell, condition } => {
+                let number = self.cell_number(&cell)?;
+                self.breakpoints.watch(self.timeline.machine(), number, cell, condition).map(Response::BreakpointSet)
+            }
+            Command::Delete(numbers) => self.breakpoints.delete(&numbers).map(Response::Deleted),
+            Command::Bookmark(name) => self.bookmark(name),
+            Command::Frame(number) => self.select(number),
+            Command::Up(count) => match self.frame.checked_add_signed(count) {
+                Some(number) => self.select(number),
+                None => Err(CommandError::NotFound("frame 0, the control, is the innermost".into())),
+            },
+            Command::Save(path) => self.save(path),
+            Command::Reload => self.reload(keep_going),
+            Command::Quit => Ok(Response::Quit),
+        }
+    }
+
+    /// Carries out a typed line to its end, and answers in words.
     pub fn execute(&mut self, line: &str) -> Reply {
         self.execute_with(line, &mut |_| true)
     }
 
-    /// Carries out a command, unless `keep_going` interrupts it.
+    /// Carries out a typed line, unless `keep_going` interrupts it, and answers in words.
     pub fn execute_with(&mut self, line: &str, keep_going: KeepGoing<'_>) -> Reply {
-        let done = line.parse().and_then(|command| self.carry_out(command, keep_going));
-        done.unwrap_or_else(|error| Reply::refusing(&error))
+        let result = line.parse().and_then(|command| self.perform_with(command, keep_going));
+        Reply::new(&result, self.machine().sources())
     }
 
-    fn carry_out(&mut self, command: Command, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
-        match command {
-            Command::Move(motion) => self.go(motion, keep_going),
-            Command::Ask(question) => self.answer(question, keep_going),
-            Command::Break { location, condition } => {
-                self.breakpoints.add(self.timeline.machine(), location, condition)
-            }
-            Command::Watch { cell, condition } => {
-                let number = self.cell_number(&cell)?;
-                self.breakpoints.watch(self.timeline.machine(), number, cell, condition)
-            }
-            Command::Frame(frame) => self.select(frame),
-            Command::Up(count) => match self.frame.checked_add_signed(count) {
-                Some(frame) => self.select(frame),
-                None => Err(CommandError::NotFound("frame 0, the control, is the innermost".into())),
-            },
-            Command::Bookmark(Some(name)) if !parse::is_bookmark_name(&name) => {
-                Err(CommandError::Usage(format!("`goto {name}` means something else: choose another name")))
-            }
-            Command::Delete(numbers) => self.breakpoints.delete(&numbers),
-            Command::Bookmark(name) => {
-                let name = name
-                    .or_else(|| (1..).map(|count| format!("b{count}")).find(|name| !self.bookmarks.contains_key(name)))
-                    .unwrap_or_default();
-                self.bookmarks.insert(name.clone(), self.timeline.step());
-                Ok(Reply::saying(format!(
-                    "Bookmark {name} is step {}; `goto {name}` returns here.",
-                    self.timeline.step()
-                )))
-            }
-            Command::Save(_) if !self.can_save => Err(CommandError::Unavailable(
-                "a session that began at the prompt cannot be saved: put the program in a file".into(),
-            )),
-            Command::Save(path) => {
-                self.timeline.save(&path).map_err(TraceError::Io)?;
-                Ok(Reply::saying(format!("Saved steps 0 to {} in {}.", self.extent().0, path.display())))
-            }
-            Command::Reload => self.reload(keep_going),
-            Command::Quit => Ok(Reply { quit: true, ..Reply::default() }),
+    fn bookmark(&mut self, name: Option<String>) -> Result<Response, CommandError> {
+        let unused = || (1..).map(|count| format!("b{count}")).find(|name| !self.bookmarks.contains_key(name));
+        let name = name.or_else(unused).unwrap_or_default();
+        if !parse::is_bookmark_name(&name) {
+            return Err(CommandError::Usage(format!("`goto {name}` means something else: choose another name")));
         }
+        let step = self.timeline.step();
+        self.bookmarks.insert(name.clone(), step);
+        Ok(Response::Bookmarked { name, step })
     }
 
-    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
+    fn save(&self, path: PathBuf) -> Result<Response, CommandError> {
+        if !self.can_save {
+            let why = "a session that began at the prompt cannot be saved: put the program in a file";
+            return Err(CommandError::Unavailable(why.into()));
+        }
+        self.timeline.save(&path).map_err(TraceError::Io)?;
+        let (last_step, _) = self.extent();
+        Ok(Response::Saved { path, last_step })
+    }
+
+    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Result<Response, CommandError> {
         let Some(load) = &mut self.loader else {
             return Err(CommandError::Unavailable("this program was not read from a file".into()));
         };
         let machine = load()?;
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
-        let lost: String = lost.iter().map(|(number, why)| format!(" Breakpoint {number} is gone: {why}.")).collect();
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
-        (self.timeline, self.frame, self.reported, self.worst) =
-            (Timeline::new(Run::live(machine, host)), 0, 0, Outcome::Value);
+        self.timeline = Timeline::new(Run::live(machine, host));
+        (self.reported, self.worst) = (0, Outcome::Value);
         self.bookmarks.clear();
-        self.settle(keep_going)?;
-        Ok(self.arrival(format!("Reloaded, with {} breakpoint(s).{lost}", self.breakpoints.all.len())))
+        let arrival = self.go(Motion::Goto(Target::Start), keep_going)?;
+        Ok(Response::Reloaded { arrival, kept: self.breakpoints.all.len(), lost })
     }
 }

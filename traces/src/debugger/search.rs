@@ -1,18 +1,8 @@
 //! Finds a step by running forward, or by running earlier stretches again. Every motion is made of these searches.
 
-use super::{Debugger, KeepGoing};
+use super::{Debugger, KeepGoing, response::StopReason};
 use crate::{file::TraceError, run::Event};
 use rhodec_machine::Trigger;
-
-/// Why a search for a step ended.
-pub(crate) enum Found {
-    /// The step that was its goal, or one that meets its own trigger.
-    Goal,
-    Breakpoint(String),
-    End,
-    Start,
-    Interrupted,
-}
 
 /// Where a search stops short of its goal.
 #[derive(Clone, Copy)]
@@ -26,44 +16,47 @@ pub(super) const NOTHING: StopAt<'static> = StopAt { trigger: None, breakpoints:
 pub(super) const BREAKPOINTS: StopAt<'static> = StopAt { breakpoints: true, ..NOTHING };
 
 impl Debugger {
-    /// Runs to the step `until` at most.
+    /// Runs to the step `until` at most. Its trigger and the end of a phrase stop it as [`StopReason::Step`] too.
     pub(crate) fn forward(
         &mut self,
         until: u64,
         stop_at: StopAt<'_>,
         keep_going: KeepGoing<'_>,
-    ) -> Result<Found, TraceError> {
+    ) -> Result<StopReason, TraceError> {
         let mut triggers = if stop_at.breakpoints { self.breakpoints.triggers() } else { Vec::new() };
         triggers.extend(stop_at.trigger.cloned());
         loop {
             match self.timeline.advance(until, &triggers)? {
                 Event::Triggered => {
                     let machine = self.timeline.machine();
-                    if let Some(breakpoint) = stop_at.breakpoints.then(|| self.breakpoints.hit(machine)).flatten() {
-                        return Ok(Found::Breakpoint(breakpoint));
+                    if stop_at.breakpoints
+                        && let Some(breakpoint) = self.breakpoints.hit(machine)
+                    {
+                        let reason = if breakpoint.is_watch() { StopReason::Watch } else { StopReason::Breakpoint };
+                        return Ok(reason(breakpoint.number));
                     }
                     if stop_at.trigger.is_some_and(|trigger| machine.meets(trigger)) {
-                        return Ok(Found::Goal);
+                        return Ok(StopReason::Step);
                     }
                 }
                 Event::Answer(answer) => {
                     self.worst = self.worst.max(answer.outcome);
                     if stop_at.phrase_ends {
-                        return Ok(Found::Goal);
+                        return Ok(StopReason::Step);
                     }
                 }
-                Event::Reached if self.timeline.step() >= until => return Ok(Found::Goal),
-                Event::Finished | Event::EndOfRecording => return Ok(Found::End),
+                Event::Reached if self.timeline.step() >= until => return Ok(StopReason::Step),
+                Event::Finished | Event::EndOfRecording => return Ok(StopReason::End),
                 _ => {}
             }
             if !keep_going(self) {
-                return Ok(Found::Interrupted);
+                return Ok(StopReason::Interrupt);
             }
         }
     }
 
     /// Goes to a step, or as near as the run gets.
-    pub(crate) fn seek(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Result<Found, TraceError> {
+    pub(crate) fn seek(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
         if step < self.timeline.step() || self.timeline.checkpoint_before(step) > self.timeline.step() {
             self.timeline.restore(step);
         }
@@ -76,7 +69,7 @@ impl Debugger {
         latest: u64,
         stop_at: StopAt<'_>,
         keep_going: KeepGoing<'_>,
-    ) -> Result<Found, TraceError> {
+    ) -> Result<StopReason, TraceError> {
         let (home, mut high) = (self.timeline.step(), latest);
         while high > self.first_step() {
             self.timeline.restore(high - 1);
@@ -84,15 +77,15 @@ impl Debugger {
             while self.timeline.step() < high {
                 let before = self.timeline.step();
                 match self.forward(high, stop_at, keep_going)? {
-                    Found::Interrupted => return self.seek(home, &mut |_| true).map(|_| Found::Interrupted),
-                    Found::End => break,
-                    Found::Goal
+                    StopReason::Interrupt => return self.seek(home, &mut |_| true).map(|_| StopReason::Interrupt),
+                    StopReason::End => break,
+                    StopReason::Step
                         if self.timeline.step() == before
                             || !stop_at.trigger.is_some_and(|it| self.machine().meets(it)) => {}
                     found => best = Some((self.timeline.step(), found)),
                 }
                 if !keep_going(self) {
-                    return self.seek(home, &mut |_| true).map(|_| Found::Interrupted);
+                    return self.seek(home, &mut |_| true).map(|_| StopReason::Interrupt);
                 }
             }
             if let Some((step, found)) = best {
@@ -100,7 +93,7 @@ impl Debugger {
             }
             high = low;
         }
-        self.seek(self.first_step(), keep_going).map(|_| Found::Start)
+        self.seek(self.first_step(), keep_going).map(|_| StopReason::Start)
     }
 
     /// Makes the state the one that this step always shows: with its rule known, and its phrase's answer given.

@@ -1,49 +1,35 @@
 //! The commands that move through the run.
 
 use super::{
-    Debugger, KeepGoing, Reply,
+    Debugger, KeepGoing,
     command::{Designator, Motion, Target},
     error::CommandError,
-    search::{BREAKPOINTS, Found, NOTHING, StopAt},
+    response::{Arrival, Details, StopReason},
+    search::{BREAKPOINTS, NOTHING, StopAt},
 };
 use crate::timeline::Line;
 use rhodec_machine::{Binding, Origin, Trigger};
 
+/// So many lines of the transcript are repeated in one arrival.
+const MOST_SHOWN: usize = 1000;
+
 impl Debugger {
-    pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Reply, CommandError> {
+    pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Arrival, CommandError> {
         self.breakpoints.failed_condition = None;
-        let start = self.timeline.step();
+        let from = self.timeline.step();
         let found = self.find(motion, keep_going);
+        // A search that fails may have moved, too.
         self.settle(keep_going)?;
-        let is_last = self.extent() == (self.timeline.step(), true);
-        let found = found?;
-        let trouble =
-            self.breakpoints.failed_condition.take().filter(|_| !matches!(found, Found::Breakpoint(_))).map(|it| {
-                format!(
-                    "The condition of breakpoint {} could not always be evaluated: {}",
-                    it.breakpoint,
-                    it.why.summary()
-                )
-            });
-        let headline = match found {
-            Found::Breakpoint(breakpoint) => breakpoint,
-            Found::Interrupted => "Interrupted.".into(),
-            Found::End if !self.machine().is_finished() => "The recording ends here.".into(),
-            Found::End | Found::Goal if is_last && self.machine().is_finished() => "The run has ended.".into(),
-            Found::Start if start == self.first_step() => "The run starts here.".into(),
-            Found::Start => "Back at the start.".into(),
-            Found::End | Found::Goal => String::new(),
-        };
-        Ok(self.arrival(trouble.map_or(headline.clone(), |trouble| format!("{headline} {trouble}").trim().into())))
+        Ok(self.arrive(from, found?))
     }
 
-    fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
+    fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
         let (step, first, machine) = (self.timeline.step(), self.first_step(), self.timeline.machine());
         let until = |trigger| StopAt { trigger: Some(trigger), breakpoints: true, phrase_ends: true };
         let earlier = step.saturating_sub(1);
         let found = match motion {
             Motion::Step(count) => self.seek(step.saturating_add(count), keep_going),
-            Motion::Back(count) if step - first < count => self.seek(first, keep_going).map(|_| Found::Start),
+            Motion::Back(count) if step - first < count => self.seek(first, keep_going).map(|_| StopReason::Start),
             Motion::Back(count) => self.seek(step - count, keep_going),
             Motion::Continue => self.forward(u64::MAX, BREAKPOINTS, keep_going),
             Motion::Next | Motion::Finish => {
@@ -91,7 +77,7 @@ impl Debugger {
         }
     }
 
-    fn origin(&mut self, designator: &Designator, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
+    fn origin(&mut self, designator: &Designator, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
         if let Designator::Name(name) = designator
             && let Some(variable) = self.machine().binding(self.frame, name, 0)
         {
@@ -101,7 +87,7 @@ impl Debugger {
         Ok(self.seek(cell.written_at, keep_going)?)
     }
 
-    fn origin_of_variable(&mut self, variable: Binding, keep_going: KeepGoing<'_>) -> Result<Found, CommandError> {
+    fn origin_of_variable(&mut self, variable: Binding, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
         let Binding { name, mut origin, .. } = variable;
         loop {
             match origin {
@@ -121,32 +107,44 @@ impl Debugger {
                     )));
                 }
             }
-            let Some(earlier) = self.machine().binding(0, &name, 0) else { return Ok(Found::Goal) };
+            let Some(earlier) = self.machine().binding(0, &name, 0) else { return Ok(StopReason::Step) };
             origin = earlier.origin;
         }
     }
 
-    /// Says where the run is, after the lines that it has shown on the way.
-    pub(super) fn arrival(&mut self, headline: String) -> Reply {
-        /// So many lines of the program's printing are repeated in one reply.
-        const MOST: usize = 1000;
-        let shown = self.timeline.run.cursor.lines;
-        let skipped = shown.saturating_sub(self.reported + MOST);
-        let mut lines: Vec<_> =
-            (skipped > 0).then(|| format!("… {skipped} earlier lines").into()).into_iter().collect();
-        lines.extend(self.position());
-        let from =
-            if self.machine().is_finished() { self.reported.min(shown.saturating_sub(1)) } else { self.reported };
-        for (_, line) in self.timeline.transcript(from + skipped) {
-            lines.push(line.to_string().into());
-            if let Line::Answer(answer) = line
-                && answer.printed
-                && !answer.detail.is_empty()
-            {
-                lines.push(format!("  {}", answer.detail.summary()).into());
+    /// Takes stock after a search that began at the step `from`.
+    fn arrive(&mut self, from: u64, found: StopReason) -> Arrival {
+        let (step, is_finished) = (self.timeline.step(), self.machine().is_finished());
+        let stop = match found {
+            StopReason::Step if is_finished && self.extent() == (step, true) => StopReason::End,
+            StopReason::Step if step == self.first_step() => StopReason::Start,
+            other => other,
+        };
+        let breakpoint = match stop {
+            StopReason::Breakpoint(number) | StopReason::Watch(number) => {
+                self.breakpoints().iter().find(|it| it.number == number).cloned()
             }
-        }
-        self.reported = shown;
-        Reply { headline, lines, moved: true, ..Reply::default() }
+            _ => None,
+        };
+        let details = Box::new(Details {
+            scene: self.scene(),
+            from,
+            ran_into_start: found == StopReason::Start,
+            is_finished,
+            breakpoint,
+            failed_condition: self.breakpoints.failed_condition.take(),
+        });
+        let position = self.last_step(0).map(|step| self.machine().sources().position(step.span));
+        let (skipped, shown) = self.take_unreported();
+        Arrival { stop, step, position, shown, skipped, details }
+    }
+
+    /// How many lines that no arrival has shown are passed over, and the rest of them.
+    fn take_unreported(&mut self) -> (usize, Vec<Line>) {
+        let count = self.timeline.run.cursor.lines;
+        let reported = std::mem::replace(&mut self.reported, count);
+        let skipped = count.saturating_sub(reported + MOST_SHOWN);
+        let first = if self.machine().is_finished() { reported.min(count.saturating_sub(1)) } else { reported };
+        (skipped, self.timeline.transcript(first + skipped).map(|(_, line)| line.clone()).collect())
     }
 }
