@@ -15,7 +15,7 @@ use ratatui::{
     layout::{Constraint, Layout, Rect},
 };
 use rhodec_machine::{Mark, Text};
-use rhodec_traces::{Comparison, Debugger, KeepGoing, differences};
+use rhodec_traces::{Command, Comparison, Debugger, KeepGoing, Motion, Reply, Target, differences};
 use std::io;
 
 /// The rows fetched on each side of the present one.
@@ -114,9 +114,11 @@ impl Screen<'_> {
         }
     }
 
-    fn command(&mut self, side: usize, command: &str) -> Result<(), String> {
-        let reply = self.busy(|comparison, keep_going| comparison.side_mut(side).execute_with(command, keep_going));
-        if reply.failed { Err(reply.headline) } else { Ok(()) }
+    fn go(&mut self, side: usize, motion: Motion) -> Result<(), String> {
+        let command = Command::Move(motion);
+        let result = self.busy(|comparison, keep_going| comparison.side_mut(side).perform_with(command, keep_going));
+        let sources = self.comparison.sides()[side].machine().sources();
+        if result.is_ok() { Ok(()) } else { Err(Reply::new(&result, sources).headline) }
     }
 
     fn go_to_row(&mut self, passed: usize) -> Result<(), String> {
@@ -129,7 +131,7 @@ impl Screen<'_> {
         let steps = last.map_or([0, 0], |(_, row)| row.steps);
         self.view.passed = last.map_or(0, |(index, _)| index + 1);
         self.view.rows = rows;
-        (0..2).try_for_each(|side| self.command(side, &format!("goto {}", steps[side])))
+        (0..2).try_for_each(|side| self.go(side, Motion::Goto(Target::Step(steps[side]))))
     }
 
     fn go_to_parting(&mut self) -> Result<(), String> {
@@ -154,7 +156,7 @@ impl Screen<'_> {
         self.view.popup =
             Some(Popup::new("Summary", summary.table(self.comparison.labels(), 74).into_iter().map(Text::from)));
         self.view.message = Message::notice(summary.verdict);
-        (0..2).try_for_each(|side| self.command(side, "goto end"))
+        (0..2).try_for_each(|side| self.go(side, Motion::Goto(Target::End)))
     }
 
     fn handle(&mut self, event: &Event) {
@@ -174,8 +176,8 @@ impl Screen<'_> {
             KeyCode::Char('s') | KeyCode::Right | KeyCode::Down => screen.go_to_row(screen.view.passed + 1),
             KeyCode::Char('S') | KeyCode::Left | KeyCode::Up => screen.go_to_row(screen.view.passed.saturating_sub(1)),
             KeyCode::Char('g') | KeyCode::Home => screen.go_to_row(0),
-            KeyCode::Char(key @ ('h' | 'l')) => screen.command(usize::from(key == 'l'), "step"),
-            KeyCode::Char(key @ ('H' | 'L')) => screen.command(usize::from(key == 'L'), "back"),
+            KeyCode::Char(key @ ('h' | 'l')) => screen.go(usize::from(key == 'l'), Motion::Step(1)),
+            KeyCode::Char(key @ ('H' | 'L')) => screen.go(usize::from(key == 'L'), Motion::Back(1)),
             KeyCode::Char('d') => screen.go_to_parting(),
             KeyCode::Char('e' | 'G') | KeyCode::End => screen.summarise(),
             code => {

@@ -10,7 +10,7 @@ use crate::{
 use crossterm::event::{Event, KeyCode, KeyEvent, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position;
 use rhodec_machine::{Mark, Text};
-use rhodec_traces::Debugger;
+use rhodec_traces::{Command, CommandError, Debugger, Designator, Location, Motion, Question, Reply, Response, Target};
 use std::io;
 use tui_input::{Input, backend::crossterm::EventHandler};
 
@@ -37,9 +37,18 @@ pub fn debug(debugger: &mut Debugger, console: &Console, commands: &[String]) ->
 pub(crate) fn run(display: &mut dyn Display, debugger: &mut Debugger, console: &Console, commands: &[String]) {
     let (view, session) = (View::new(debugger), Session::new(display, console));
     let mut screen = Screen { debugger, view, session, history: Vec::new(), recalled: 0, sought: String::new() };
-    commands.iter().for_each(|command| screen.execute(command));
+    commands.iter().for_each(|command| screen.enter(command));
     while let Some(event) = screen.session.next(&mut |buffer| screen.view.draw(buffer, screen.debugger)) {
         screen.handle(&event);
+    }
+}
+
+/// What stands over the reply to a key, if that needs a box.
+fn title(command: &Command) -> String {
+    match command {
+        Command::Ask(Question::Why) => "Why".into(),
+        Command::Ask(Question::History(cell)) => format!("History of {cell}"),
+        _ => "Error".into(),
     }
 }
 
@@ -77,23 +86,47 @@ impl Screen<'_> {
         self.view.message = Message::notice(message);
     }
 
-    fn execute(&mut self, command: &str) {
+    /// Carries out what the user has typed.
+    fn enter(&mut self, line: &str) {
+        let result = line.parse().and_then(|command| self.carry_out(command));
+        self.show(line, &result);
+    }
+
+    /// Carries out what a key or a click stands for.
+    fn perform(&mut self, command: Command) {
+        let title = title(&command);
+        let result = self.carry_out(command);
+        self.show(&title, &result);
+    }
+
+    fn go(&mut self, motion: Motion) {
+        self.perform(Command::Move(motion));
+    }
+
+    /// Keeps the screen alive while the command runs.
+    fn carry_out(&mut self, command: Command) -> Result<Response, CommandError> {
         let (view, session) = (&mut self.view, &mut self.session);
         view.message = Message::default();
-        let reply = self
-            .debugger
-            .execute_with(command, &mut |debugger| session.keep_going(&mut |buffer| view.draw(buffer, debugger)));
-        session.quit |= reply.quit;
+        self.debugger
+            .perform_with(command, &mut |debugger| session.keep_going(&mut |buffer| view.draw(buffer, debugger)))
+    }
+
+    /// The panes show where a motion arrives. Any other reply goes below them if it is short, and else in a box.
+    fn show(&mut self, title: &str, result: &Result<Response, CommandError>) {
+        let (view, reply) = (&mut self.view, Reply::new(result, self.debugger.machine().sources()));
+        self.session.quit |= matches!(result, Ok(Response::Quit));
         let summary = reply.headline.lines().next().unwrap_or_default();
-        view.message = if reply.failed { Message::error(summary) } else { Message::notice(summary) };
+        view.message = if result.is_err() { Message::error(summary) } else { Message::notice(summary) };
         match &reply.lines[..] {
-            _ if reply.moved => view.panes.iter_mut().for_each(|pane| pane.refresh()),
+            _ if result.as_ref().is_ok_and(|response| response.arrival().is_some()) => {
+                view.panes.iter_mut().for_each(|pane| pane.refresh())
+            }
             [] if reply.headline.contains('\n') => {
-                view.popup = Some(Popup::new(command, reply.headline.lines().map(Text::from)));
+                view.popup = Some(Popup::new(title, reply.headline.lines().map(Text::from)));
             }
             [] => {}
             [line] if line.text.len() < 150 => view.message = Message::notice(&line.text),
-            _ => view.popup = Some(Popup::new(command, reply.lines)),
+            _ => view.popup = Some(Popup::new(title, reply.lines)),
         }
     }
 
@@ -105,23 +138,23 @@ impl Screen<'_> {
             KeyCode::Esc => (self.view.zoomed, self.view.message) = Default::default(),
             _ if is_cancel(key) => self.session.quit = true,
             KeyCode::Char('q') => self.session.quit = true,
-            KeyCode::Char('s') | KeyCode::Right => self.execute("step"),
-            KeyCode::Char('S') | KeyCode::Left => self.execute("back"),
-            KeyCode::Char('n') => self.execute("next"),
-            KeyCode::Char('N') => self.execute("reverse-next"),
-            KeyCode::Char('f') => self.execute("finish"),
-            KeyCode::Char('F') => self.execute("reverse-finish"),
-            KeyCode::Char('c') => self.execute("continue"),
-            KeyCode::Char('C') => self.execute("reverse-continue"),
-            KeyCode::Char('g') | KeyCode::Home => self.execute("goto start"),
-            KeyCode::Char('G') | KeyCode::End => self.execute("goto end"),
-            KeyCode::Char('m') => self.execute("bookmark"),
-            KeyCode::Char('w') => self.execute("why"),
-            KeyCode::Char('r') => self.execute("reload"),
+            KeyCode::Char('s') | KeyCode::Right => self.go(Motion::Step(1)),
+            KeyCode::Char('S') | KeyCode::Left => self.go(Motion::Back(1)),
+            KeyCode::Char('n') => self.go(Motion::Next),
+            KeyCode::Char('N') => self.go(Motion::ReverseNext),
+            KeyCode::Char('f') => self.go(Motion::Finish),
+            KeyCode::Char('F') => self.go(Motion::ReverseFinish),
+            KeyCode::Char('c') => self.go(Motion::Continue),
+            KeyCode::Char('C') => self.go(Motion::ReverseContinue),
+            KeyCode::Char('g') | KeyCode::Home => self.go(Motion::Goto(Target::Start)),
+            KeyCode::Char('G') | KeyCode::End => self.go(Motion::Goto(Target::End)),
+            KeyCode::Char('m') => self.perform(Command::Bookmark(None)),
+            KeyCode::Char('w') => self.perform(Command::Ask(Question::Why)),
+            KeyCode::Char('r') => self.perform(Command::Reload),
             KeyCode::Char('b') => self.toggle_breakpoint(),
-            KeyCode::Char('o') => self.on_selection("origin"),
-            KeyCode::Char('W') => self.on_selection("watch"),
-            KeyCode::Char('h') => self.on_selection("info cell"),
+            KeyCode::Char('o') => self.on_selection(|selected| Command::Move(Motion::Origin(selected))),
+            KeyCode::Char('W') => self.on_selection(|cell| Command::Watch { cell, condition: None }),
+            KeyCode::Char('h') => self.on_selection(|cell| Command::Ask(Question::History(cell))),
             KeyCode::Char('>') => self.follow_reference(),
             KeyCode::Char('z') => self.view.zoomed ^= true,
             KeyCode::Char('[') => self.view.source.switch_file(self.debugger, -1),
@@ -161,15 +194,18 @@ impl Screen<'_> {
         let (file, line) = (self.view.source.file, self.view.source.cursor);
         let command = match self.debugger.breakpoints().iter().find(|breakpoint| breakpoint.line == Some((file, line)))
         {
-            Some(breakpoint) => format!("delete {}", breakpoint.number),
-            None => format!("break {}:{line}", self.debugger.machine().sources().files()[file].short_name()),
+            Some(breakpoint) => Command::Delete(vec![breakpoint.number]),
+            None => {
+                let name = self.debugger.machine().sources().files()[file].short_name();
+                Command::Break { location: Location::Line { file: Some(name.into()), line }, condition: None }
+            }
         };
-        self.execute(&command);
+        self.perform(command);
     }
 
-    fn on_selection(&mut self, command: &str) {
-        match self.view.focus.and_then(|index| self.view.panes[index].selected_name(self.debugger)) {
-            Some(name) => self.execute(&format!("{command} {name}")),
+    fn on_selection(&mut self, command: fn(Designator) -> Command) {
+        match self.view.focus.and_then(|index| self.view.panes[index].selected(self.debugger)) {
+            Some(selected) => self.perform(command(selected)),
             None => self.say("First select a variable or a cell: Tab moves between the panes."),
         }
     }
@@ -179,9 +215,9 @@ impl Screen<'_> {
             return self.toggle_breakpoint();
         };
         match (pane.kind, pane.cursor + 1) {
-            (Kind::Redexes, number) => self.execute(&format!("fire {number}")),
+            (Kind::Redexes, number) => self.go(Motion::Fire(number)),
             (Kind::Continuation, frame) => {
-                self.execute(&format!("frame {}", if frame == self.debugger.frame() { 0 } else { frame }))
+                self.perform(Command::Frame(if frame == self.debugger.frame() { 0 } else { frame }))
             }
             _ => pane.open ^= true,
         }
@@ -220,7 +256,7 @@ impl Screen<'_> {
             KeyCode::Enter if input.value().trim().is_empty() => return,
             KeyCode::Enter => {
                 self.history.push(input.value().into());
-                return self.execute(input.value().trim());
+                return self.enter(input.value().trim());
             }
             KeyCode::Up | KeyCode::Down => {
                 self.recalled = self
@@ -248,7 +284,7 @@ impl Screen<'_> {
                 if view.bar.area.contains(place) =>
             {
                 let step = view.bar.step_at(column);
-                self.execute(&format!("goto {step}"));
+                self.go(Motion::Goto(Target::Step(step)));
             }
             (MouseEventKind::Down(MouseButton::Left), Some(None)) => {
                 (view.focus, view.source.cursor) = (None, view.source.line_at(row));

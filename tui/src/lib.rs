@@ -3,13 +3,13 @@
 //!
 //! ```
 //! use rhodec_machine::{Language, Machine, NoHost, Options};
-//! use rhodec_traces::{Debugger, Run};
+//! use rhodec_traces::{Command, Debugger, Motion, Run};
 //!
 //! let machine = Machine::new(Language::default(), "(X -> X) 1", Options::default())?;
 //! let mut debugger = Debugger::new(Run::live(machine, Box::new(NoHost)));
-//! debugger.execute("step 4");
+//! debugger.perform(Command::Move(Motion::Step(4)))?;
 //! assert!(rhodec_tui::picture(&debugger, 80, 24).contains("Rule: Call-FunOk"));
-//! # Ok::<(), rhodec_machine::Diagnostics>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod compare;

@@ -3,7 +3,7 @@
 use crate::text::{ACCENT, ALARM, CHANGED, FAINT, PLAIN, Row, STRONG, grouped, titled};
 use ratatui::{buffer::Buffer, layout::Rect};
 use rhodec_machine::{Binding, CellView, Mark, Outcome, Text};
-use rhodec_traces::{Debugger, Line};
+use rhodec_traces::{Debugger, Designator, Line};
 use std::ops::Range;
 
 /// The bytes of a value that has been opened.
@@ -87,14 +87,16 @@ impl Pane {
             .filter_map(|glyph| if let Some(Mark::Cell(number)) = glyph.mark { Some(number) } else { None })
     }
 
-    /// What `origin` and `watch` call the entry under the cursor.
-    pub(crate) fn selected_name(&self, debugger: &Debugger) -> Option<String> {
+    /// The variable or cell under the cursor.
+    pub(crate) fn selected(&self, debugger: &Debugger) -> Option<Designator> {
         let machine = debugger.machine();
         match self.kind {
-            Kind::Environment => {
-                machine.bindings(debugger.frame(), self.cursor..self.cursor + 1, 0).0.pop().map(|binding| binding.name)
-            }
-            Kind::Store => machine.cell(self.cursor, 0).map(|cell| format!("#{}", cell.number)),
+            Kind::Environment => machine
+                .bindings(debugger.frame(), self.cursor..self.cursor + 1, 0)
+                .0
+                .pop()
+                .map(|binding| Designator::Name(binding.name)),
+            Kind::Store => machine.cell(self.cursor, 0).map(|cell| Designator::Cell(cell.number)),
             _ => None,
         }
     }

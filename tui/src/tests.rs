@@ -125,6 +125,15 @@ fn a_click_on_a_reference_selects_its_cell_whose_origin_is_the_write() {
 }
 
 #[test]
+fn keys_watch_the_selected_cell_and_show_its_history() {
+    let on_the_cell = |keys| debugged(counter(), [Action::Keys("c"), Action::Click("#0"), Action::Keys(keys)]);
+    let screen = on_the_cell("WC");
+    assert!(screen.contains("Watch 1: #0") && screen.contains("Rule: Red-Ass"), "{screen}");
+    let screen = on_the_cell("h");
+    assert!(screen.contains("History of #0") && screen.contains("Red-Ref at program.irho:3"), "{screen}");
+}
+
+#[test]
 fn a_click_sets_a_breakpoint_or_goes_along_the_timeline() {
     let screen = debugged(counter(), [Action::Click("  2 "), Action::Keys("c")]);
     assert!(screen.contains("Breakpoint 1"), "{screen}");
