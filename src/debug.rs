@@ -9,9 +9,9 @@ use crate::{
     signals,
 };
 use rhodec_machine::{HostError, Machine};
-use rhodec_traces::{CommandError, Debugger, Run};
+use rhodec_traces::{Arrival, CommandError, Debugger, Reply, Response, Run};
 use rhodec_tui::Console;
-use serde_json::json;
+use serde_json::{Value, json};
 use std::{
     io::{self, IsTerminal, Write},
     path::PathBuf,
@@ -91,31 +91,39 @@ pub(crate) fn lines(
     for line in script.commands.iter().cloned().chain(typed) {
         // As in gdb, an empty line at a terminal repeats the last command.
         let repeated = previous.clone().filter(|_| io::stdin().is_terminal());
-        let Some(command) = Some(line).filter(|line| !line.trim().is_empty()).or(repeated) else { continue };
+        let Some(line) = Some(line).filter(|line| !line.trim().is_empty()).or(repeated) else { continue };
         let mut interrupted = false;
-        let reply = debugger.execute_with(&command, &mut |_| {
+        let keep_going = &mut |_: &Debugger| {
             interrupted |= signals::take();
             !interrupted
-        });
-        if flags.json {
-            writeln!(
-                io::stdout(),
-                "{}",
-                json!({ "command": command, "step": debugger.machine().steps(), "text": reply.to_string() })
-            )?;
-        } else if reply.failed {
-            report::say(&reply.to_string());
-        } else if !reply.quit {
-            writeln!(io::stdout(), "{reply}")?;
+        };
+        let result = line.parse().and_then(|command| debugger.perform_with(command, keep_going));
+        let reply = Reply::new(&result, debugger.machine().sources());
+        match &result {
+            _ if flags.json => {
+                let arrival = result.as_ref().ok().and_then(Response::arrival);
+                writeln!(io::stdout(), "{}", reply_json(&line, debugger.machine().steps(), &reply, arrival))?;
+            }
+            Ok(Response::Quit) => {}
+            Ok(_) => writeln!(io::stdout(), "{reply}")?,
+            Err(_) => report::say(&reply.to_string()),
         }
-        status = status.max(if reply.failed && script.batch { Status::BadInput } else { Status::Value });
-        if interrupted && script.batch {
-            return Ok(Status::Interrupted);
+        match result {
+            _ if interrupted && script.batch => return Ok(Status::Interrupted),
+            Err(_) if script.batch => status = Status::BadInput,
+            Ok(Response::Quit) => break,
+            _ => {}
         }
-        if reply.quit {
-            break;
-        }
-        previous = Some(command);
+        previous = Some(line);
     }
     Ok(status)
+}
+
+fn reply_json(command: &str, step: u64, reply: &Reply, arrival: Option<&Arrival>) -> Value {
+    let mut object = json!({ "command": command, "step": step, "text": reply.to_string() });
+    if let Some(arrival) = arrival {
+        object["line"] = arrival.position.map(|position| position.line).into();
+        object["stop"] = arrival.stop.to_string().into();
+    }
+    object
 }

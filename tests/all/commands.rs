@@ -2,7 +2,7 @@
 
 use crate::{Folder, files_in, json_lines, rhodec};
 use serde_json::json;
-use std::io::Read;
+use std::io::{Read, Write};
 
 fn transcript(commands: &[&[&str]]) -> String {
     commands.iter().map(|arguments| format!("$ rhodec {}\n{}\n", arguments.join(" "), rhodec(arguments))).collect()
@@ -63,6 +63,29 @@ fn json_has_the_documented_keys() {
     let compared = lines(&["compare", "-e", "(X -> a) ((Y -> Y) b)", "value", "need"]).pop().unwrap();
     assert_eq!([&compared["agree"], &compared["right"]["value"]], [&json!(true), &json!("a")]);
     assert!(compared["diverges_at"]["left"].is_u64());
+}
+
+#[test]
+fn a_command_that_moves_gives_its_line_and_why_it_stopped() {
+    let commands = ["step", "break 3", "watch #0", "continue", "continue", "goto end", "goto start", "back", "goto x"];
+    let arguments = ["debug", "-e", "let C << (\nref a) in\nb", "--batch", "--json", "-x"];
+    let replies = json_lines(&rhodec(&[&arguments[..], &commands].concat()).out);
+    let moves: Vec<_> = replies.iter().filter_map(|it| Some(json!([it.get("stop")?, it.get("line")?]))).collect();
+    let expected = json!([["step", 1], ["watch", 2], ["breakpoint", 3], ["end", 3], ["start", null], ["start", null]]);
+    assert_eq!((replies.len(), json!(moves)), (commands.len(), expected));
+}
+
+#[test]
+fn reload_shows_the_errors_of_the_edited_program() {
+    let folder = Folder::new().with("p.irho", "a");
+    let mut child = folder.command(&["debug", "p.irho", "-x", "step"]).spawn().unwrap();
+    // Once it has answered, it has read the first version.
+    let mut out = child.stdout.take().unwrap();
+    out.read_exact(&mut [0]).unwrap();
+    let _folder = folder.with("p.irho", "(");
+    child.stdin.take().unwrap().write_all(b"reload\n").unwrap();
+    let said = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(said.starts_with("error: expected") && said.contains("--> p.irho:1"), "{said}");
 }
 
 #[test]

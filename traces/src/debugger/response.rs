@@ -7,7 +7,7 @@ use super::{
 };
 use crate::timeline::Line;
 use rhodec_machine::{Binding, CellView, Frame, Position, Step, Text};
-use std::{collections::BTreeMap, ops::RangeInclusive, path::PathBuf};
+use std::{collections::BTreeMap, fmt, ops::RangeInclusive, path::PathBuf};
 
 /// What a command has done or found. [`Reply::new`](crate::Reply::new) puts it in words.
 #[derive(Debug)]
@@ -135,6 +135,20 @@ pub enum StopReason {
     End,
     /// The caller interrupted it.
     Interrupt,
+}
+
+/// One word, without the number: `step`, `breakpoint`, `watch`, `start`, `end` or `interrupt`.
+impl fmt::Display for StopReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            StopReason::Step => "step",
+            StopReason::Breakpoint(_) => "breakpoint",
+            StopReason::Watch(_) => "watch",
+            StopReason::Start => "start",
+            StopReason::End => "end",
+            StopReason::Interrupt => "interrupt",
+        })
+    }
 }
 
 /// Where a motion stopped and why, with what the run showed on the way.
