@@ -37,6 +37,8 @@ mod file;
 mod log;
 mod recorder;
 mod run;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 #[allow(deprecated)]

@@ -45,8 +45,12 @@ impl std::fmt::Display for Line {
     }
 }
 
+/// Tells the time. Checkpoints are spaced by how long the work between them takes.
+type Clock = Box<dyn FnMut() -> Instant>;
+
 pub(crate) struct Timeline {
     pub(crate) run: Run,
+    clock: Clock,
     /// By step. The first is the start, and is never dropped.
     checkpoints: Vec<Cursor>,
     checkpoint_bytes: usize,
@@ -66,12 +70,17 @@ fn weight(checkpoint: &Cursor) -> usize {
 }
 
 impl Timeline {
-    pub(crate) fn new(mut run: Run) -> Timeline {
+    pub(crate) fn new(run: Run) -> Timeline {
+        Timeline::with_clock(run, Box::new(Instant::now))
+    }
+
+    pub(crate) fn with_clock(mut run: Run, clock: Clock) -> Timeline {
         run.keeps_log = true;
         let budget = run.share_memory(3).min(MOST_CHECKPOINT_BYTES) as usize;
         Timeline {
             checkpoints: vec![run.cursor.clone()],
             run,
+            clock,
             checkpoint_bytes: 0,
             budget,
             unsaved: Duration::ZERO,
@@ -81,6 +90,12 @@ impl Timeline {
             transcript_bytes: 0,
             forgotten: 0,
         }
+    }
+
+    /// The step and the bytes of each checkpoint but the first.
+    #[cfg(test)]
+    pub(crate) fn checkpoints(&self) -> std::collections::BTreeMap<u64, usize> {
+        self.checkpoints[1..].iter().map(|checkpoint| (checkpoint.machine.steps(), weight(checkpoint))).collect()
     }
 
     /// Keeps no checkpoint but the first.
@@ -128,9 +143,9 @@ impl Timeline {
 
     /// Runs towards `until` for one slice at most; [`Event::Reached`] may be short of it.
     pub(crate) fn advance(&mut self, until: u64, triggers: &[Trigger]) -> Result<Event, TraceError> {
-        let (started, from) = (Instant::now(), self.step());
+        let (started, from) = ((self.clock)(), self.step());
         let event = self.run.advance(until.min(from.saturating_add(self.pace)), triggers)?;
-        let took = started.elapsed();
+        let took = (self.clock)() - started;
         if took > 2 * SLICE && event != Event::Waiting {
             self.pace = (self.pace / 2).max(16);
         } else if took < SLICE / 2 && self.step() - from == self.pace {
@@ -162,7 +177,7 @@ impl Timeline {
     }
 
     fn save_checkpoint(&mut self) {
-        let (step, started) = (self.step(), Instant::now());
+        let (step, started) = (self.step(), (self.clock)());
         let index = self.index_before(step);
         // On a rerun, an earlier visit may have left one close by.
         let is_near = step - self.checkpoints[index].machine.steps() < self.pace / 2;
@@ -175,7 +190,7 @@ impl Timeline {
         while self.checkpoint_bytes > self.budget || self.checkpoints.len() > MOST_CHECKPOINTS {
             self.thin(step);
         }
-        (self.unsaved, self.saving) = (Duration::ZERO, started.elapsed());
+        (self.unsaved, self.saving) = (Duration::ZERO, (self.clock)() - started);
     }
 
     /// Drops the checkpoint that leaves the smallest gap, where a gap close to `here` counts for more.

@@ -54,12 +54,15 @@ pub struct Debugger {
 impl Debugger {
     /// A debugger before the run's next step.
     pub fn new(run: Run) -> Debugger {
-        let (timeline, breakpoints, bookmarks) = (Timeline::new(run), Breakpoints::default(), BTreeMap::new());
+        Debugger::on(Timeline::new(run))
+    }
+
+    pub(crate) fn on(timeline: Timeline) -> Debugger {
         let can_save = !timeline.machine().was_extended() && timeline.step() == 0;
         let mut debugger = Debugger {
             timeline,
-            breakpoints,
-            bookmarks,
+            breakpoints: Breakpoints::default(),
+            bookmarks: BTreeMap::new(),
             frame: 0,
             loader: None,
             can_save,
