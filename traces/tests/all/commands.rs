@@ -1,7 +1,7 @@
 //! What the debugger's commands answer.
 
-use crate::{counting_host, execute, programs::Program};
-use rhodec_traces::{Command, CommandError, Debugger, Designator, Location, Motion, Run, Target};
+use crate::{counting_host, execute, go, programs::Program};
+use rhodec_traces::{Command, CommandError, Debugger, Designator, Location, Motion, Response, Run, StopReason, Target};
 
 fn session(program: Program, commands: &[&str]) -> String {
     let mut debugger = program.debugger();
@@ -93,6 +93,26 @@ fn reload_keeps_a_breakpoint_on_its_rule() {
     let program = |text| Program::new("irho", "value", text);
     let edited = move || Ok(program("// new\nF = a -> 1,\n    b -> 3;;\nF b").machine());
     let mut debugger = program("F = a -> 1,\n    b -> 2;;\nF b").debugger().with_loader(edited);
-    let stop = execute(&mut debugger, &["break 2", "reload", "continue"]);
-    assert!(stop.starts_with("Breakpoint 1") && stop.contains("b -> 3"), "{stop}");
+    execute(&mut debugger, &["break 2", "reload"]);
+    let arrival = go(&mut debugger, Motion::Continue);
+    assert_eq!((arrival.stop, arrival.position.unwrap().line), (StopReason::Breakpoint(1), 3));
+}
+
+#[test]
+fn reload_tells_which_breakpoints_are_lost() {
+    let program = |text| Program::new("irho", "value", text);
+    let edited = move || Ok(program("G = X -> X;; G a").machine());
+    let mut debugger = program("F = X -> X;; F a").debugger().with_loader(edited);
+    execute(&mut debugger, &["break match f X", "break F", "watch #0"]);
+    let Ok(Response::Reloaded { kept, lost, .. }) = debugger.perform(Command::Reload) else { panic!("it is refused") };
+    assert_eq!((kept, lost.into_keys().collect()), (2, vec![2]));
+}
+
+#[test]
+#[expect(deprecated)]
+fn the_deprecated_items_still_work() {
+    let mut debugger = Program::new("irho", "value", "a").debugger().reloading(|| Err("it is gone".into()));
+    let pulse: rhodec_traces::Pulse<'_> = &mut |_| true;
+    let reply = debugger.execute_with("reload", pulse);
+    assert_eq!((reply.failed, reply.headline.as_str()), (true, "error: it is gone"));
 }

@@ -7,8 +7,8 @@ mod programs;
 mod travel;
 
 use programs::Program;
-use rhodec_machine::{Datum, HostError, Language, Machine, Options};
-use rhodec_traces::{Debugger, Event, Run};
+use rhodec_machine::{Datum, HostError, Language, Machine, Options, Outcome};
+use rhodec_traces::{Arrival, Command, Debugger, Event, Line, Motion, Response, Run};
 use std::{cell::Cell, rc::Rc};
 
 /// A host whose every answer is new, so that a repeated effect shows. It counts its calls.
@@ -52,6 +52,17 @@ fn events(mut run: Run) -> Vec<Event> {
         events.push(run.advance(u64::MAX, &[]).unwrap());
     }
     events
+}
+
+fn is_limit(line: &Line) -> bool {
+    matches!(line, Line::Answer(answer) if answer.outcome == Outcome::Limit)
+}
+
+fn go(debugger: &mut Debugger, motion: Motion) -> Arrival {
+    match debugger.perform(Command::Move(motion)) {
+        Ok(Response::Moved(arrival)) => arrival,
+        other => panic!("it did not move: {other:?}"),
+    }
 }
 
 /// Carries out commands that must not be refused, and gives the last reply.
