@@ -1,23 +1,30 @@
 //! Two runs side by side.
 
-use crate::programs::{Program, programs, seeded};
+use crate::{
+    is_limit,
+    programs::{Program, programs, seeded},
+};
 use proptest::prelude::*;
-use rhodec_traces::{Comparison, Summary};
+use rhodec_traces::{Command, Comparison, Question, Response, Summary};
+
+fn comparison(text: &str, sides: [&'static str; 2]) -> Comparison {
+    Comparison::new(sides.map(|side| (side.to_string(), Program::new("irho", side, text).run())), true)
+}
 
 fn summary(text: &str, sides: [&'static str; 2]) -> Summary {
-    let runs = sides.map(|side| (side.to_string(), Program::new("irho", side, text).run()));
-    Comparison::new(runs, true).summary(&mut |_| true).unwrap().unwrap()
+    comparison(text, sides).summary(&mut |_| true).unwrap().unwrap()
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn a_run_never_parts_from_itself(program in programs()) {
         let mut comparison = Comparison::new(["left", "right"].map(|side| (side.into(), program.run())), false);
         let summary = comparison.summary(&mut |_| true).unwrap().unwrap();
         prop_assert!(summary.diverges_at.is_none(), "{summary:?}");
-        prop_assert!(summary.agree || summary.verdict.contains("both reach a limit"), "{summary:?}");
+        let reaches_a_limit = comparison.sides()[0].transcript().any(|(_, line)| is_limit(line));
+        prop_assert_eq!(summary.agree, !reaches_a_limit, "{:?}", summary);
     }
 }
 
@@ -52,8 +59,24 @@ fn sharing_shows_in_the_firings() {
 
 #[test]
 fn results_agree_up_to_renaming_of_cells() {
-    assert!(summary("(X -> ref b) (ref a)", ["value", "need"]).agree);
-    assert!(!summary("let C << ref a in (X -> !C) (C := b)", ["value", "need"]).agree);
+    // Only call by value makes the cells of the unused argument.
+    let mut comparison = comparison("(X -> ref kept) (ref a, ref b, ref c)", ["value", "need"]);
+    let summary = comparison.summary(&mut |_| true).unwrap().unwrap();
+    let [left, right] =
+        [0, 1].map(|side| match comparison.side_mut(side).perform(Command::Ask(Question::Find("kept".into()))) {
+            Ok(Response::Found(cells)) if cells.len() == 1 => cells[0].number,
+            other => panic!("not one cell: {other:?}"),
+        });
+    assert_ne!(left, right);
+    assert!(summary.answers.iter().all(|answer| answer.as_ref().unwrap().value == "ref kept"), "{summary:?}");
+    assert!(summary.agree, "{summary:?}");
+}
+
+#[test]
+fn results_differ_if_their_cells_hold_different_values() {
+    let summary = summary("let C << ref a in (X -> C) (C := b)", ["value", "need"]);
+    assert!(!summary.agree);
+    assert_eq!(summary.answers.map(|answer| answer.unwrap().value), ["ref b", "ref a"]);
 }
 
 #[test]
