@@ -44,7 +44,7 @@ fn replay_error(bytes: &[u8]) -> TraceError {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(180))]
 
     #[test]
     fn a_replay_equals_the_run(program in programs()) {

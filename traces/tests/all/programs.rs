@@ -1,9 +1,11 @@
-//! Generated programs in each language, with cells and outside effects.
+//! Generated programs in each language, with cells and outside effects where it has them.
 
 use proptest::{
     prelude::*,
-    test_runner::{Config, RngSeed},
+    strategy::ValueTree,
+    test_runner::{Config, RngSeed, TestRunner},
 };
+use rhodec_machine::Language;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -27,7 +29,7 @@ pub(crate) fn seeded(cases: u32) -> Config {
 fn expressions(leaves: &'static [&'static str], forms: &'static [&'static str]) -> impl Strategy<Value = String> {
     prop::sample::select(leaves).prop_map(String::from).prop_recursive(4, 24, 3, move |part| {
         (prop::sample::select(forms), prop::array::uniform3(part))
-            .prop_map(|(form, parts)| parts.iter().fold(format!("({form})"), |text, part| text.replacen('@', part, 1)))
+            .prop_map(|(form, parts)| parts.iter().fold(form.to_string(), |text, part| text.replacen('@', part, 1)))
     })
 }
 
@@ -35,14 +37,14 @@ const RULES: &str = "Add = (0, N) -> N,\n(s M, N) -> s (Add (M, N));;\nTwice = X
 
 fn imperative_rho() -> impl Strategy<Value = Program> {
     let forms = &[
-        "Add (@, @)",
-        "Twice @",
-        "s @",
-        "C := @",
-        "!(ref @)",
-        "let Y << @ in @",
-        "modify print @",
-        "(0 -> @, s Y -> Y) @",
+        "(Add (@, @))",
+        "(Twice @)",
+        "(s @)",
+        "(C := @)",
+        "(!(ref @))",
+        "(let Y << @ in @)",
+        "(modify print @)",
+        "((0 -> @, s Y -> Y) @)",
     ];
     let term = || expressions(&["0", "(s (s 0))", "(!C)", "(modify random 9)"], forms);
     let strategy = prop::sample::select(&["value", "value:optimistic", "value:pessimistic", "need", "name"][..]);
@@ -53,13 +55,14 @@ fn imperative_rho() -> impl Strategy<Value = Program> {
 }
 
 fn pure_rho() -> impl Strategy<Value = Program> {
-    let term = expressions(&["0", "(s 0)"], &["(X -> p X X) @", "s @", "(0 -> @, s Y -> Y) @", "(X -> 0) @"]);
+    let term = expressions(&["0", "(s 0)"], &["((X -> p X X) @)", "(s @)", "((0 -> @, s Y -> Y) @)", "((X -> 0) @)"]);
     (prop::sample::select(&["outermost", "innermost"][..]), term)
         .prop_map(|(strategy, term)| Program::new("irho", strategy, &format!("(X -> X) {term}")))
 }
 
 fn dec() -> impl Strategy<Value = Program> {
-    let forms = &["@ + @", "if @ < 5 then @ else @", "total.set(@); total.get()", "modify print @; 2", "sum(@ % 4)"];
+    let forms =
+        &["(@ + @)", "(if @ < 5 then @ else @)", "(total.set(@); total.get())", "(modify print @; 2)", "(sum(@ % 4))"];
     expressions(&["1", "total.get()", "(modify next 3)"], forms).prop_map(|expression| {
         let text = format!(
             "state total : nat = 0\nextern next : nat -> nat\n\
@@ -70,6 +73,67 @@ fn dec() -> impl Strategy<Value = Program> {
     })
 }
 
+fn irhosw() -> impl Strategy<Value = Program> {
+    let forms = &["(ADD (@, @))", "(s @)", "(C := @)", "(!(^@))", "(modify print @)", "(((0 -> @), ((s Y) -> Y)) @)"];
+    expressions(&["0", "(s 0)", "(!C)", "(modify random 9)"], forms).prop_map(|term| {
+        let rules = "[ADD = ((0, N) -> N,\n((s M), N) -> (s (ADD (M, N))))];;\nC = ^0;;";
+        Program::new("irhosw", "value", &format!("{rules}\n(C := {term});;\n(ADD ((s 0), (!C)));;"))
+    })
+}
+
+const SPECIFICATION: &str = "REC-SPEC Numbers
+SORTS Nat
+CONS
+  z : -> Nat
+  s : Nat -> Nat
+OPNS
+  add : Nat Nat -> Nat
+  pred : Nat -> Nat
+  unless : Nat Nat -> Nat
+VARS M N : Nat
+RULES
+  add(z, N) -> N
+  add(s(M), N) -> s(add(M, N))
+  pred(s(N)) -> N
+  unless(M, N) -> z if M = N
+  unless(M, N) -> M
+";
+
+fn rec() -> impl Strategy<Value = Program> {
+    let term = expressions(&["z", "s(z)"], &["add(@, @)", "s(@)", "pred(@)", "unless(@, @)"]);
+    (prop::sample::select(&["value", "need", "name"][..]), term).prop_map(|(strategy, term)| {
+        Program::new("rec", strategy, &format!("{SPECIFICATION}EVAL\n  {term}\n  add(s(z), z)\nEND-SPEC\n"))
+    })
+}
+
+const DECLARATIONS: &str = r"nat :: type;; z :: nat;; s :: nat => nat;; memo :: nat =a> nat;;
+rec add :: p:{a:nat, b:nat} =c> nat = p \ [a = z, b = b] \ b -> b
+  | p \ [a = s a, b = b] \ a, b -> let sum = add [a = a, b = b] in s sum;;
+";
+
+fn rsp() -> impl Strategy<Value = Program> {
+    let forms = &[
+        "(let a = @ in let b = @ in add [a = a, b = b])",
+        "(let n = @ in s n)",
+        "(let key = @ in key.memo)",
+        "(let key = @ in let written = key.memo := @ in key)",
+        "(if (s z).memo then @ else @)",
+    ];
+    expressions(&["z", "(s z)", "(z.memo)"], forms).prop_map(|term| {
+        let text = format!("{DECLARATIONS}z.memo := s z;;\n{term};;\nadd [a = s z, b = z]");
+        Program::new("rsp", "value", &text)
+    })
+}
+
 pub(crate) fn programs() -> impl Strategy<Value = Program> {
-    prop_oneof![3 => imperative_rho(), 1 => pure_rho(), 2 => dec()]
+    prop_oneof![3 => imperative_rho(), 1 => pure_rho(), 1 => irhosw(), 2 => rec(), 2 => dec(), 2 => rsp()]
+}
+
+#[test]
+fn every_language_has_generated_programs() {
+    let (mut runner, programs) = (TestRunner::deterministic(), programs());
+    let generated: Vec<_> = (0..60).map(|_| programs.new_tree(&mut runner).unwrap().current().language).collect();
+    for language in Language::all() {
+        assert!(generated.contains(&language.name()), "{language}");
+    }
 }
