@@ -24,8 +24,40 @@
 //! assert_eq!(snapshot.steps(), 1);
 //! # Ok::<(), rhodec_machine::Diagnostics>(())
 //! ```
-
-#![allow(dead_code, reason = "the engines move to trees and records one at a time")]
+//!
+//! A result, a variable and a cell are each a [`Tree`], in any language:
+//!
+//! ```
+//! use rhodec_machine::{Language, Machine, NoHost, Options, Place, TreeKind};
+//!
+//! let program = "Count = ref (succ 0);; pair (a, b) Count";
+//! let mut machine = Machine::new(Language::default(), program, Options::default())?;
+//! machine.finish(&mut NoHost);
+//!
+//! let pair = machine.result().expect("the phrase has a value");
+//! assert_eq!((pair.kind(), pair.label()), (TreeKind::Constructor, "pair".into()));
+//! let kinds: Vec<TreeKind> = pair.children().iter().map(|argument| argument.kind()).collect();
+//! assert_eq!(kinds, [TreeKind::Structure, TreeKind::Cell(0)]);
+//!
+//! let at = |place: Place| machine.tree(&place).expect("there is a term");
+//! assert_eq!(at(Place::result().child(1).child(2)).label(), "b");
+//! assert_eq!(at(Place::variable(0, "Count")).to_string(), "ref (succ 0)");
+//! assert_eq!(at(Place::cell(0).child(1)).kind(), TreeKind::Number(0));
+//! # Ok::<(), rhodec_machine::Diagnostics>(())
+//! ```
+//!
+//! An error says where it is:
+//!
+//! ```
+//! use rhodec_machine::{Language, Machine, Options, Severity};
+//!
+//! let dec = Language::named("dec").expect("a built-in language");
+//! let errors = Machine::new(dec, "prog\n  1 + true", Options::default()).unwrap_err();
+//! let error = &errors.reports()[0];
+//! let extent = error.extent.as_ref().expect("it is about the source");
+//! assert_eq!(error.severity, Severity::Error);
+//! assert_eq!((extent.start.line, extent.start.column..extent.end.column), (2, 3..11));
+//! ```
 
 mod api;
 mod engine;
@@ -38,17 +70,18 @@ pub use {
         language::{Export, Language},
         machine::{Machine, Stop},
         options::Options,
-        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Outcome, Statistics, Step},
+        place::Place,
+        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Statistics, Step},
     },
-    engine::{inspect::Origin, registration::Includes, trigger::Trigger},
+    engine::{conclusion::Outcome, inspect::Origin, registration::Includes, trigger::Trigger},
     runtime::{
         effect::{Datum, Host, HostError, NoHost},
         settings::{Failure, Strategy},
     },
     text::{
-        diagnostic::Diagnostics,
         layout::MAX_RESULT_BYTES,
         marked::{Mark, Text},
+        report::{Diagnostics, Extent, Report, Severity},
         source::{MAX_SOURCE_BYTES, Position, Source, Sources, Span, printable},
         tree::{Tree, TreeKind},
     },

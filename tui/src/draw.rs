@@ -12,7 +12,7 @@ use ratatui::{
     buffer::Buffer,
     layout::{Constraint, Layout, Rect},
 };
-use rhodec_machine::Strategy;
+
 use rhodec_traces::Debugger;
 use tui_input::Input;
 use unicode_width::UnicodeWidthStr;
@@ -72,14 +72,13 @@ pub(crate) fn is_cramped(buffer: &mut Buffer) -> bool {
 impl View {
     pub(crate) fn new(debugger: &Debugger) -> View {
         let machine = debugger.machine();
-        let rewrites = machine.language().has_strategies()
-            && matches!(machine.options().strategy, Strategy::Outermost | Strategy::Innermost);
+
         let kinds = [
             Kind::Rule,
             Kind::Term,
             Kind::Environment,
             Kind::Continuation,
-            if rewrites { Kind::Redexes } else { Kind::Store },
+            if machine.offers_redexes() { Kind::Redexes } else { Kind::Store },
             Kind::Output,
         ];
         let message = Message::notice(machine.warnings().summary());

@@ -2,38 +2,53 @@
 
 use super::{
     machine::Machine,
-    view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Outcome, Statistics, Step},
+    place::{Place, Root},
+    view::{Binding, CellView, Frame, Moment, MomentKind, Statistics, Step},
 };
 use crate::{
     engine::{
-        inspect::LineUse,
-        rules::Query,
-        trigger::{Condition, Trigger},
+        inspect::{Content, Inspect, Listed, VariableList},
+        step::Verdict,
     },
-    runtime::effect::NoHost,
+    runtime::{settings::Strategy, store::Cell},
     text::{
-        diagnostic::{Diagnostic, Diagnostics, Parsed},
+        layout::{Opens, Style},
         marked::Text,
-        source::{Source, Sources, Span},
+        source::Span,
+        tree::Tree,
     },
 };
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
 
-/// The steps that a term typed at the prompt may take.
-const QUERY_STEPS: u64 = 5_000_000;
+/// The source that names a call or a write is cut to this.
+const SUBJECT_CHARACTERS: usize = 60;
+/// The bytes of a moment's argument, and of the state beside a term.
+const ARGUMENT_WIDTH: usize = 80;
+const WORLD_WIDTH: usize = 100;
 
 impl Machine {
+    fn view(&self) -> &dyn Inspect {
+        self.rules.inspect()
+    }
+
     /// The last step. None before the first, and where [`Machine::run`] stopped short of `until` in the middle of
     /// fused steps: running a snapshot to exactly this step then gives it.
     pub fn last_step(&self, width: usize) -> Option<Step> {
-        let event = self.rules.inspect().event(&self.state)?;
-        let (redex, bindings) = self.rules.inspect().describe(&self.state, width);
+        let (record, terms) = self.view().record(&self.state).zip(self.view().step_terms(&self.state))?;
+        let called = |function| self.sources.excerpt(function, SUBJECT_CHARACTERS);
         Some(Step {
             number: self.steps(),
-            rule: self.rules.rule_names()[usize::from(event.rule)],
-            span: event.span,
-            redex,
-            bindings,
+            rule: self.rules.rule_names()[usize::from(record.rule)],
+            span: record.span,
+            redex: terms.redex.text(width),
+            bindings: terms.bindings.iter().map(|(name, value)| (name.to_string(), value.text(width))).collect(),
+            accepted: record.accepted().and_then(|tried| tried.written),
+            rejected: record.tried.filter(|tried| tried.verdict == Verdict::Rejects).and_then(|tried| tried.written),
+            enters: record
+                .passage
+                .enters
+                .then(|| record.callee.map(Into::into).or(record.function.map(called)).unwrap_or_default()),
+            leaves: record.passage.leaves as usize,
             read: self.state.just_read(),
             wrote: self.state.just_wrote(),
             effect: self.state.just_performed().map(|(name, argument, answer)| format!("{name} {argument} = {answer}")),
@@ -42,59 +57,79 @@ impl Machine {
 
     /// The last step's derivation, line by line.
     pub fn why(&self, width: usize) -> Vec<Text> {
-        self.rules
-            .inspect()
-            .event(&self.state)
-            .map_or(Vec::new(), |_| self.rules.inspect().explain(&self.state, &self.sources, width))
+        self.view().explain(&self.state).into_iter().map(|line| line.text(&self.sources, width)).collect()
     }
 
     /// The last step as something that another strategy could do too.
     pub fn moment(&self) -> Option<Moment> {
-        match self.state.just_performed() {
-            Some((name, argument, answer)) => {
-                Some(Moment::new(MomentKind::Effect, name.into(), format!("{argument} = {answer}")))
-            }
-            None => self
-                .rules
-                .inspect()
-                .event(&self.state)
-                .and_then(|_| self.rules.inspect().moment(&self.state, &self.sources)),
+        if let Some((name, argument, answer)) = self.state.just_performed() {
+            let argument = format!("{argument} = {answer}");
+            let outline = Tree::constant(argument.clone()).outline();
+            return Some(Moment {
+                kind: MomentKind::Effect,
+                subject: name.into(),
+                argument,
+                in_argument: false,
+                outline,
+            });
         }
+        let (record, terms) = self.view().record(&self.state).zip(self.view().step_terms(&self.state))?;
+        let (kind, subject) = match (record.accepted(), terms.target) {
+            (Some(tried), _) => (MomentKind::Firing, self.view().program().source_rule(&self.sources, tried.rule)),
+            _ if !record.stored => return None,
+            (None, Some(target)) => (MomentKind::Write, target.text(&self.sources, ARGUMENT_WIDTH).text),
+            (None, None) => (MomentKind::Write, self.sources.excerpt(record.span, SUBJECT_CHARACTERS)),
+        };
+        let argument = terms.argument.unwrap_or_else(Tree::blank);
+        Some(Moment {
+            kind,
+            subject,
+            argument: argument.print(Style { width: ARGUMENT_WIDTH, opens: Opens::Thunks }).text,
+            in_argument: self.view().is_in_argument(),
+            outline: argument.outline(),
+        })
     }
 
     /// The source of the next redex.
     pub fn focus(&self) -> Option<Span> {
-        self.rules.inspect().focus(&self.state)
+        self.view().focus(&self.state)
     }
 
     /// The state read back as a term: the redex inside the innermost `frames` frames.
     pub fn term(&self, frames: usize, width: usize) -> Text {
-        self.rules.inspect().term(&self.state, frames, width)
+        let hidden = self.depth().saturating_sub(frames);
+        let elided = if hidden > 0 { format!("‹{hidden} outer frames› ") } else { String::new() };
+        let term = Text::from(elided).then(self.view().term(&self.state, hidden).text(width));
+        match self.view().world(&self.state).filter(|_| !term.text.is_empty()) {
+            Some(world) => Text::from("⟨").then(world.text(WORLD_WIDTH)).then(" ▷ ").then(term).then("⟩"),
+            None => term,
+        }
     }
 
     /// The number of frames in the continuation.
     pub fn depth(&self) -> usize {
-        self.rules.inspect().depth()
+        self.view().depths().frames
     }
 
-    /// The depth at which the body of the current rule or function started.
+    /// The depth at which the innermost call under way began; 0 outside all calls.
     pub fn call_depth(&self) -> usize {
-        self.rules.inspect().call_depth()
+        self.view().depths().call
     }
 
     /// The depth at which the next redex will have its value.
     pub fn redex_depth(&self) -> usize {
-        self.rules.inspect().redex_depth()
+        self.view().redex_depth()
     }
 
     /// The least depth at which the last step returned a value.
     pub fn returned_into(&self) -> Option<usize> {
-        self.rules.inspect().returned_into()
+        self.view().depths().returned_into
     }
 
     /// Frames of the continuation, counted from the innermost.
     pub fn frames(&self, range: Range<usize>, width: usize) -> Vec<Frame> {
-        self.rules.inspect().frames(&self.state, range.start.min(self.depth())..range.end.min(self.depth()), width)
+        let frames = self.view().frames(&self.state, range.start.min(self.depth())..range.end.min(self.depth()));
+        frames.into_iter().map(|(term, span)| Frame { text: term.text(width), span }).collect()
     }
 
     /// Some of the variables of a frame, innermost first and globals last, and how many there are in all. Frame 0 is
@@ -105,12 +140,44 @@ impl Machine {
             count += 1;
             range.contains(&(count - 1))
         };
-        (self.rules.inspect().bindings(&self.state, frame, &mut wanted, width), count)
+        let found = self.variables(frame, &mut wanted);
+        (found.into_iter().map(|variable| Binding::new(variable, width)).collect(), count)
     }
 
     /// The variable with this name in a frame.
     pub fn binding(&self, frame: usize, name: &str, width: usize) -> Option<Binding> {
-        self.rules.inspect().bindings(&self.state, frame, &mut |other| other == name, width).into_iter().next()
+        self.variables(frame, &mut |other| other == name)
+            .into_iter()
+            .next()
+            .map(|variable| Binding::new(variable, width))
+    }
+
+    fn variables(&self, frame: usize, wanted: &mut dyn FnMut(&str) -> bool) -> Vec<Listed<'_>> {
+        let mut list = VariableList::new(wanted);
+        self.view().variables(&self.state, frame, &mut list);
+        list.found
+    }
+
+    /// The result of the phrase that has just ended, or else the value that the last step gave, if it gave one.
+    pub fn result(&self) -> Option<Tree<'_>> {
+        let is_cut_short = self.phrase_start.is_none() && !self.rules.is_done();
+        self.view().result(&self.state).filter(|_| !is_cut_short)
+    }
+
+    /// The term at a place, if there is one at this step.
+    pub fn tree(&self, place: &Place) -> Option<Tree<'_>> {
+        let root = match &place.root {
+            Root::Result => self.result()?,
+            Root::Variable { frame, name } => {
+                self.variables(*frame, &mut |other| other == name).into_iter().next()?.view.value
+            }
+            Root::Cell(number) => self.view().content(&self.state, self.ranked(self.cell_rank(*number)?)?).value,
+        };
+        root.at(&place.path)
+    }
+
+    fn ranked(&self, rank: usize) -> Option<&Cell> {
+        Some(&self.state.store[*self.state.store.order().get(rank)?])
     }
 
     /// How many cells the store holds.
@@ -125,14 +192,35 @@ impl Machine {
 
     /// The cell at a place below [`Machine::cell_count`].
     pub fn cell(&self, rank: usize, width: usize) -> Option<CellView> {
-        let cell = &self.state.store[*self.state.store.order().get(rank)?];
-        let (name, value, type_name) = self.rules.inspect().cell(&self.state, cell, width);
-        Some(CellView { number: cell.number, name, value, type_name, written_at: cell.written_at })
+        let cell = self.ranked(rank)?;
+        let Content { name, key, value, type_name } = self.view().content(&self.state, cell);
+        // In a narrow place, the table and the value say more than the start of a long key.
+        let key = key.map(|key| match key.text((width / 3).clamp(14, 60)).text {
+            folded if width < 80 && folded.contains('…') => "….".into(),
+            key => key + ".",
+        });
+        let name = name.map(|name| key.unwrap_or_default() + &name);
+        Some(CellView { number: cell.number, name, value: value.text(width), type_name, written_at: cell.written_at })
     }
 
     /// The first `most` redexes with their rules; none if the strategy leaves no choice.
     pub fn redexes(&self, most: usize, width: usize) -> Option<Vec<(&'static str, Text)>> {
-        self.rules.inspect().redexes(&self.state, most, width)
+        let mut found = Vec::new();
+        self.view().redexes(&self.state, &mut |rule, redex| {
+            found.push((rule, redex.text(width)));
+            found.len() < most
+        });
+        self.offers_redexes().then_some(found)
+    }
+
+    /// Whether the user may choose among [`Machine::redexes`].
+    pub fn offers_redexes(&self) -> bool {
+        self.language.has_strategies() && self.state.settings.strategy.rewrites()
+    }
+
+    /// Whether a result is evaluated only at its top, and may hold terms that another strategy would go on with.
+    pub fn stops_at_head_form(&self) -> bool {
+        self.language.has_strategies() && self.state.settings.strategy == Strategy::Name
     }
 
     /// From here on, counts firings and depth for [`Machine::statistics`]. Steps are no longer fused.
@@ -148,107 +236,10 @@ impl Machine {
         Statistics {
             rules: rules.collect(),
             firings: fired
-                .map(|(rule, &count)| (self.rules.inspect().source_rule(&self.sources, rule), count))
+                .map(|(rule, &count)| (self.view().program().source_rule(&self.sources, rule), count))
                 .collect(),
             deepest: self.state.tally.as_ref().map_or(0, |tally| tally.deepest),
             allocations: self.state.store.allocated(),
         }
-    }
-
-    fn typed<T>(&self, text: &str, pass: impl FnOnce(&Source) -> Parsed<T>) -> Result<(T, Sources), Diagnostics> {
-        let mut sources = Sources::clone(&self.sources);
-        let result = sources.add(Source::new("<prompt>", text)).map_err(Into::into).and_then(|source| pass(&source));
-        Ok((result.map_err(|refusal| Diagnostics::new(&sources, &refusal.0))?, sources))
-    }
-
-    fn query(&self, text: &str, query: Query) -> Result<Answer, Diagnostics> {
-        let mut state = self.state.clone();
-        state.tally = None;
-        let (rules, sources) = self.typed(text, |source| self.rules.scoped(&mut state, source, query))?;
-        let (phrase_start, warnings) = (Some(state.steps), self.warnings.clone());
-        let mut copy = Machine {
-            language: self.language,
-            sources: Rc::new(sources),
-            state,
-            max_steps: Some(QUERY_STEPS),
-            next_phrase: rules.phrases(),
-            rules,
-            phrase_start,
-            warnings,
-            extended: true,
-        };
-        copy.finish(&mut NoHost)
-            .pop()
-            .ok_or_else(|| Diagnostics::new(&self.sources, &[Diagnostic::general("expected a term")]))
-    }
-
-    /// Evaluates a term among the variables of a frame, on a copy of the machine and without outside effects.
-    pub fn evaluate(&self, frame: usize, term: &str) -> Result<Answer, Diagnostics> {
-        self.query(term, Query { frame, condition: false })
-    }
-
-    /// Refuses a condition that could hold nowhere, since it does not parse.
-    pub fn check_condition(&self, condition: &str) -> Result<(), Diagnostics> {
-        self.holds(condition).err().filter(|error| error.syntax).map_or(Ok(()), Err)
-    }
-
-    /// Whether a breakpoint's condition gives `true` here.
-    pub fn holds(&self, condition: &str) -> Result<bool, Diagnostics> {
-        let answer = self.query(condition, Query { frame: 0, condition: true })?;
-        if answer.outcome == Outcome::Stuck { Err(answer.detail) } else { Ok(answer.value == "true") }
-    }
-
-    /// The type of a term among the program's definitions.
-    pub fn type_of(&self, term: &str) -> Result<String, Diagnostics> {
-        self.typed(term, |source| self.rules.inspect().type_of(source)).map(|(name, _)| name)
-    }
-
-    /// A printed result with its bound variables renamed in a fixed way, for comparing.
-    pub fn canonical(&self, printed: &str) -> String {
-        self.rules.inspect().canonical(printed)
-    }
-
-    /// Stops where a rule on this line matches or, if it holds none, where evaluation enters it. None if the line
-    /// holds nothing that runs.
-    pub fn trigger_on_line(&self, file: usize, line: usize) -> Option<Trigger> {
-        let line = self.sources.files().get(file)?.line_span(line);
-        match self.rules.inspect().line_use(line) {
-            LineUse::Nothing => None,
-            LineUse::Rules => Some(Trigger(Condition::RuleOnLine(line))),
-            LineUse::Terms => Some(Trigger(Condition::Line(line))),
-        }
-    }
-
-    /// Stops where the rule of the semantics with this name fires.
-    pub fn trigger_on_rule(&self, name: &str) -> Result<Trigger, Diagnostics> {
-        let names = self.rules.rule_names();
-        let rule = names.iter().position(|known| known.eq_ignore_ascii_case(name));
-        let unknown = || {
-            Diagnostic::general(format!("no rule is called `{name}`"))
-                .help(format!("the rules are {}", names.join(", ")))
-        };
-        rule.map(|rule| Trigger(Condition::Rule(rule as u8)))
-            .ok_or_else(|| Diagnostics::new(&self.sources, &[unknown()]))
-    }
-
-    /// Stops where the function or rule set with this name is applied.
-    pub fn trigger_on_call(&self, name: &str) -> Result<Trigger, Diagnostics> {
-        let names = self.rules.inspect().callables();
-        if names.contains(&name) {
-            return Ok(Trigger(Condition::Call(name.into())));
-        }
-        let unknown = Diagnostic::general(format!("the program calls nothing named `{name}`")).suggest(name, names);
-        Err(Diagnostics::new(&self.sources, &[unknown]))
-    }
-
-    /// Stops where a call, its argument or a value that is being built matches `pattern`.
-    pub fn trigger_on_match(&self, pattern: &str) -> Result<Trigger, Diagnostics> {
-        self.typed(pattern, |source| self.rules.inspect().pattern(source))
-            .map(|(pattern, _)| Trigger(Condition::Match(pattern)))
-    }
-
-    /// The kinds of step that only this language has, each with the word that names it.
-    pub fn own_triggers(&self) -> Vec<(&'static str, Trigger)> {
-        self.rules.inspect().named_triggers().iter().map(|&name| (name, Trigger(Condition::Named(name)))).collect()
     }
 }

@@ -5,8 +5,9 @@ use crate::{
     engine::registration::{Includes, Reading, Registration, Target},
     languages::REGISTERED,
     text::{
-        diagnostic::{Diagnostic, Diagnostics, Parsed},
+        diagnostic::{Diagnostic, Parsed},
         nesting::Nesting,
+        report::Diagnostics,
         source::{Source, Sources},
     },
 };

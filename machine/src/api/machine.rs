@@ -3,12 +3,13 @@
 use super::{
     language::{Language, read},
     options::Options,
-    view::{Answer, Outcome, Step},
+    view::{Answer, Step},
 };
 use crate::{
     engine::{
+        conclusion::{Conclusion, Outcome},
+        drive::{self, Engine, Pause},
         registration::Includes,
-        rules::{Conclusion, Pause, Rules, meets},
         trigger::Trigger,
     },
     runtime::{
@@ -16,9 +17,11 @@ use crate::{
         state::{Halt, State},
     },
     text::{
-        diagnostic::{Diagnostic, Diagnostics, Parsed},
+        diagnostic::{Diagnostic, Parsed},
         layout::MAX_RESULT_BYTES,
+        report::Diagnostics,
         source::{Source, Sources, printable},
+        tree::Tree,
     },
 };
 use std::rc::Rc;
@@ -46,7 +49,7 @@ pub struct Machine {
     pub(crate) language: Language,
     pub(crate) sources: Rc<Sources>,
     pub(crate) state: State,
-    pub(crate) rules: Box<dyn Rules>,
+    pub(crate) rules: Box<dyn Engine>,
     pub(crate) max_steps: Option<u64>,
     /// The index of the first phrase that has not begun.
     pub(crate) next_phrase: usize,
@@ -226,7 +229,8 @@ impl Machine {
                 Pause::Limit => Some(self.limit(format!("no result after {} steps", most.unwrap_or(0)), "--max-steps")),
                 Pause::Halted(Halt::Stuck(why)) => {
                     self.state.retract_effect();
-                    Some(Conclusion { outcome: Outcome::Stuck, value: self.rules.stuck_line(&why), detail: Some(*why) })
+                    let value = self.rules.stuck_line(&why);
+                    Some(Conclusion { value, ..Conclusion::without_result(Outcome::Stuck, *why) })
                 }
                 Pause::Done => self.rules.conclude(&mut self.state),
             };
@@ -269,33 +273,33 @@ impl Machine {
 
     fn limit(&self, message: String, flag: &str) -> Conclusion {
         let detail = Diagnostic { span: self.rules.inspect().focus(&self.state), ..Diagnostic::general(message) };
-        Conclusion {
-            outcome: Outcome::Limit,
-            value: None,
-            detail: Some(detail.help(format!("{flag} sets this limit"))),
-        }
+        Conclusion::without_result(Outcome::Limit, detail.help(format!("{flag} sets this limit")))
     }
 
     fn answer(&mut self, mut conclusion: Conclusion) -> Answer {
         if conclusion.value.as_ref().is_some_and(|value| value.len() > MAX_RESULT_BYTES) {
             let message = format!("the result is too long to print: over {} MiB", MAX_RESULT_BYTES >> 20);
-            conclusion =
-                Conclusion { outcome: Outcome::Limit, value: None, detail: Some(Diagnostic::general(message)) };
+            conclusion = Conclusion::without_result(Outcome::Limit, Diagnostic::general(message));
         }
-        let Conclusion { outcome, value, detail } = conclusion;
+        let Conclusion { outcome, value, fingerprint, detail } = conclusion;
+        let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
+        let state =
+            self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
         Answer {
             outcome,
+            fingerprint,
             printed: value.is_some(),
             value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
             steps: self.steps() - self.phrase_start.take().unwrap_or(0),
-            state: self.rules.inspect().named_state(&self.state),
+            state,
             detail: Diagnostics::new(&self.sources, detail.as_slice()),
         }
     }
 
     /// Whether the last step meets `trigger`.
     pub fn meets(&self, trigger: &Trigger) -> bool {
-        meets(&*self.rules, &self.state, self.rules.inspect().event(&self.state).as_ref(), trigger)
+        let run = self.rules.inspect();
+        drive::meets(run, &self.state, run.record(&self.state).as_ref(), trigger)
     }
 
     /// Makes the redex with this index in [`Machine::redexes`] the next one, if there is such a redex.

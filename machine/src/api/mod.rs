@@ -4,4 +4,6 @@ pub(crate) mod inspect;
 pub(crate) mod language;
 pub(crate) mod machine;
 pub(crate) mod options;
+pub(crate) mod place;
+pub(crate) mod query;
 pub(crate) mod view;

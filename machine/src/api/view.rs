@@ -1,9 +1,13 @@
 //! What a debugger sees of the machine, in the same terms for every language.
 
 use crate::{
-    engine::inspect::Origin,
-    text::{diagnostic::Diagnostics, marked::Text, outline::Outline, source::Span},
+    engine::{
+        conclusion::Outcome,
+        inspect::{Listed, Origin},
+    },
+    text::{marked::Text, outline::Outline, report::Diagnostics, source::Span},
 };
+use std::num::NonZeroU64;
 
 /// A rule that has fired.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,32 +23,20 @@ pub struct Step {
     pub redex: Text,
     /// The variables it bound.
     pub bindings: Vec<(String, Text)>,
+    /// The rule of the program that it accepted: the pattern has matched, and any conditions have held.
+    pub accepted: Option<Span>,
+    /// The rule of the program that it found not to accept its argument.
+    pub rejected: Option<Span>,
+    /// The call that it entered, named as in the source.
+    pub enters: Option<String>,
+    /// How many calls got their results. A tail call and its caller count as one.
+    pub leaves: usize,
     /// The number of the cell it read.
     pub read: Option<u64>,
     /// The number of the cell it made or wrote.
     pub wrote: Option<u64>,
     /// The outside effect it had, with the answer.
     pub effect: Option<String>,
-}
-
-/// How a phrase ended, from best to worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// With a value.
-    Value,
-    /// With a failed match, or `null`.
-    Failure,
-    /// Where no rule applies.
-    Stuck,
-    /// At a limit on steps, memory or the length of the result.
-    Limit,
-}
-
-impl std::fmt::Display for Outcome {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(["value", "failure", "stuck", "limit"][*self as usize])
-    }
 }
 
 /// The result of a phrase.
@@ -63,6 +55,14 @@ pub struct Answer {
     pub state: Option<Vec<(String, String)>>,
     /// What went wrong and where; empty for a value.
     pub detail: Diagnostics,
+    pub(crate) fingerprint: Option<NonZeroU64>,
+}
+
+impl Answer {
+    /// Whether both give the same term, up to the names of bound variables.
+    pub fn has_value_of(&self, other: &Answer) -> bool {
+        self.value == other.value || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
+    }
 }
 
 /// One frame of the continuation.
@@ -89,6 +89,18 @@ pub struct Binding {
     pub global: bool,
     /// How to find the step that bound it.
     pub origin: Origin,
+}
+
+impl Binding {
+    pub(crate) fn new(Listed { name, is_global, view }: Listed<'_>, width: usize) -> Binding {
+        Binding {
+            name,
+            value: view.value.text(width),
+            type_name: view.type_name,
+            global: is_global,
+            origin: view.origin,
+        }
+    }
 }
 
 /// A cell of the store.
@@ -135,11 +147,6 @@ pub enum MomentKind {
 }
 
 impl Moment {
-    pub(crate) fn new(kind: MomentKind, subject: String, argument: String) -> Moment {
-        let outline = Outline::atom(&argument);
-        Moment { kind, subject, argument, in_argument: false, outline }
-    }
-
     /// Whether both are the same event, where a part of an argument that is not evaluated yet may be anything.
     pub fn agrees_with(&self, other: &Moment) -> bool {
         self.kind == other.kind && self.subject == other.subject && self.outline.fits(&other.outline)

@@ -65,10 +65,8 @@ pub(crate) trait Inspect {
 
     fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a>;
 
-    /// Shows `visit` each redex with its rule, until it says to stop. False if the user has no choice among them.
-    fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) -> bool {
-        false
-    }
+    /// Where the user may choose among the redexes, shows `visit` each with its rule, until it gives false.
+    fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) {}
 }
 
 /// What holds of a program at every step.
@@ -125,12 +123,17 @@ pub(crate) struct VariableView<'a> {
     pub(crate) origin: Origin,
 }
 
+pub(crate) struct Listed<'a> {
+    pub(crate) name: String,
+    pub(crate) is_global: bool,
+    pub(crate) view: VariableView<'a>,
+}
+
 /// Gathers the variables that are wanted and not shadowed. No other is looked at.
 pub(crate) struct VariableList<'a, 'w> {
     wanted: &'w mut dyn FnMut(&str) -> bool,
     seen: FxHashSet<(String, bool)>,
-    /// Each with its name, and whether it is global.
-    pub(crate) found: Vec<(String, bool, VariableView<'a>)>,
+    pub(crate) found: Vec<Listed<'a>>,
 }
 
 impl<'a, 'w> VariableList<'a, 'w> {
@@ -148,7 +151,7 @@ impl<'a, 'w> VariableList<'a, 'w> {
 
     fn add(&mut self, name: &str, is_global: bool, view: impl FnOnce() -> VariableView<'a>) {
         if self.seen.insert((name.into(), is_global)) && (self.wanted)(name) {
-            self.found.push((name.into(), is_global, view()));
+            self.found.push(Listed { name: name.into(), is_global, view: view() });
         }
     }
 }

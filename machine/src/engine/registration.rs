@@ -1,6 +1,6 @@
 //! How a language is entered: reading, checking and exporting a program.
 
-use super::rules::Rules;
+use super::drive::Engine;
 use crate::{
     runtime::{settings::Settings, state::State},
     text::{
@@ -20,7 +20,7 @@ pub(crate) struct Registration {
     pub(crate) formats: &'static [&'static str],
     /// Whether a text typed at a prompt is whole, or wants another line.
     pub(crate) is_whole: fn(&Source) -> bool,
-    pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Rules>>,
+    pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Engine>>,
     /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
     pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,
     pub(crate) export: fn(&mut Reading<'_>, Target<'_>) -> Parsed<String>,

@@ -63,22 +63,3 @@ impl PartialEq for Pattern {
 }
 
 impl Eq for Pattern {}
-
-/// The last step, as far as triggers ask about it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Event<'a> {
-    pub(crate) rule: u8,
-    pub(crate) span: Span,
-    /// The source rule whose pattern matched.
-    pub(crate) matched: Option<Span>,
-    /// The term that the step entered, and the one around that.
-    pub(crate) entered: Option<(Span, Option<Span>)>,
-    pub(crate) call: Option<&'a str>,
-    /// The language's number for the source rule that accepted an argument.
-    pub(crate) fired: Option<u32>,
-    pub(crate) failed: bool,
-    /// It made or wrote a cell that the program can see.
-    pub(crate) stored: bool,
-    pub(crate) named: Option<&'static str>,
-    pub(crate) binds: std::ops::Range<usize>,
-}

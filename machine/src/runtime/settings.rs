@@ -77,3 +77,11 @@ impl Default for Settings {
         Settings { strategy: Strategy::default(), failure: Failure::default(), max_memory: 2048 }
     }
 }
+
+impl Strategy {
+    /// Whether it rewrites anywhere in a term, rather than evaluating it.
+    #[inline]
+    pub(crate) fn rewrites(self) -> bool {
+        matches!(self, Strategy::Outermost | Strategy::Innermost)
+    }
+}

@@ -1,8 +1,6 @@
 //! Errors and warnings that point at the source.
 
-use super::source::{Sources, Span, printable};
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use std::fmt;
+use super::source::Span;
 
 /// One error or warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,71 +68,7 @@ impl Diagnostic {
             None => self,
         }
     }
-
-    fn render(&self, sources: &Sources) -> String {
-        let level = if self.warning { Level::WARNING } else { Level::ERROR };
-        let mut group = Group::with_title(level.primary_title(printable(&self.message)));
-        if let Some(span) = self.span {
-            let (file, line) = sources.line_of(span);
-            let source = &sources.files()[file];
-            let start = (span.start - source.line_span(line).start) as usize;
-            let marked = source.overlap(line, span).unwrap_or(start..start);
-            let label = (!self.label.is_empty()).then(|| printable(&self.label));
-            let snippet = Snippet::source(source.line(line)).line_start(line).path(source.name());
-            group = group.element(snippet.annotation(AnnotationKind::Primary.span(marked).label(label)));
-        }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(printable(help)));
-        }
-        Renderer::plain().render(&[group])
-    }
 }
-
-/// Errors or warnings, each shown with its line and a caret.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Diagnostics {
-    rendered: Vec<String>,
-    summary: String,
-    pub(crate) syntax: bool,
-}
-
-impl Diagnostics {
-    /// More than these are counted and not shown.
-    pub(crate) const MOST: usize = 50;
-
-    pub(crate) fn new(sources: &Sources, all: &[Diagnostic]) -> Self {
-        let mut rendered: Vec<String> = all.iter().take(Self::MOST).map(|one| one.render(sources)).collect();
-        if all.len() > Self::MOST {
-            rendered.push(format!("and {} more", all.len() - Self::MOST));
-        }
-        let parts =
-            all.first().into_iter().flat_map(|first| [Some(&first.message), Some(&first.label), first.help.as_ref()]);
-        let parts: Vec<&str> = parts.flatten().filter(|part| !part.is_empty()).map(String::as_str).collect();
-        Diagnostics {
-            rendered,
-            syntax: all.iter().any(|one| one.cause == Cause::Syntax),
-            summary: printable(&parts.join("; ")).into(),
-        }
-    }
-
-    /// Whether there is nothing to report.
-    pub fn is_empty(&self) -> bool {
-        self.rendered.is_empty()
-    }
-
-    /// The first report on one line, without its source.
-    pub fn summary(&self) -> &str {
-        &self.summary
-    }
-}
-
-impl fmt::Display for Diagnostics {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.rendered.join("\n\n"))
-    }
-}
-
-impl std::error::Error for Diagnostics {}
 
 /// Why a text was not accepted: one diagnostic or several.
 #[derive(Debug)]

@@ -11,8 +11,9 @@ pub(crate) trait ReadBack {
     /// The top of the term that `part` stands for.
     fn layer(&self, part: &Self::Part) -> Layer<'_, Self::Part>;
 
-    /// Whether the part holds the redex, and so is never folded.
-    fn holds_redex(&self, _part: &Self::Part) -> bool {
+    /// Whether the part shows however little room is left, as the way to the redex does. Each of its children then
+    /// has the whole width to itself.
+    fn never_folds(&self, _part: &Self::Part) -> bool {
         false
     }
 

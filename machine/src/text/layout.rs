@@ -45,13 +45,14 @@ struct Position {
     level: Level,
     /// The text goes on after it, with no bracket or keyword between.
     is_followed: bool,
-    /// The length of the text at which it is folded. None next to the way to the redex, where each part has the
-    /// whole width to itself.
+    /// The length of the text at which it is folded. None inside a part that never folds.
     folds_at: Option<u32>,
 }
 
 enum Task<'a, P> {
     Print(P, Position),
+    /// A later member of a list, after the word that parts it from the one before.
+    Member(&'static str, P, Position),
     Word(&'static str),
     Name(Name<'a>),
     /// Ends the mark that began at this length.
@@ -72,9 +73,16 @@ struct Printer<'a, R: ReadBack> {
     /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
     /// length. They count against the width too.
     silence: (u32, u32),
+    has_bound_variables: bool,
 }
 
-pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> Text {
+/// A term as text.
+pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, style: Style) -> Text {
+    lay_out(terms, root, style).0
+}
+
+/// The same, and whether the text names a bound variable.
+pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> (Text, bool) {
     let position = Position { level: LOOSEST, is_followed: false, folds_at: None };
     let mut printer = Printer {
         terms,
@@ -84,22 +92,34 @@ pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens 
         tasks: vec![Task::Print(root, position)],
         open_cells: FxHashMap::default(),
         silence: (0, 0),
+        has_bound_variables: false,
     };
     while let Some(task) = printer.tasks.pop() {
         match task {
             Task::Print(part, position) => printer.part(&part, position),
+            // One `…` stands for all the rest.
+            Task::Member(_, part, position)
+                if printer.is_folded(&part, position) && printer.out.text.ends_with('…') => {}
+            Task::Member(between, part, position) => {
+                printer.out.text += between;
+                printer.part(&part, position);
+            }
             Task::Word(word) => printer.out.text += word,
             Task::Name(name) => printer.name(&name),
             Task::EndMark(start, mark) => printer.mark_from(start, mark),
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
-    printer.out
+    (printer.out, printer.has_bound_variables)
 }
 
 impl<'a, R: ReadBack> Printer<'a, R> {
     fn length(&self) -> u32 {
         self.out.text.len() as u32
+    }
+
+    fn is_folded(&self, part: &R::Part, position: Position) -> bool {
+        position.folds_at.is_some_and(|limit| self.length() >= limit) && !self.terms.never_folds(part)
     }
 
     fn mark_from(&mut self, start: u32, mark: Mark) {
@@ -120,13 +140,14 @@ impl<'a, R: ReadBack> Printer<'a, R> {
     fn part(&mut self, part: &R::Part, mut position: Position) {
         let length = self.length();
         position.folds_at =
-            if self.terms.holds_redex(part) { None } else { position.folds_at.or(Some(length + self.width)) };
+            if self.terms.never_folds(part) { None } else { position.folds_at.or(Some(length + self.width)) };
         let is_silent = self.silence.1 == length && position.folds_at.is_some();
         self.silence = (if is_silent { self.silence.0 + 1 } else { 0 }, length);
-        if position.folds_at.is_some_and(|limit| length >= limit) || self.silence.0 > self.width + 8 {
+        if self.is_folded(part, position) || self.silence.0 > self.width + 8 {
             return self.out.text.push('…');
         }
         let layer = self.terms.layer(part);
+        self.has_bound_variables |= layer.key.is_some();
         if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {
             self.layer(layer, position);
         }
@@ -179,10 +200,9 @@ impl<'a, R: ReadBack> Printer<'a, R> {
                     continue;
                 }
                 Element::Each(level, between) => {
-                    for (index, child) in children.by_ref().enumerate() {
-                        self.tasks.extend((index > 0).then_some(Task::Word(between)));
-                        self.tasks.push(Task::Print(child, Position { level, is_followed: false, ..position }));
-                    }
+                    let position = Position { level, is_followed: false, ..position };
+                    self.tasks.extend(children.next().map(|first| Task::Print(first, position)));
+                    self.tasks.extend(children.by_ref().map(|later| Task::Member(between, later, position)));
                     continue;
                 }
                 Element::Left(level) => (level, true),

@@ -1,4 +1,4 @@
-//! Printed text, with marks on the stretches that a screen shows in a style of their own.
+//! Inspect text, with marks on the stretches that a screen shows in a style of their own.
 
 use std::{fmt, ops::Range};
 
@@ -31,11 +31,6 @@ impl Text {
         self.text += &next.text;
         self.marks.extend(next.marks.into_iter().map(|(range, mark)| (range.start + shift..range.end + shift, mark)));
         self
-    }
-
-    /// Says that `hidden` frames around this term are not shown.
-    pub(crate) fn inside(self, hidden: usize) -> Text {
-        if hidden == 0 { self } else { Text::from(format!("‹{hidden} outer frames› ")).then(self) }
     }
 
     pub(crate) fn marked(mut self, mark: Mark) -> Text {

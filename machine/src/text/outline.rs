@@ -63,11 +63,6 @@ impl Outline {
         outline
     }
 
-    /// The outline of a term that is known by its text alone.
-    pub(crate) fn atom(text: &str) -> Outline {
-        Outline(vec![CONSTANT.leaf(text.to_string())])
-    }
-
     /// Whether the two could be of one term.
     pub(crate) fn fits(&self, other: &Outline) -> bool {
         equality::equal((self, 0), (other, 0), Cells::Renamed)

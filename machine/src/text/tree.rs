@@ -9,7 +9,8 @@ use super::{
 };
 use std::{
     fmt,
-    hash::{Hash, Hasher},
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher},
+    num::NonZeroU64,
     rc::Rc,
 };
 
@@ -51,7 +52,9 @@ trait Subterm {
     where
         Self: 's;
 
-    fn print(&self, style: Style) -> Text;
+    fn lay_out(&self, style: Style) -> (Text, bool);
+
+    fn hash(&self, hasher: &mut dyn Hasher);
 
     fn outline(&self) -> Outline;
 
@@ -67,8 +70,12 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
         terms.layer(part).into_owned().map(|child| Tree::shared(terms, child))
     }
 
-    fn print(&self, style: Style) -> Text {
-        layout::print(&*self.0, self.1.clone(), style)
+    fn lay_out(&self, style: Style) -> (Text, bool) {
+        layout::lay_out(&*self.0, self.1.clone(), style)
+    }
+
+    fn hash(&self, mut hasher: &mut dyn Hasher) {
+        equality::hash(&*self.0, self.1.clone(), MAX_RESULT_BYTES, &mut hasher);
     }
 
     fn outline(&self) -> Outline {
@@ -82,7 +89,7 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
 
 /// Reads trees back as what they are, for the walks that are written over any [`ReadBack`].
 #[derive(Default)]
-pub(crate) struct Trees<'a>(std::marker::PhantomData<Tree<'a>>);
+struct Trees<'a>(std::marker::PhantomData<Tree<'a>>);
 
 impl<'a> ReadBack for Trees<'a> {
     type Part = Tree<'a>;
@@ -113,7 +120,7 @@ impl<'a> Tree<'a> {
         Tree::new(Leaf(BLANK.of([])), ())
     }
 
-    pub(crate) fn constant(name: &'static str) -> Tree<'a> {
+    pub(crate) fn constant(name: impl Into<Name<'static>>) -> Tree<'a> {
         Tree::new(Leaf(CONSTANT.leaf(name)), ())
     }
 
@@ -224,7 +231,14 @@ impl<'a> Tree<'a> {
     }
 
     pub(crate) fn print(&self, style: Style) -> Text {
-        self.node.print(style)
+        self.node.lay_out(style).0
+    }
+
+    /// The term as a result is printed and, if it has bound variables, a hash that does not depend on their names.
+    pub(crate) fn print_result(&self) -> (String, Option<NonZeroU64>) {
+        let (Text { text, .. }, has_bound_variables) = self.node.lay_out(Style::WHOLE);
+        let is_hashed = has_bound_variables && text.len() <= MAX_RESULT_BYTES;
+        (text, is_hashed.then(|| NonZeroU64::MIN | BuildHasherDefault::<DefaultHasher>::new().hash_one(self)))
     }
 
     pub(crate) fn outline(&self) -> Outline {
@@ -267,6 +281,6 @@ impl Eq for Tree<'_> {}
 /// The hash covers as much of a tree as a printed result could hold.
 impl Hash for Tree<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        equality::hash(&Trees::default(), self.clone(), MAX_RESULT_BYTES, hasher);
+        self.node.hash(hasher);
     }
 }

@@ -19,15 +19,22 @@ fn a_guard_that_holds_after_its_alternative_is_reduced_can_be_shown() {
 }
 
 #[test]
+#[allow(deprecated)]
+fn a_printed_result_can_still_be_made_canonical() {
+    let machine = load("irho", "", Default::default());
+    let [first, renamed, other] = ["X -> Y -> X", "A -> B -> A", "X -> Y -> Y"].map(|text| machine.canonical(text));
+    assert!(first == renamed && first != other);
+}
+
+#[test]
 fn outermost_and_innermost_reach_the_same_normal_form() {
     for_all(1000, |dice| {
         let text = RIGID.term(dice, 4, &["X", "Free"]).to_string();
-        let machine = load("irho", "", Default::default());
         let [outer, inner] = [Strategy::Outermost, Strategy::Innermost]
             .map(|strategy| answer("irho", &text, options(strategy, Failure::Optimistic, 300)));
         let both_end = outer.outcome != Outcome::Limit && inner.outcome != Outcome::Limit;
         if both_end {
-            assert_eq!(machine.canonical(&outer.value), machine.canonical(&inner.value), "{text}");
+            assert!(outer.has_value_of(&inner), "{text}: {} and {}", outer.value, inner.value);
         }
         both_end && outer.steps > 0
     });

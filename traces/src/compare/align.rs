@@ -6,7 +6,7 @@ use crate::{
     file::TraceError,
     timeline::Line,
 };
-use rhodec_machine::{Answer, Machine, Mark, MomentKind, Outcome, Text, Trigger};
+use rhodec_machine::{Answer, Mark, MomentKind, Outcome, Text, Trigger};
 use std::collections::VecDeque;
 
 /// How many moments of each side are searched for a pair.
@@ -23,13 +23,11 @@ pub(super) struct Feed {
     ended: bool,
 }
 
-pub(super) fn answers_agree([left, right]: [&Answer; 2], machines: [&Machine; 2]) -> bool {
-    let same_value =
-        || left.value == right.value || machines[0].canonical(&left.value) == machines[1].canonical(&right.value);
+pub(super) fn answers_agree([left, right]: [&Answer; 2]) -> bool {
     let same_end = match left.outcome {
         Outcome::Limit => false,
         Outcome::Stuck => true,
-        _ => same_value(),
+        _ => left.has_value_of(right),
     };
     left.outcome == right.outcome && left.state == right.state && same_end
 }
@@ -147,9 +145,7 @@ impl Comparison {
         }
         let entries = [0, 1].map(|side| if takes[side] { self.feeds[side].ahead.pop_front() } else { None });
         let agree = match entries.each_ref().map(|entry| entry.as_ref().map(|entry| &entry.what)) {
-            [Some(What::Answer(left)), Some(What::Answer(right))] => {
-                answers_agree([left, right], self.sides.each_ref().map(Debugger::machine))
-            }
+            [Some(What::Answer(left)), Some(What::Answer(right))] => answers_agree([left, right]),
             _ => paired,
         };
         let before = self.rows.back().map_or([0, 0], |row| row.steps);

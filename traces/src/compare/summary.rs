@@ -5,7 +5,7 @@ use crate::{
     debugger::{Debugger, KeepGoing, StopReason},
     timeline::Line,
 };
-use rhodec_machine::{Answer, MomentKind, Outcome, Statistics, Strategy};
+use rhodec_machine::{Answer, MomentKind, Outcome, Statistics};
 
 /// Two runs from start to end. Each pair is the left run's, then the right run's.
 #[derive(Clone, Debug)]
@@ -163,7 +163,7 @@ impl Comparison {
         }
         let pairs = left.iter().rev().zip(right.iter().rev()).map(|(&left, &right)| [left, right]);
         let differing: Vec<(usize, [&Answer; 2])> =
-            (1..=counts[0]).rev().zip(pairs).filter(|&(_, pair)| !answers_agree(pair, machines)).collect();
+            (1..=counts[0]).rev().zip(pairs).filter(|&(_, pair)| !answers_agree(pair)).collect();
         let Some(&(number, pair)) = differing.last() else {
             // A very long transcript forgets its start. Runs that never part have agreed on that too.
             let is_known = self.parting.is_none() || left.len().min(right.len()) == counts[0];
@@ -172,10 +172,10 @@ impl Comparison {
         };
         let which = if counts[0] > 1 { format!(" on result {number}") } else { String::new() };
         let is_weak = |side: usize, pair: [&Answer; 2]| {
-            machines[side].options().strategy == Strategy::Name
+            machines[side].stops_at_head_form()
                 && machines[1 - side]
                     .evaluate(0, &pair[side].value)
-                    .is_ok_and(|further| answers_agree([&further, pair[1 - side]], machines))
+                    .is_ok_and(|further| answers_agree([&further, pair[1 - side]]))
         };
         let why = match (
             [0, 1].map(|side| pair[side].outcome == Outcome::Limit),

@@ -6,7 +6,7 @@ use super::{
     error::CommandError,
     response::{Page, PastValue, Response, Scene},
 };
-use rhodec_machine::{CellView, Mark, Outcome, Text};
+use rhodec_machine::{CellView, Outcome, Place, Text, TreeKind};
 
 /// The bytes of a term on a line of its own, and of one in a list.
 const WIDE: usize = 2000;
@@ -134,11 +134,9 @@ impl Debugger {
     /// The number of the cell that a cell's name, or a variable that holds a location, stands for.
     fn cell_named(&self, name: &str) -> Result<u64, CommandError> {
         let (machine, bare) = (self.machine(), name.trim_start_matches(['#', '!', '*']).trim());
-        if let Some(binding) = machine.binding(self.frame, bare, 40)
-            && let [(range, Mark::Cell(number))] = &binding.value.marks[..]
-            && range.len() == binding.value.text.len()
+        if let Some(TreeKind::Cell(number)) = machine.tree(&Place::variable(self.frame, bare)).map(|value| value.kind())
         {
-            return Ok(*number);
+            return Ok(number);
         }
         let squeezed = |text: &str| text.split_whitespace().collect::<String>();
         let mut cells = (0..machine.cell_count()).filter_map(|rank| machine.cell(rank, NARROW));
@@ -179,18 +177,15 @@ impl Debugger {
         Ok(Response::History { cell, referrers, values })
     }
 
+    /// The first variables and cells whose values refer to a cell near their top.
     fn referrers(&self, number: u64) -> Vec<Designator> {
         let machine = self.machine();
-        let refers = |text: &Text| text.marks.iter().any(|(_, mark)| *mark == Mark::Cell(number));
-        let variables = machine
-            .bindings(self.frame, 0..10 * PAGE, WIDE)
-            .0
-            .into_iter()
-            .filter(|it| refers(&it.value))
-            .map(|it| it.name);
-        let cells = (0..machine.cell_count().min(100_000))
-            .filter_map(|rank| machine.cell(rank, NARROW))
-            .filter(|cell| refers(&cell.value));
-        variables.map(Designator::Name).chain(cells.map(|cell| Designator::Cell(cell.number))).take(20).collect()
+        let refers =
+            |place: Place, most| machine.tree(&place).is_some_and(|value| value.cells(most).any(|cell| cell == number));
+        let names = machine.bindings(self.frame, 0..10 * PAGE, 0).0.into_iter().map(|binding| binding.name);
+        let variables = names.filter(|name| refers(Place::variable(self.frame, name), WIDE));
+        let numbers = (0..machine.cell_count().min(100_000)).filter_map(|rank| Some(machine.cell(rank, 0)?.number));
+        let cells = numbers.filter(|&cell| refers(Place::cell(cell), NARROW));
+        variables.map(Designator::Name).chain(cells.map(Designator::Cell)).take(20).collect()
     }
 }

@@ -11,8 +11,9 @@ use super::syntax::program::{
 use crate::{
     runtime::builtin::Builtin,
     text::{
-        diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
+        diagnostic::{Diagnostic, Parsed, Refusal},
         nesting::deeper,
+        report::Diagnostics,
         source::Span,
         symbol::Symbol,
     },

@@ -11,8 +11,8 @@ pub(crate) mod views;
 
 use crate::{
     engine::{
+        drive::Engine,
         registration::{Reading, Registration, Target},
-        rules::Rules,
     },
     runtime::{settings::Strategy, state::State},
     text::diagnostic::Parsed,
@@ -68,7 +68,7 @@ pub(crate) const REC: Registration = Registration {
     ..IRHO
 };
 
-fn engine(script: Script, state: &mut State) -> Box<dyn Rules> {
+fn engine(script: Script, state: &mut State) -> Box<dyn Engine> {
     match state.settings.strategy {
         Strategy::Value => Box::new(Fused::new(script, state)),
         Strategy::Name | Strategy::Need => Box::new(Rewriter::<Lazy>::new(script, state)),
@@ -76,7 +76,7 @@ fn engine(script: Script, state: &mut State) -> Box<dyn Rules> {
     }
 }
 
-fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Rules>> {
+fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Parsed<Box<dyn Engine>> {
     Ok(engine(Script::load(notation, reading, state)?, state))
 }
 

@@ -10,7 +10,7 @@ use crate::{
     engine::rules::Rules,
     runtime::{effect::NoHost, heap::Value, state::State, store::Purpose},
     text::{
-        diagnostic::Diagnostics,
+        report::Diagnostics,
         source::{Source, Sources},
         tree::Tree,
     },

@@ -2,8 +2,9 @@
 
 use crate::{
     engine::{
+        drive::{Engine, Pause},
         inspect::Inspect,
-        rules::{Pause, Rules},
+        rules::Rules,
     },
     languages::dec::{
         rules::machine::Dec,
@@ -189,10 +190,9 @@ impl Writer<'_> {
     fn example(&mut self, machine: &mut Dec, state: &mut State) {
         machine.begin(state, 0);
         let result = match machine.drive(state, &mut NoHost, MOST_STEPS, &[]) {
-            Pause::Done => format!(
-                "Some {}",
-                Inspect::result(machine, state).map_or(String::new(), |it| it.to_string()).replace("()", "tt")
-            ),
+            Pause::Done => {
+                format!("Some {}", machine.result(state).map_or(String::new(), |it| it.to_string()).replace("()", "tt"))
+            }
             Pause::Halted(_) => "None".into(),
             _ => {
                 return self.out +=

@@ -6,10 +6,10 @@ use super::{
 };
 use crate::{
     engine::{
+        conclusion::Conclusion,
         inspect::Inspect,
-        printed::Printed,
         registration::Reading,
-        rules::{Conclusion, Query, Rules},
+        rules::{Query, Rules},
         trigger::{Condition, Trigger},
     },
     languages::dec::{
@@ -77,12 +77,8 @@ impl Dec {
 }
 
 impl Rules for Dec {
-    fn inspect(&self) -> &dyn Printed {
+    fn inspect(&self) -> &dyn Inspect {
         self
-    }
-
-    fn duplicate(&self) -> Box<dyn Rules> {
-        Box::new(self.clone())
     }
 
     fn rule_names(&self) -> &'static [&'static str] {
@@ -134,7 +130,7 @@ impl Rules for Dec {
     }
 
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
-        self.phrase.map(|_| Conclusion::of(Inspect::result(self, state), None))
+        self.phrase.map(|_| Conclusion::of(self.result(state), None))
     }
 
     fn abandon(&mut self, _: &mut State) {
@@ -154,7 +150,7 @@ impl Rules for Dec {
         self.install(state, program, &items).map(|()| Vec::new())
     }
 
-    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         let (mut loaded, scope) = (Loaded::clone(&self.loaded), self.view().scope(query.frame));
         let mut parser = Parser::new(&mut loaded.program, source);
         let main = parser.expr()?;
@@ -172,6 +168,6 @@ impl Rules for Dec {
             ..Dec::default()
         };
         copy.start(state, Phrase { main, entry, defines: 0 });
-        Ok(Box::new(copy))
+        Ok(copy)
     }
 }

@@ -334,13 +334,15 @@ impl<'a> ReadBack for Configuration<'a> {
         self.layer_of(part)
     }
 
-    fn holds_redex(&self, part: &Part<'a>) -> bool {
-        matches!(
-            part,
-            Part::From(_)
-                | Part::InProg(_)
-                | Part::Enclosed(Some(_))
-                | Part::Parameters(_, Progress::In { inside: Some(_), .. })
-        )
+    fn never_folds(&self, part: &Part<'a>) -> bool {
+        let is_small = matches!(part, Part::Atom(..) | Part::Function(..) | Part::Variable(..) | Part::Literal(..));
+        is_small
+            || matches!(
+                part,
+                Part::From(_)
+                    | Part::InProg(_)
+                    | Part::Enclosed(Some(_))
+                    | Part::Parameters(_, Progress::In { inside: Some(_), .. })
+            )
     }
 }

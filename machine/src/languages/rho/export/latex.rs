@@ -145,7 +145,7 @@ pub(crate) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -
         rules.begin(state, phrase);
         let (start, mut arrow) = (state.steps, String::new());
         loop {
-            let line = rules.inspect().term(state, 200, 300).text;
+            let line = rules.inspect().term(state, 0).text(300).text;
             if !line.is_empty() {
                 _ = writeln!(out, "\\fitted{{\\makebox[22mm][r]{{${arrow}$}}\\quad {}}}", term(&line));
             }

@@ -11,7 +11,7 @@ use crate::{
 use rustc_hash::FxHashSet;
 
 fn admit_for_substitution(program: &Program, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
-    let rewrites = matches!(strategy, Strategy::Outermost | Strategy::Innermost);
+    let rewrites = strategy.rewrites();
     let (mut errors, mut warnings) = (Vec::new(), Vec::new());
     for node in program.nodes().skip(first) {
         let refusal = |what: &str| {

@@ -3,10 +3,10 @@
 use super::script::{Script, Task};
 use crate::{
     engine::{
+        conclusion::Conclusion,
         continuation::{Cek, Control, Roots},
         inspect::Inspect,
-        printed::Printed,
-        rules::{Conclusion, Query, Rules},
+        rules::{Query, Rules},
         step::Verdict,
     },
     languages::rho::{
@@ -50,10 +50,8 @@ pub(crate) trait Order: Clone + Default + 'static {
 
     fn context(frame: Self::Frame) -> Context;
 
-    /// Shows `visit` each redex until it gives false. False if the user has no choice among them.
-    fn redexes(_machine: &Rewriter<Self>, _state: &State, _visit: RedexVisitor<'_, Self>) -> bool {
-        false
-    }
+    /// Where the user may choose among the redexes, shows `visit` each until it gives false.
+    fn redexes(_machine: &Rewriter<Self>, _state: &State, _visit: RedexVisitor<'_, Self>) {}
 
     /// Makes the redex with this index the next one, if there is such a choice.
     fn choose(_machine: &mut Rewriter<Self>, _state: &mut State, _index: usize) -> bool {
@@ -229,12 +227,8 @@ impl<O: Order> Rewriter<O> {
 }
 
 impl<O: Order> Rules for Rewriter<O> {
-    fn inspect(&self) -> &dyn Printed {
+    fn inspect(&self) -> &dyn Inspect {
         self
-    }
-
-    fn duplicate(&self) -> Box<dyn Rules> {
-        Box::new(self.clone())
     }
 
     fn rule_names(&self) -> &'static [&'static str] {
@@ -275,7 +269,7 @@ impl<O: Order> Rules for Rewriter<O> {
             Control::Said(_) => None,
             Control::Redex(_) | Control::Idle => return None,
         };
-        Some(Conclusion::of(Inspect::result(self, state), blame))
+        Some(Conclusion::of(self.result(state), blame))
     }
 
     fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
@@ -301,7 +295,7 @@ impl<O: Order> Rules for Rewriter<O> {
         self.script.extend(state, source)
     }
 
-    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
         let closed = self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
         let (names, bindings): (Vec<&str>, Vec<Bound>) =
@@ -316,7 +310,7 @@ impl<O: Order> Rules for Rewriter<O> {
         let body = state.heap.binder(rule).body;
         let term = setting.substitute(&mut state.heap, body, &bindings);
         O::start(&mut copy, state, term);
-        Ok(Box::new(copy))
+        Ok(copy)
     }
 
     fn choose(&mut self, state: &mut State, index: usize) -> bool {

@@ -19,8 +19,8 @@ pub(crate) trait Shapes {
 
     fn shape(&self, part: Self::Part) -> Shape<'_, Self::Part>;
 
-    /// See [`ReadBack::holds_redex`].
-    fn holds_redex(&self, _part: Self::Part) -> bool {
+    /// See [`ReadBack::never_folds`].
+    fn never_folds(&self, _part: Self::Part) -> bool {
         false
     }
 
@@ -42,8 +42,8 @@ impl<S: Shapes> ReadBack for S {
         }
     }
 
-    fn holds_redex(&self, &part: &S::Part) -> bool {
-        Shapes::holds_redex(self, part)
+    fn never_folds(&self, &part: &S::Part) -> bool {
+        Shapes::never_folds(self, part)
     }
 
     fn address(&self, &part: &S::Part) -> Option<u32> {

@@ -81,7 +81,7 @@ impl<'a> Setting<'a> {
             Top::Global(_) => NAMED,
             _ => 0,
         };
-        if self.rewrites() {
+        if self.strategy.rewrites() {
             flags |= match self.judge(heap, top) {
                 Judgement::Redex(_) => REDEX | REDUCIBLE,
                 Judgement::Dead => DEAD,

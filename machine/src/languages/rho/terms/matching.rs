@@ -62,7 +62,7 @@ impl Setting<'_> {
                 Equation::Same(left, right) => {
                     let (left, right) = (self.seen(heap, store, left)?, self.seen(heap, store, right)?);
                     match heap.op(left) {
-                        Some(op @ (Op::App | Op::Struct)) if !self.rewrites() && heap.is(right, op) => {
+                        Some(op @ (Op::App | Op::Struct)) if !self.strategy.rewrites() && heap.is(right, op) => {
                             pending.extend(
                                 [1, 0].map(|index| Equation::Same(heap.part(left, index), heap.part(right, index))),
                             );

@@ -20,11 +20,6 @@ pub(crate) struct Setting<'a> {
 }
 
 impl<'a> Setting<'a> {
-    /// Whether the strategy rewrites anywhere in a term, rather than evaluating it lazily.
-    pub(crate) fn rewrites(self) -> bool {
-        matches!(self.strategy, Strategy::Outermost | Strategy::Innermost)
-    }
-
     pub(crate) fn global(self, name: Symbol) -> Option<Value> {
         Some(self.globals[name.0 as usize]).filter(|&value| value != Value::NONE)
     }

@@ -6,8 +6,9 @@ mod unify;
 
 use super::syntax::program::{Node, Notation, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
 use crate::text::{
-    diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
+    diagnostic::{Diagnostic, Parsed, Refusal},
     nesting::{Nesting, deeper},
+    report::Diagnostics,
     source::Span,
     symbol::Symbol,
 };

@@ -3,10 +3,10 @@
 use super::machine::{Goal, Move, Rsp, Rule};
 use crate::{
     engine::{
+        conclusion::Conclusion,
         continuation::{Cek, Control},
         inspect::Inspect,
-        printed::Printed,
-        rules::{Conclusion, Query, Rules},
+        rules::{Query, Rules},
     },
     languages::rsp::{
         syntax::{
@@ -66,12 +66,8 @@ impl Rsp {
 }
 
 impl Rules for Rsp {
-    fn inspect(&self) -> &dyn Printed {
+    fn inspect(&self) -> &dyn Inspect {
         self
-    }
-
-    fn duplicate(&self) -> Box<dyn Rules> {
-        Box::new(self.clone())
     }
 
     fn rule_names(&self) -> &'static [&'static str] {
@@ -110,7 +106,7 @@ impl Rules for Rsp {
             Goal::Define(_) => return None,
             _ => None,
         };
-        Some(Conclusion::of(Inspect::result(self, state), blame))
+        Some(Conclusion::of(self.result(state), blame))
     }
 
     fn abandon(&mut self, _: &mut State) {
@@ -132,7 +128,7 @@ impl Rules for Rsp {
         Ok(Vec::new())
     }
 
-    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         let (mut program, (scope, env)) = (Program::clone(&self.loaded.program), self.scope(query.frame));
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
         let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();
@@ -148,6 +144,6 @@ impl Rules for Rsp {
         let mut copy = Rsp { loaded, phrases: Rc::default(), goal, cek: Cek::idle(), attributes, birth: None };
         copy.loaded.install(program, state);
         copy.start(state, term, env, goal);
-        Ok(Box::new(copy))
+        Ok(copy)
     }
 }

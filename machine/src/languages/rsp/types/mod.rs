@@ -14,8 +14,9 @@ use super::{
     values::read_back,
 };
 use crate::text::{
-    diagnostic::{Diagnostic, Diagnostics, Parsed, Refusal},
+    diagnostic::{Diagnostic, Parsed, Refusal},
     nesting::deeper,
+    report::Diagnostics,
     source::Span,
     symbol::Symbol,
 };

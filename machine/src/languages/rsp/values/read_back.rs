@@ -384,12 +384,13 @@ impl<'a> ReadBack for Reader<'a> {
         self.layer_of(part)
     }
 
-    fn holds_redex(&self, part: &Part<'a>) -> bool {
+    fn never_folds(&self, part: &Part<'a>) -> bool {
         use Operand::From;
-        matches!(
-            part,
-            Part::Term(From(_)) | Part::Ascribed(From(_), ..) | Part::Field(_, From(_)) | Part::Nested(_, From(_))
-        )
+        matches!(part, Part::Name(_) | Part::Context(_) | Part::Arrow(_))
+            || matches!(
+                part,
+                Part::Term(From(_)) | Part::Ascribed(From(_), ..) | Part::Field(_, From(_)) | Part::Nested(_, From(_))
+            )
     }
 
     fn address(&self, part: &Part<'a>) -> Option<u32> {

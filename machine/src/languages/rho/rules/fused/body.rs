@@ -1,9 +1,8 @@
 //! Compiles a rule's body, counting the steps that it would take and noting the frames that it would push.
 
 use super::{
-    code::{Block, Code, Context, Held, MOVED, Meter, Op, Pending, Point, REGISTERS, Register, Scope},
+    code::{Block, Code, Context, Held, MOVED, Meter, Op, Pending, Point, REGISTERS, Register, RuleSet, Scope},
     constants::Constants,
-    dispatch::RuleSet,
 };
 use crate::{
     engine::trigger::{Condition, Trigger},

@@ -222,3 +222,30 @@ impl Code {
         Code { version, triggers, ops: vec![Op::Exit], ..Code::default() }
     }
 }
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor {
+    pub(crate) pc: usize,
+    pub(crate) base: usize,
+    pub(crate) budget: u32,
+    /// The block that made the latest call.
+    pub(crate) caller: u32,
+}
+
+/// The word below a call's registers that leads back: the next instruction, and how far down the caller's start.
+pub(crate) fn way_back(pc: usize, base: Register) -> u32 {
+    Value::RAW | (pc as u32) << 8 | u32::from(base)
+}
+
+pub(crate) fn follow(way_back: u32) -> (usize, usize) {
+    ((way_back & !Value::RAW) as usize >> 8, way_back as usize & 255)
+}
+
+/// A global whose value is closed rules, all joined by `|` or, under the clean machine, all by `,`.
+pub(crate) struct RuleSet {
+    pub(crate) name: Symbol,
+    pub(crate) rules: Vec<RuleId>,
+    /// Joined by `,`: every rule is applied.
+    pub(crate) parallel: bool,
+    pub(crate) function: Function,
+}

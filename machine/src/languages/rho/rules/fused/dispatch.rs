@@ -2,7 +2,7 @@
 
 use super::{
     body::{Compiler, Path},
-    code::{Code, Context, Env, Function, Held, Op, Pending, Point, Register, Scope},
+    code::{Code, Context, Env, Function, Held, Op, Pending, Point, Register, RuleSet, Scope},
     constants::Constants,
 };
 use crate::{
@@ -29,15 +29,6 @@ use std::{collections::BTreeMap, rc::Rc};
 const MOST_ARGUMENTS: usize = 32;
 /// More constructors than this in one place are told apart by a table.
 const MOST_IN_A_ROW: usize = 6;
-
-/// A global whose value is closed rules, all joined by `|` or, under the clean machine, all by `,`.
-pub(crate) struct RuleSet {
-    name: Symbol,
-    rules: Vec<RuleId>,
-    /// Joined by `,`: every rule is applied.
-    parallel: bool,
-    function: Function,
-}
 
 /// A rule that may still match, or the pattern of a breakpoint.
 #[derive(Clone)]

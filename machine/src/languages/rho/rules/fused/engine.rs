@@ -3,10 +3,10 @@
 use super::sprint::{self, Cache};
 use crate::{
     engine::{
+        conclusion::Conclusion,
         continuation::Control,
         inspect::Inspect,
-        printed::Printed,
-        rules::{Conclusion, Query, Rules},
+        rules::{Query, Rules},
         trigger::Trigger,
     },
     languages::rho::{
@@ -60,12 +60,8 @@ fn rules_of_operation(program: &Program, mut choice: Node) -> Vec<RuleId> {
 }
 
 impl Rules for Fused {
-    fn inspect(&self) -> &dyn Printed {
+    fn inspect(&self) -> &dyn Inspect {
         &self.machine
-    }
-
-    fn duplicate(&self) -> Box<dyn Rules> {
-        Box::new(self.clone())
     }
 
     fn rule_names(&self) -> &'static [&'static str] {
@@ -112,7 +108,7 @@ impl Rules for Fused {
             Control::Said(_) => None,
             Control::Redex(_) | Control::Idle => return None,
         };
-        Some(Conclusion::of(Inspect::result(machine, state), blame))
+        Some(Conclusion::of(machine.result(state), blame))
     }
 
     fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
@@ -139,7 +135,7 @@ impl Rules for Fused {
         Ok(warnings)
     }
 
-    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Rules>> {
-        Ok(Box::new(Fused { machine: self.machine.scoped(state, source, query)?, compiled: self.compiled.emptied() }))
+    fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
+        Ok(Fused { machine: self.machine.scoped(state, source, query)?, compiled: self.compiled.emptied() })
     }
 }

@@ -2,8 +2,7 @@
 
 use super::{
     body::Compiler,
-    code::{Code, Context, Held, Op, Pending, Point, Register, Scope},
-    run::{Cursor, follow},
+    code::{Code, Context, Cursor, Held, Op, Pending, Point, Register, Scope, follow},
 };
 use crate::{
     engine::continuation::{Continuation, Control},

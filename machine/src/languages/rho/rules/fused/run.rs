@@ -1,7 +1,7 @@
 //! Runs the register code.
 
 use super::{
-    code::{Code, Function, MOVED, Meter, Op, Register},
+    code::{Code, Cursor, Function, MOVED, Meter, Op, Register, follow, way_back},
     resume,
 };
 use crate::{
@@ -24,15 +24,6 @@ const WINDOW: usize = 256 + MOVED;
 const MOST_WORDS: usize = 16 << 20;
 /// The block of the call that single steps made.
 const NO_BLOCK: u32 = u32::MAX;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Cursor {
-    pc: usize,
-    pub(crate) base: usize,
-    budget: u32,
-    /// The block that made the latest call.
-    pub(crate) caller: u32,
-}
 
 /// Why the inner loop came back.
 enum Exit {
@@ -116,15 +107,6 @@ pub(crate) fn call(
         None => machine.give(state, Value(code.stack[2]), state.steps),
     }
     true
-}
-
-/// The word below a call's registers that leads back: the next instruction, and how far down the caller's start.
-fn way_back(pc: usize, base: Register) -> u32 {
-    Value::RAW | (pc as u32) << 8 | u32::from(base)
-}
-
-pub(crate) fn follow(way_back: u32) -> (usize, usize) {
-    ((way_back & !Value::RAW) as usize >> 8, way_back as usize & 255)
 }
 
 #[inline(never)]

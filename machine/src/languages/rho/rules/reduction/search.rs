@@ -110,11 +110,10 @@ impl Order for Reduction {
         Context::Part { term, index, binders }
     }
 
-    fn redexes(machine: &Rewriter<Self>, state: &State, visit: RedexVisitor<'_, Self>) -> bool {
+    fn redexes(machine: &Rewriter<Self>, state: &State, visit: RedexVisitor<'_, Self>) {
         machine.clone().visit_redexes(&mut state.clone(), |machine, state, redex| {
             !visit(machine, state, rule_of(machine.script.setting(state), &state.heap, redex), redex)
         });
-        true
     }
 
     fn choose(machine: &mut Rewriter<Self>, state: &mut State, index: usize) -> bool {

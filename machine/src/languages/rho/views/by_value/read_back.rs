@@ -147,7 +147,7 @@ impl Shapes for View<'_> {
         }
     }
 
-    fn holds_redex(&self, part: Part) -> bool {
+    fn never_folds(&self, part: Part) -> bool {
         matches!(part, Part::From(_))
     }
 }

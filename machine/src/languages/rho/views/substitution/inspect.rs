@@ -210,7 +210,7 @@ impl<O: Order> Inspect for Rewriter<O> {
         Content { name: name.map(Into::into), key: None, value, type_name: self.script.type_of_cell(cell) }
     }
 
-    fn redexes(&self, state: &State, visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) -> bool {
+    fn redexes(&self, state: &State, visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) {
         O::redexes(self, state, &mut |machine, state, rule, redex| {
             visit(
                 Rule::NAMES[rule as usize],

@@ -121,7 +121,7 @@ impl<O: Order> Shapes for View<'_, O> {
         }
     }
 
-    fn holds_redex(&self, part: Part) -> bool {
+    fn never_folds(&self, part: Part) -> bool {
         matches!(part, Part::From(..))
     }
 }

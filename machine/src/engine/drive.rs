@@ -1,0 +1,132 @@
+//! The loop that takes a language's steps, collects its garbage and watches for triggers.
+
+use super::{
+    inspect::Inspect,
+    rules::{Query, Rules},
+    step::{Record, Tried},
+    trigger::{Condition, Trigger},
+};
+use crate::{
+    runtime::{
+        effect::Host,
+        state::{Halt, State},
+    },
+    text::{diagnostic::Parsed, source::Source},
+};
+
+/// Why [`Engine::drive`] came back.
+pub(crate) enum Pause {
+    Done,
+    Limit,
+    Triggered,
+    OutOfMemory,
+    Halted(Halt),
+}
+
+/// A language's rules, with what the machine does the same way for all of them.
+pub(crate) trait Engine: Rules {
+    fn duplicate(&self) -> Box<dyn Engine>;
+
+    /// See [`Rules::scoped`].
+    fn query(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Engine>>;
+
+    /// Takes steps until the step numbered `until`, or until there is a reason to pause.
+    fn drive(&mut self, state: &mut State, host: &mut dyn Host, until: u64, triggers: &[Trigger]) -> Pause;
+}
+
+impl<R: Rules + Clone + 'static> Engine for R {
+    fn duplicate(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+
+    fn query(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Engine>> {
+        Ok(Box::new(self.scoped(state, source, query)?))
+    }
+
+    fn drive(&mut self, state: &mut State, host: &mut dyn Host, until: u64, triggers: &[Trigger]) -> Pause {
+        /// Steps between two looks at the size of the continuation.
+        const BATCH: u32 = 8192;
+        let watching = !triggers.is_empty() || state.tally.is_some();
+        loop {
+            for _ in 0..BATCH {
+                if self.is_done() {
+                    return Pause::Done;
+                }
+                if state.steps >= until {
+                    return Pause::Limit;
+                }
+                if state.heap.top > state.heap.threshold {
+                    break;
+                }
+                // The last step before a pause is a single one, so that it can be described.
+                let sprinted = self.sprint(state, until - state.steps - 1, triggers);
+                if !sprinted {
+                    match self.fire(state, host) {
+                        Ok(rule) => state.counts[usize::from(rule) % state.counts.len()] += 1,
+                        Err(halt) => return Pause::Halted(halt),
+                    }
+                    state.steps += 1;
+                }
+                if watching && observe(self.inspect(), state, triggers) {
+                    return Pause::Triggered;
+                }
+                if sprinted {
+                    break;
+                }
+            }
+            if !make_room(self, state) {
+                return Pause::OutOfMemory;
+            }
+        }
+    }
+}
+
+/// Collects garbage if that is due, and says whether the run is within its memory.
+fn make_room<R: Rules>(rules: &mut R, state: &mut State) -> bool {
+    // An eighth is left for the program, the young generation and stacks that have just grown.
+    let fits =
+        |rules: &R, state: &State, eighths: usize| state.bytes() + rules.bytes() <= state.allowance() / 8 * eighths;
+    if state.heap.top > state.heap.threshold {
+        state.collect(|collector| rules.roots(collector));
+    }
+    if fits(rules, state, 7) {
+        return true;
+    }
+    state.sweep = true;
+    state.collect(|collector| rules.roots(collector));
+    fits(rules, state, 6)
+}
+
+fn observe(run: &dyn Inspect, state: &mut State, triggers: &[Trigger]) -> bool {
+    let record = run.record(state);
+    if let Some(tally) = &mut state.tally {
+        tally.deepest = tally.deepest.max(run.depths().frames);
+        if let Some(Tried { rule, .. }) = record.as_ref().and_then(Record::accepted) {
+            tally.firings.resize(tally.firings.len().max(rule as usize + 1), 0);
+            tally.firings[rule as usize] += 1;
+        }
+    }
+    triggers.iter().any(|trigger| meets(run, state, record.as_ref(), trigger))
+}
+
+/// Whether the last step meets `trigger`. After fused steps there is no record, and only the depth is known.
+pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>>, trigger: &Trigger) -> bool {
+    match (&trigger.0, record) {
+        (Condition::ReturnsInto(depth), _) => run.depths().returned_into.is_some_and(|frames| frames <= *depth),
+        (Condition::NoDeeperThan(depth), _) => run.depths().frames <= *depth,
+        (_, None) => false,
+        (Condition::RuleOnLine(line), Some(step)) => step.matched().is_some_and(|rule| rule.starts_in(*line)),
+        (Condition::Line(line), Some(step)) => step
+            .entered
+            .is_some_and(|(term, around)| term.starts_in(*line) && !around.is_some_and(|it| it.starts_in(*line))),
+        (Condition::Rule(rule), Some(step)) => step.rule == *rule,
+        (Condition::Call(name), Some(step)) => step.callee == Some(name),
+        (Condition::Match(pattern), _) => run.matches(state, pattern),
+        (Condition::Named(name), Some(step)) => step.named == Some(name),
+        (Condition::Failure, Some(step)) => step.failed,
+        (Condition::Effect, _) => state.just_performed().is_some(),
+        (Condition::Moment, Some(step)) => step.accepted().is_some() || step.stored || state.just_performed().is_some(),
+        (Condition::Write(cell), _) => state.just_touched(*cell),
+        (Condition::Binds(slot), Some(step)) => step.binds.contains(slot),
+    }
+}
