@@ -36,6 +36,9 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
         Command::Debug { input, script } => debug::debug(files::open(&input, flags)?, flags, &script),
         Command::Demo { name, source, script } => examples::demo(name.as_deref(), source, flags, &script),
         Command::Compare { expression, operands } => compare::compare(expression, &operands, flags),
+        Command::Check { input, system } if flags.json => {
+            Ok(check(&input, system.as_deref(), flags).unwrap_or_else(Error::report_json))
+        }
         Command::Check { input, system } => check(&input, system.as_deref(), flags),
         Command::Export { input, to, output, limit } => export(&input, &to, limit, output.as_deref(), flags),
         Command::Repl { file } => repl::repl(file, flags),
@@ -64,7 +67,11 @@ fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, E
     let program = files::program(input, flags)?;
     let (lines, warnings) =
         program.language.check(program.source, &mut files::include, system, flags.options(program.language)?)?;
-    report::diagnostics(&warnings);
+    if flags.json {
+        report::diagnostics_json(&warnings)
+    } else {
+        report::diagnostics(&warnings)
+    }
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
     for line in lines {
         writeln!(out, "{}", if flags.json { serde_json::json!({ "type": line }).to_string() } else { line })?;

@@ -1,6 +1,6 @@
 //! Exit statuses, messages on stderr, and results as JSON.
 
-use rhodec_machine::{Answer, Diagnostics, Outcome, printable};
+use rhodec_machine::{Answer, Diagnostics, Outcome, Report, printable};
 use rhodec_traces::TraceError;
 use serde_json::{Value, json};
 use std::io::{self, IsTerminal, Write};
@@ -65,6 +65,21 @@ impl Error {
         say(&self.to_string());
         if matches!(self, Error::Trace(TraceError::OutOfMemory)) { Status::Limit } else { Status::BadInput }
     }
+
+    /// As [`Error::report`], with an object for each error.
+    pub(crate) fn report_json(self) -> Status {
+        let message = match self {
+            Error::Program(errors) => {
+                diagnostics_json(&errors);
+                return Status::BadInput;
+            }
+            Error::Io(_) => return self.report(),
+            Error::Message(message) => message,
+            Error::Trace(error) => error.to_string(),
+        };
+        say(&json!({ "severity": "error", "message": message, "file": null, "line": null, "column": null }).to_string());
+        Status::BadInput
+    }
 }
 
 /// Writes a message on stderr, on a terminal with its first word and its carets in colour.
@@ -87,6 +102,25 @@ pub(crate) fn say(message: &str) {
             _ => writeln!(stderr, "{line}"),
         };
     }
+}
+
+/// Writes errors or warnings on stderr, one object a line.
+pub(crate) fn diagnostics_json(all: &Diagnostics) {
+    all.reports().iter().for_each(|report| say(&report_json(report).to_string()));
+}
+
+fn report_json(Report { severity, message, label, help, extent, .. }: &Report) -> Value {
+    let (start, end) = extent.as_ref().map(|extent| (extent.start, extent.end)).unzip();
+    json!({
+        "severity": severity.to_string(),
+        "message": label.as_ref().map_or_else(|| message.clone(), |label| format!("{message}: {label}")),
+        "file": extent.as_ref().map(|extent| &extent.file),
+        "line": start.map(|it| it.line),
+        "column": start.map(|it| it.column),
+        "end_line": end.map(|it| it.line),
+        "end_column": end.map(|it| it.column),
+        "help": help,
+    })
 }
 
 pub(crate) fn diagnostics(all: &Diagnostics) {

@@ -89,6 +89,22 @@ fn reload_shows_the_errors_of_the_edited_program() {
 }
 
 #[test]
+fn check_gives_errors_and_warnings_as_data() {
+    let folder =
+        Folder::new().with("a.dec", "prog\n  if 1 then 2 else 3").with("a.rec", "EVAL\nMETA\nEND-META\nEND-SPEC");
+    let reports = |file| {
+        let ran = folder.run(&["check", "--json", file]);
+        let place = |report: &serde_json::Value| json!(["severity", "file", "line", "column"].map(|key| &report[key]));
+        (ran.status, json_lines(&ran.err).iter().map(place).collect::<Vec<_>>())
+    };
+    assert_eq!(reports("a.dec"), (2, vec![json!(["error", "a.dec", 2, 6])]));
+    assert_eq!(reports("a.rec"), (0, vec![json!(["warning", "a.rec", 2, 1])]));
+    assert_eq!(reports("none.dec"), (2, vec![json!(["error", null, null, null])]));
+    let error = json_lines(&folder.run(&["check", "--json", "a.dec"]).err).remove(0);
+    assert!(error["message"].as_str().unwrap().ends_with("expected `bool`, found `nat`"), "{error}");
+}
+
+#[test]
 fn the_status_is_the_highest_of_any_phrase() {
     let status = |text| rhodec(&["run", "--max-steps", "50", "-e", text]).status;
     assert_eq!(["a;; b", "(a -> a) b;; c", "a;; (", "L = X -> L X;; L a;; (a -> a) b"].map(status), [0, 1, 2, 3]);
