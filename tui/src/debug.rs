@@ -185,7 +185,7 @@ impl Screen<'_> {
 
     fn scroll(&mut self, pane: Option<usize>, rows: isize) {
         match pane {
-            Some(index) => self.view.panes[index].scroll(rows),
+            Some(index) => self.view.panes[index].scroll(self.debugger, rows),
             None => self.view.source.scroll(rows),
         }
     }
@@ -219,7 +219,7 @@ impl Screen<'_> {
             (Kind::Continuation, frame) => {
                 self.perform(Command::Frame(if frame == self.debugger.frame() { 0 } else { frame }))
             }
-            _ => pane.open ^= true,
+            _ => pane.toggle(self.debugger),
         }
     }
 
@@ -298,8 +298,8 @@ impl Screen<'_> {
                     Some((_, Some(Mark::Cell(number)))) => {
                         self.debugger.machine().cell_rank(number).into_iter().for_each(|rank| self.show_cell(rank))
                     }
-                    Some((entry, _)) => {
-                        let was_selected = std::mem::replace(&mut pane.cursor, entry) == entry && was_focused;
+                    Some((spot, _)) => {
+                        let was_selected = pane.select(spot) && was_focused;
                         if was_selected || matches!(pane.kind, Kind::Redexes | Kind::Continuation) {
                             self.activate();
                         }

@@ -16,6 +16,7 @@ mod compare;
 mod debug;
 mod draw;
 mod footer;
+mod opened;
 mod panes;
 mod picker;
 mod popup;

@@ -1,13 +1,16 @@
 //! The panes that list something. Each asks the machine for the rows that show, and no more.
 
-use crate::text::{ACCENT, ALARM, CHANGED, FAINT, PLAIN, Row, STRONG, grouped, titled};
+use crate::{
+    opened::Opened,
+    text::{ACCENT, ALARM, CHANGED, FAINT, PLAIN, Row, STRONG, grouped, titled},
+};
 use ratatui::{buffer::Buffer, layout::Rect};
-use rhodec_machine::{Binding, CellView, Mark, Outcome, Text};
+use rhodec_machine::{Binding, CellView, Mark, Outcome, Place, Text};
 use rhodec_traces::{Debugger, Designator, Line};
 use std::ops::Range;
 
-/// The bytes of a value that has been opened.
-const OPENED: usize = 6000;
+/// The bytes of a pane of text, or of a printed line, that is shown in full.
+const IN_FULL: usize = 6000;
 const MOST_REDEXES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,17 +30,27 @@ struct Item {
     note: String,
 }
 
+/// A row that can be selected.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Spot {
+    entry: usize,
+    /// 0 for the entry's own row, else the number of a subterm's.
+    subterm: usize,
+}
+
 pub(crate) struct Pane {
     pub(crate) kind: Kind,
     pub(crate) cursor: usize,
     top: usize,
-    /// The entry under the cursor, or for a pane of text all of it, is unfolded.
-    pub(crate) open: bool,
+    /// A pane of text, or the printed line under the cursor, is shown in full.
+    in_full: bool,
+    /// The variable or cell under the cursor, if it has been opened.
+    opened: Option<Opened>,
     /// The step for which the pane last chose what to show.
     followed: Option<u64>,
     pub(crate) area: Rect,
-    /// What was drawn on each line: its entry, and the row.
-    drawn: Vec<(usize, Row)>,
+    /// What was drawn on each line.
+    drawn: Vec<(Spot, Row)>,
     /// Listing the redexes walks the whole term, so it is done once for a step.
     redexes: Vec<(&'static str, Text)>,
 }
@@ -52,7 +65,8 @@ impl Pane {
             kind,
             cursor: 0,
             top: 0,
-            open: false,
+            in_full: false,
+            opened: None,
             followed: None,
             area: Rect::ZERO,
             drawn: Vec::new(),
@@ -69,20 +83,63 @@ impl Pane {
         self.followed = None;
     }
 
-    pub(crate) fn scroll(&mut self, rows: isize) {
-        let moved = if self.is_text() { &mut self.top } else { &mut self.cursor };
-        *moved = moved.saturating_add_signed(rows);
+    pub(crate) fn scroll(&mut self, debugger: &Debugger, rows: isize) {
+        if self.is_text() {
+            return self.top = self.top.saturating_add_signed(rows);
+        }
+        let Some(opened) = &mut self.opened else { return self.cursor = self.cursor.saturating_add_signed(rows) };
+        let last = opened.branches(debugger.machine()).len();
+        match opened.cursor {
+            0 if rows < 0 => self.cursor = self.cursor.saturating_sub(1),
+            row if row >= last && rows > 0 => self.cursor += 1,
+            row => opened.cursor = row.saturating_add_signed(rows).min(last),
+        }
     }
 
-    /// The entry at a place on the screen, and the mark there.
-    pub(crate) fn at(&self, x: u16, y: u16) -> Option<(usize, Option<Mark>)> {
-        let (index, row) = self.drawn.get(usize::from(y.checked_sub(self.area.y)?))?;
-        Some((*index, row.mark_at(usize::from(x.checked_sub(self.area.x)?))))
+    fn spot(&self) -> Spot {
+        Spot { entry: self.cursor, subterm: self.opened.as_ref().map_or(0, |opened| opened.cursor) }
+    }
+
+    /// Selects a row, and says whether it was selected already.
+    pub(crate) fn select(&mut self, spot: Spot) -> bool {
+        let was_selected = self.spot() == spot;
+        self.cursor = spot.entry;
+        self.opened.iter_mut().for_each(|opened| opened.cursor = spot.subterm);
+        was_selected
+    }
+
+    /// Opens or folds what is selected.
+    pub(crate) fn toggle(&mut self, debugger: &Debugger) {
+        let (machine, columns) = (debugger.machine(), self.columns());
+        match (self.place(debugger), &mut self.opened) {
+            (None, _) => self.in_full ^= true,
+            (Some(place), None) => self.opened = Opened::new(machine, place, columns),
+            (_, Some(_)) => _ = self.opened.take_if(|opened| !opened.toggle(machine, columns)),
+        }
+    }
+
+    /// The cells of a row, beside the cursor's.
+    fn columns(&self) -> usize {
+        usize::from(self.area.width).saturating_sub(1)
+    }
+
+    fn place(&self, debugger: &Debugger) -> Option<Place> {
+        match self.selected(debugger)? {
+            Designator::Name(name) => Some(Place::variable(debugger.frame(), &name)),
+            Designator::Cell(number) => Some(Place::cell(number)),
+            _ => None,
+        }
+    }
+
+    /// The row at a place on the screen, and the mark there.
+    pub(crate) fn at(&self, x: u16, y: u16) -> Option<(Spot, Option<Mark>)> {
+        let (spot, row) = self.drawn.get(usize::from(y.checked_sub(self.area.y)?))?;
+        Some((*spot, row.mark_at(usize::from(x.checked_sub(self.area.x)?))))
     }
 
     /// The cells that the entry under the cursor refers to.
     pub(crate) fn references(&self) -> impl Iterator<Item = u64> {
-        let rows = self.drawn.iter().filter(|(index, _)| self.is_text() || *index == self.cursor);
+        let rows = self.drawn.iter().filter(|(spot, _)| self.is_text() || *spot == self.spot());
         rows.flat_map(|(_, row)| &row.0)
             .filter_map(|glyph| if let Some(Mark::Cell(number)) = glyph.mark { Some(number) } else { None })
     }
@@ -222,27 +279,57 @@ impl Pane {
         self.drawn.iter().enumerate().for_each(|(y, (_, row))| row.draw(buffer, self.area, y));
     }
 
+    /// The rows of an opened entry's subterms, `room` at most, up to the selected one at least.
+    fn rows_below(&mut self, debugger: &Debugger, room: usize) -> Vec<(usize, Row)> {
+        let (columns, place) = (self.columns(), self.opened.as_ref().and_then(|_| self.place(debugger)));
+        self.opened.take_if(|opened| place.as_ref() != Some(&opened.root));
+        let Some(opened) = &mut self.opened else { return Vec::new() };
+        let branches = opened.branches(debugger.machine());
+        opened.cursor = opened.cursor.min(branches.len());
+        let shown = (1..).zip(&branches).skip(opened.cursor.saturating_sub(room)).take(room);
+        shown.map(|(number, branch)| (number, branch.row(columns))).collect()
+    }
+
+    /// The rows of the selected entry, each with its [`Spot::subterm`].
+    fn selected_rows(&mut self, debugger: &Debugger, count: usize) -> Vec<(usize, Row)> {
+        let (columns, width) = (self.columns(), if self.in_full { IN_FULL } else { self.columns() });
+        let Some(Item { row, note }) = self.items(debugger, self.cursor..(self.cursor + 1).min(count), width).pop()
+        else {
+            return Vec::new();
+        };
+        let own = if self.in_full {
+            row.and(&format!("  {note}"), FAINT).wrapped(columns)
+        } else {
+            vec![row.noted(&note, columns)]
+        };
+        let room = usize::from(self.area.height).saturating_sub(1);
+        own.into_iter().map(|row| (0, row)).chain(self.rows_below(debugger, room)).collect()
+    }
+
     fn lay_out_list(&mut self, debugger: &Debugger, count: usize, focused: bool) {
-        let (height, columns) = (usize::from(self.area.height), usize::from(self.area.width).saturating_sub(1));
+        let (height, columns) = (usize::from(self.area.height), self.columns());
         self.cursor = self.cursor.min(count.saturating_sub(1));
-        let opened = self.items(debugger, self.cursor..(self.cursor + usize::from(self.open)).min(count), OPENED).pop();
-        let opened = opened.map(|item| item.row.and(&format!("  {}", item.note), FAINT).wrapped(columns));
-        let needed = opened.as_ref().map_or(1, Vec::len).min(height);
+        let mut selected = self.selected_rows(debugger, count);
+        let needed = selected.len().clamp(1, height.max(1));
         self.top = self
             .top
             .min(count.saturating_sub(height))
             .max((self.cursor + needed).saturating_sub(height))
             .min(self.cursor);
         self.drawn.clear();
-        for (index, item) in (self.top..).zip(self.items(debugger, self.top..(self.top + height).min(count), columns)) {
-            let rows = opened
-                .clone()
-                .filter(|_| index == self.cursor)
-                .unwrap_or_else(|| vec![item.row.noted(&item.note, columns)]);
-            for (nth, row) in rows.into_iter().enumerate() {
-                let mut line = Row::of(if focused && index == self.cursor && nth == 0 { "›" } else { " " }, ACCENT);
+        for (entry, item) in (self.top..).zip(self.items(debugger, self.top..(self.top + height).min(count), columns)) {
+            let rows = if entry == self.cursor {
+                std::mem::take(&mut selected)
+            } else {
+                vec![(0, item.row.noted(&item.note, columns))]
+            };
+            for (subterm, row) in rows {
+                let spot = Spot { entry, subterm };
+                let is_marked =
+                    focused && spot == self.spot() && self.drawn.last().is_none_or(|(above, _)| *above != spot);
+                let mut line = Row::of(if is_marked { "›" } else { " " }, ACCENT);
                 line.0.extend(row.0);
-                self.drawn.push((index, line));
+                self.drawn.push((spot, line));
             }
         }
     }
@@ -250,15 +337,15 @@ impl Pane {
     fn lay_out_text(&mut self, debugger: &Debugger, moved: bool) {
         let (height, columns) = (usize::from(self.area.height), usize::from(self.area.width));
         let lines = if self.kind == Kind::Term {
-            vec![term(debugger, self.area, self.open)]
+            vec![term(debugger, self.area, self.in_full)]
         } else {
-            rule(debugger, if self.open { OPENED } else { columns * (height / 5).clamp(2, 8) / 3 }, height)
+            rule(debugger, if self.in_full { IN_FULL } else { columns * (height / 5).clamp(2, 8) / 3 }, height)
         };
         let wrap = |line: &Text| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns);
         let mut rows: Vec<Row> = lines.iter().flat_map(wrap).collect();
         // A derivation that does not fit leaves out its details: its indented lines, but for the result.
         if self.kind == Kind::Rule
-            && !self.open
+            && !self.in_full
             && rows.len() > height
             && lines.iter().any(|line| line.text.starts_with(' '))
         {
@@ -271,7 +358,7 @@ impl Pane {
         }
         self.top = self.top.min(rows.len().saturating_sub(height));
         let hidden = rows.len().saturating_sub(self.top + height);
-        self.drawn = rows.into_iter().skip(self.top).take(height).map(|row| (0, row)).collect();
+        self.drawn = rows.into_iter().skip(self.top).take(height).map(|row| (Spot::default(), row)).collect();
         if let Some((_, last)) = self.drawn.last_mut().filter(|_| hidden > 0) {
             *last = std::mem::take(last).cut(columns.saturating_sub(2)).noted("↓", columns);
         }
@@ -285,10 +372,10 @@ pub(crate) fn first_marked(rows: &[Row], mark: Mark, height: usize) -> usize {
 }
 
 /// The state as a term, folded to about what the area holds.
-pub(crate) fn term(debugger: &Debugger, area: Rect, open: bool) -> Text {
+pub(crate) fn term(debugger: &Debugger, area: Rect, in_full: bool) -> Text {
     let (machine, room) = (debugger.machine(), area.area() as usize);
-    if open {
-        return machine.term(200, OPENED / 4);
+    if in_full {
+        return machine.term(200, IN_FULL / 4);
     }
     let sizes = [(40, room), (16, room / 3), (8, room / 6), (4, room / 8)];
     let mut tries = sizes.into_iter().map(|(frames, width)| machine.term(frames, width.max(16)));

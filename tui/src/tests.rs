@@ -106,6 +106,13 @@ fn dec_shows_its_configuration_and_output() {
 }
 
 #[test]
+fn a_value_opens_as_a_tree_whose_subterms_open_in_turn() {
+    let text = "C = ref (node (node (leaf first) (leaf second)) (cons one (cons two (cons three (cons four (cons five (cons six (cons seven (cons eight (cons nine nil))))))))));; done";
+    let keys = [Action::Keys("c\t\t\t\t\tz"), Action::Keys("\nj\n")];
+    insta::assert_snapshot!(debugged(machine("irho", Strategy::Value, text), keys));
+}
+
+#[test]
 fn help_lists_the_keys() {
     insta::assert_snapshot!(debugged(counter(), [Action::Keys("?")]));
 }
