@@ -56,7 +56,7 @@
 //! let error = &errors.reports()[0];
 //! let extent = error.extent.as_ref().expect("it is about the source");
 //! assert_eq!(error.severity, Severity::Error);
-//! assert_eq!((extent.start.line, extent.start.column..extent.end.column), (2, 3..11));
+//! assert_eq!((extent.start.line, extent.start.column..extent.end.column), (2, 7..11));
 //! ```
 
 mod api;

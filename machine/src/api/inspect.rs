@@ -47,7 +47,7 @@ impl Machine {
             enters: record
                 .passage
                 .enters
-                .then(|| record.callee.map(Into::into).or(record.function.map(called)).unwrap_or_default()),
+                .then(|| record.function.map(called).or(record.callee.map(Into::into)).unwrap_or_default()),
             leaves: record.passage.leaves as usize,
             read: self.state.just_read(),
             wrote: self.state.just_wrote(),

@@ -14,7 +14,7 @@ pub(crate) struct Record<'a> {
     pub(crate) entered: Option<(Span, Option<Span>)>,
     pub(crate) tried: Option<Tried>,
     pub(crate) passage: Passage,
-    /// The source of the function, if the step enters a call.
+    /// The source of the function, if the step enters a call and `callee` does not say it all.
     pub(crate) function: Option<Span>,
     /// The name of the function that the step applies or, where that is a step of its own, looks up.
     pub(crate) callee: Option<&'a str>,

@@ -10,6 +10,7 @@ mod rho_terms;
 mod rho_types;
 mod rsp;
 mod strategies;
+mod trees;
 
 use proptest::{
     prelude::*,

@@ -69,7 +69,7 @@ impl Inspect for Dec {
                 enters: called.is_some(),
                 leaves: u32::from(matches!(view.op(), Op::BindMsCall { .. })),
             },
-            function: called.map(|_| view.span()),
+            function: None,
             callee: function.map(|function| &program.symbols[function.name]),
             failed: false,
             stored: state.just_wrote().is_some(),
