@@ -1,6 +1,6 @@
 //! When two terms are the same, whatever their bound variables are called.
 
-use super::layer::{Layer, Name, ReadBack, Role, VariableKey};
+use super::layer::{Children, Layer, Name, ReadBack, Role, VariableKey};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
@@ -61,7 +61,7 @@ impl<'a, R: ReadBack> Walk<'a, R> {
     }
 
     /// What must be the same in an equal term, and the children that must be equal.
-    fn visit(&mut self, layer: Layer<'a, R::Part>) -> (Label<'a>, SmallVec<[R::Part; 2]>) {
+    fn visit(&mut self, layer: Layer<'a, R::Part>) -> (Label<'a>, Children<R::Part>) {
         match (layer.key, layer.cell()) {
             (Some(key), _) => (Label::Bound(self.variable_numbers.of(key).0), layer.children),
             (_, Some(cell)) if self.cells == Cells::Identical => (Label::Cell(cell as usize), SmallVec::new()),

@@ -28,10 +28,12 @@ pub(crate) trait ReadBack {
 pub(crate) struct Layer<'a, P> {
     pub(crate) template: &'static Template,
     pub(crate) name: Name<'a>,
-    pub(crate) children: SmallVec<[P; 2]>,
+    pub(crate) children: Children<P>,
     /// For a bound variable: the same at each of its occurrences, and different for any other variable of the term.
     pub(crate) key: Option<VariableKey>,
 }
+
+pub(crate) type Children<P> = SmallVec<[P; 3]>;
 
 /// What a layer has of its own: a name, or the number of a numeral or a cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -59,11 +61,14 @@ pub(crate) struct Template {
     /// It reaches as far right as it can, and so gets parentheses if anything follows.
     pub(crate) is_greedy: bool,
     pub(crate) text: &'static [Element],
+    /// How many of its elements take one child each.
+    pub(crate) places: usize,
 }
 
 /// What a layer means to the code that walks the terms of every language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
+    /// A name, over its arguments if it has any.
     Constant,
     Number,
     Variable,
@@ -118,7 +123,12 @@ pub(crate) enum Element {
 
 impl Template {
     pub(crate) const fn new(role: Role, label: &'static str, level: Level, text: &'static [Element]) -> Template {
-        Template { role, label, level, is_greedy: false, text }
+        let (mut places, mut rest) = (0, text);
+        while let [first, later @ ..] = rest {
+            places += !matches!(first, Element::Word(_) | Element::Own | Element::Each(..)) as usize;
+            rest = later;
+        }
+        Template { role, label, level, is_greedy: false, text, places }
     }
 
     /// A piece of a program that is no value.
@@ -130,23 +140,25 @@ impl Template {
         Template { is_greedy: true, ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of<'a, P>(&'static self, children: impl IntoIterator<Item = P>) -> Layer<'a, P> {
         self.named(Name::None, children)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn leaf<'a, P>(&'static self, name: impl Into<Name<'a>>) -> Layer<'a, P> {
         Layer { template: self, name: name.into(), children: SmallVec::new(), key: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn named<'a, P>(
         &'static self,
         name: impl Into<Name<'a>>,
         children: impl IntoIterator<Item = P>,
     ) -> Layer<'a, P> {
-        Layer { children: children.into_iter().collect(), ..self.leaf(name) }
+        let mut layer = self.leaf(name);
+        children.into_iter().for_each(|child| layer.children.push(child));
+        layer
     }
 }
 
@@ -183,7 +195,7 @@ pub(crate) const MARKED_REDEX: Template = Template::new(
 
 impl<'a, P> Layer<'a, P> {
     /// The same layer over other children.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn map<Q>(self, part: impl FnMut(P) -> Q) -> Layer<'a, Q> {
         let Layer { template, name, children, key } = self;
         Layer { template, name, children: children.into_iter().map(part).collect(), key }

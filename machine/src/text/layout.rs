@@ -49,12 +49,14 @@ struct Position {
     folds_at: Option<u32>,
 }
 
-enum Task<'a, P> {
+#[derive(Clone)]
+enum Task<P> {
     Print(P, Position),
-    /// A later member of a list, after the word that parts it from the one before.
-    Member(&'static str, P, Position),
     Word(&'static str),
-    Name(Name<'a>),
+    /// The word that parts the next member of a list from the one before.
+    Between(&'static str),
+    /// The last of [`Printer::names`].
+    Name,
     /// Ends the mark that began at this length.
     EndMark(u32, Mark),
     /// Ends the content of this cell.
@@ -67,7 +69,8 @@ struct Printer<'a, R: ReadBack> {
     opens: Opens,
     out: Text,
     /// The next one is last.
-    tasks: Vec<Task<'a, R::Part>>,
+    tasks: Vec<Task<R::Part>>,
+    names: Vec<Name<'a>>,
     /// The cells whose content is being printed, each with how many were open before it.
     open_cells: FxHashMap<u64, usize>,
     /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
@@ -90,6 +93,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         opens,
         out: Text::default(),
         tasks: vec![Task::Print(root, position)],
+        names: Vec::new(),
         open_cells: FxHashMap::default(),
         silence: (0, 0),
         has_bound_variables: false,
@@ -97,15 +101,9 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
     while let Some(task) = printer.tasks.pop() {
         match task {
             Task::Print(part, position) => printer.part(&part, position),
-            // One `…` stands for all the rest.
-            Task::Member(_, part, position)
-                if printer.is_folded(&part, position) && printer.out.text.ends_with('…') => {}
-            Task::Member(between, part, position) => {
-                printer.out.text += between;
-                printer.part(&part, position);
-            }
+            Task::Between(word) => printer.between(word),
             Task::Word(word) => printer.out.text += word,
-            Task::Name(name) => printer.name(&name),
+            Task::Name => printer.names.pop().iter().for_each(|name| printer.name(name)),
             Task::EndMark(start, mark) => printer.mark_from(start, mark),
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
@@ -122,10 +120,22 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         position.folds_at.is_some_and(|limit| self.length() >= limit) && !self.terms.never_folds(part)
     }
 
+    /// One `…` stands for all the members that are left.
+    fn between(&mut self, word: &str) {
+        if matches!(self.tasks.last(), Some(Task::Print(part, position)) if self.is_folded(part, *position))
+            && self.out.text.ends_with('…')
+        {
+            self.tasks.pop();
+        } else {
+            self.out.text += word;
+        }
+    }
+
     fn mark_from(&mut self, start: u32, mark: Mark) {
         self.out.marks.push((start as usize..self.out.text.len(), mark));
     }
 
+    #[inline]
     fn name(&mut self, name: &Name<'_>) {
         match name {
             Name::None => {}
@@ -137,6 +147,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         }
     }
 
+    #[inline(always)]
     fn part(&mut self, part: &R::Part, mut position: Position) {
         let length = self.length();
         position.folds_at =
@@ -148,8 +159,10 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         }
         let layer = self.terms.layer(part);
         self.has_bound_variables |= layer.key.is_some();
-        if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {
-            self.layer(layer, position);
+        if let [Element::Own] = layer.template.text {
+            self.name(&layer.name);
+        } else if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {
+            self.layer(&layer, position);
         }
     }
 
@@ -170,7 +183,9 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         true
     }
 
-    fn layer(&mut self, Layer { template, name, children, .. }: Layer<'a, R::Part>, mut position: Position) {
+    /// Prints a layer's text up to its first child, and queues the rest from the end.
+    #[inline(always)]
+    fn layer(&mut self, Layer { template, name, children, .. }: &Layer<'a, R::Part>, mut position: Position) {
         if template.level < position.level || template.is_greedy && position.is_followed {
             self.out.text.push('(');
             self.tasks.push(Task::Word(")"));
@@ -179,30 +194,36 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         if let Role::Wrapper(Some(mark)) = template.role {
             self.tasks.push(Task::EndMark(self.length(), mark));
         }
-        let (first, mut children) = (self.tasks.len(), children.into_iter());
-        for &element in template.text {
-            let is_next = self.tasks.len() == first;
+        let mut text = template.text;
+        while let [first @ (Element::Word(_) | Element::Own), rest @ ..] = text {
+            if let Element::Word(word) = first {
+                self.out.text += word
+            } else {
+                self.name(name)
+            }
+            text = rest;
+        }
+        let (single, listed) = children.split_at(template.places.min(children.len()));
+        let mut places = (0..template.places).rev();
+        for &element in text.iter().rev() {
             let (level, is_followed) = match element {
-                Element::Word(word) if is_next => {
-                    self.out.text += word;
-                    continue;
-                }
                 Element::Word(word) => {
                     self.tasks.push(Task::Word(word));
                     continue;
                 }
-                Element::Own if is_next => {
-                    self.name(&name);
-                    continue;
-                }
                 Element::Own => {
-                    self.tasks.push(Task::Name(name.clone()));
+                    self.names.push(name.clone());
+                    self.tasks.push(Task::Name);
                     continue;
                 }
                 Element::Each(level, between) => {
-                    let position = Position { level, is_followed: false, ..position };
-                    self.tasks.extend(children.next().map(|first| Task::Print(first, position)));
-                    self.tasks.extend(children.by_ref().map(|later| Task::Member(between, later, position)));
+                    for (index, member) in listed.iter().enumerate().rev() {
+                        self.tasks
+                            .push(Task::Print(member.clone(), Position { level, is_followed: false, ..position }));
+                        if index > 0 {
+                            self.tasks.push(Task::Between(between));
+                        }
+                    }
                     continue;
                 }
                 Element::Left(level) => (level, true),
@@ -210,9 +231,9 @@ impl<'a, R: ReadBack> Printer<'a, R> {
                 Element::Last(level) => (level, position.is_followed),
                 Element::Same => (position.level, position.is_followed),
             };
-            self.tasks
-                .extend(children.next().map(|child| Task::Print(child, Position { level, is_followed, ..position })));
+            if let Some(child) = places.next().and_then(|place| single.get(place)) {
+                self.tasks.push(Task::Print(child.clone(), Position { level, is_followed, ..position }));
+            }
         }
-        self.tasks[first..].reverse();
     }
 }

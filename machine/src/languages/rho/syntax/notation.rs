@@ -7,9 +7,8 @@ use super::{
 use crate::text::layer::{
     ATOM, CONSTANT,
     Element::{self, Each, Inner, Last, Left, Own, Word},
-    HOLE, LOOSEST, Layer, Level, MARKED_CLASH, MARKED_REDEX, NUMBER, ReadBack, THUNK, Template, VARIABLE, layer,
+    HOLE, LOOSEST, Layer, Level, MARKED_CLASH, MARKED_REDEX, NUMBER, ReadBack, Role, THUNK, Template, VARIABLE, layer,
 };
-use smallvec::SmallVec;
 
 /// Something whose parts are Rho terms.
 pub(crate) trait Shapes {
@@ -33,7 +32,7 @@ pub(crate) trait Shapes {
 impl<S: Shapes> ReadBack for S {
     type Part = S::Part;
 
-    #[inline]
+    #[inline(always)]
     fn layer(&self, &part: &S::Part) -> Layer<'_, S::Part> {
         match self.notation() {
             Notation::Paper => paper(self.shape(part)),
@@ -91,7 +90,7 @@ const APP: Level = Level(5);
 const PREFIX: Level = Level(6);
 
 /// The papers' notation, with the fewest parentheses.
-#[inline]
+#[inline(always)]
 #[rustfmt::skip]
 fn paper<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
     const APPLICATION: [Element; 3] = [Left(APP), Word(" "), Left(PREFIX)];
@@ -194,18 +193,18 @@ fn software<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
 }
 
 /// REC's notation, in which a function stands before the list of its arguments.
-#[inline]
+#[inline(always)]
 #[rustfmt::skip]
 fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::Part> {
     const PART: Element = Inner(LOOSEST);
     const CALL: [Element; 4] = [Left(ATOM), Word("("), Each(LOOSEST, ", "), Word(")")];
     match shape {
         Shape::App(mut head, last) | Shape::FailedGuard { rule: mut head, argument: last } => {
-            let mut parts = SmallVec::<[_; 4]>::from_iter([last]);
+            let mut call = layer!(Application "application", ATOM, CALL, [last]);
             let top = loop {
                 match terms.shape(head) {
                     Shape::App(function, argument) => {
-                        parts.push(argument);
+                        call.children.push(argument);
                         head = function;
                     }
                     top => break top,
@@ -214,9 +213,16 @@ fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::P
             if matches!(top, Shape::Variable(..) | Shape::Hole) && matches!(terms.shape(last), Shape::Const("()")) {
                 return paper(top);
             }
-            parts.push(head);
-            layer!(Application "application", ATOM, CALL, parts.into_iter().rev())
+            const CONSTRUCTED: Template =
+                Template::new(Role::Constant, "", ATOM, &[Own, Word("("), Each(LOOSEST, ", "), Word(")")]);
+            match top {
+                Shape::Const(name) => (call.template, call.name) = (&CONSTRUCTED, name.into()),
+                _ => call.children.push(head),
+            }
+            call.children.reverse();
+            call
         }
+        Shape::Const(name) => CONSTANT.leaf(name),
         Shape::When { condition, then } => layer!(Code "when", ATOM, [PART, Word(" if "), PART], [then, condition]),
         Shape::Rule { pattern, guard, body } => layer!(
             Function "rule", RULE, [Word("("), PART, Word(") -> "), Each(LOOSEST, " if ")],

@@ -90,7 +90,7 @@ impl<'a> Values<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn prefix<P: From<ValuePart>>(&self, value: Value, count: usize) -> Shape<'a, P> {
         let heap = &self.state.heap;
         match count.checked_sub(1) {
@@ -192,9 +192,18 @@ impl Shapes for Values<'_> {
         self.notation
     }
 
-    #[inline]
+    #[inline(always)]
     fn shape(&self, part: ValuePart) -> Shape<'_, ValuePart> {
-        self.shape_in(part)
+        // A large result is nearly all constructors.
+        match part {
+            ValuePart::Prefix(value, count) => self.prefix(value, count),
+            ValuePart::Value(value)
+                if let Object::Constructor { arity, .. } = data::decode(&self.state.heap, value) =>
+            {
+                self.prefix(value, arity)
+            }
+            _ => self.shape_in(part),
+        }
     }
 
     fn address(&self, part: ValuePart) -> Option<u32> {
