@@ -50,7 +50,7 @@ pub enum Motion {
     Back(u64),
     /// Until the marked redex has its value.
     Next,
-    /// Until the current rule's body has its value.
+    /// Until the current call has its result.
     Finish,
     /// To a breakpoint or to the end.
     Continue,

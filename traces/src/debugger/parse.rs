@@ -12,7 +12,7 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("step", &["s", "si"], "step [N]", "fire one rule, or N"),
     ("back", &["rs", "reverse-step"], "back [N]", "take back one step, or N"),
     ("next", &["n"], "next", "run until the marked redex has its value"),
-    ("finish", &["fin"], "finish", "run until the current rule's body has its value"),
+    ("finish", &["fin"], "finish", "run until the current call has its result"),
     ("continue", &["c", "run"], "continue", "run to a breakpoint or to the end"),
     ("reverse-next", &["rn"], "reverse-next", "go back over the last subterm"),
     ("reverse-finish", &["rf"], "reverse-finish", "go back to before the current call"),
