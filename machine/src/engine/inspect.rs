@@ -69,6 +69,9 @@ pub(crate) trait Inspect {
     fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) {}
 }
 
+/// How many frames [`Inspect::is_in_argument`] looks at.
+pub(crate) const NEAREST_FRAMES: usize = 64;
+
 /// What holds of a program at every step.
 pub(crate) trait ProgramInfo {
     /// The text of the rule that a [`Record`] knows by this number.

@@ -7,14 +7,6 @@ pub(crate) enum Progress {
     Accepted,
 }
 
-impl Progress {
-    /// Notes that a rule has accepted, and says whether that is news.
-    #[inline]
-    pub(crate) fn accept(&mut self) -> bool {
-        std::mem::replace(self, Progress::Accepted) == Progress::Undecided
-    }
-}
-
 /// The half of a structure that stays, where the other is dropped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Half {
@@ -28,4 +20,12 @@ impl Half {
     pub(crate) fn of_two_failures(left: Progress, right: Progress) -> Half {
         if (left, right) == (Progress::Undecided, Progress::Accepted) { Half::Right } else { Half::Left }
     }
+}
+
+/// Tells the innermost frames, those of the rule set under way, that a rule has accepted. Gives the index of the first.
+#[inline]
+pub(crate) fn accept<F>(frames: &mut [F], progress: impl Fn(&mut F) -> Option<&mut Progress>) -> usize {
+    let undecided = frames.iter_mut().rev().map_while(progress).take_while(|it| **it == Progress::Undecided);
+    let told = undecided.map(|it| *it = Progress::Accepted).count();
+    frames.len() - told
 }

@@ -4,7 +4,10 @@
 use super::machine::{ByValue, Frame, Move};
 use crate::{
     languages::rho::{
-        rules::progress::Progress::{Accepted, Undecided},
+        rules::progress::{
+            self,
+            Progress::{Accepted, Undecided},
+        },
         syntax::program::Term,
         values::data::{self, Closure, Object},
     },
@@ -51,13 +54,12 @@ impl ByValue {
     /// Tells the frames of the rule set that a rule has accepted, and drops those left with nothing to do.
     #[inline]
     pub(crate) fn accept(&mut self, state: &State) {
-        let is_news = |frame: &mut Frame| match frame {
+        let first = progress::accept(&mut self.cek.frames, |frame| match frame {
             Frame::LeftHalf { progress, .. }
             | Frame::RightHalf { progress, .. }
-            | Frame::FirstAlternative { progress, .. } => progress.accept(),
-            _ => false,
-        };
-        let told = self.cek.frames.iter_mut().rev().map(is_news).take_while(|&news| news).count();
+            | Frame::FirstAlternative { progress, .. } => Some(progress),
+            _ => None,
+        });
         let is_idle = |frame: &Frame| match *frame {
             Frame::RightHalf { left, left_progress: Undecided, .. } => {
                 state.settings.failure == Failure::Clean && data::is_failure(&state.heap, left)
@@ -65,8 +67,8 @@ impl ByValue {
             Frame::FirstAlternative { .. } => true,
             _ => false,
         };
-        if told > 0 && self.journal.is_none() {
-            self.cek.frames.drop_idle(self.cek.frames.len() - told, is_idle);
+        if first < self.cek.frames.len() && self.journal.is_none() {
+            self.cek.frames.drop_idle(first, is_idle);
         }
     }
 

@@ -11,7 +11,7 @@ use crate::{
         rules::{by_value::machine::Rule, script::Script},
         syntax::program::{Form, Node, Program, RuleId},
         values::{
-            data::{self, CHOICE, LARGE, STRUCT},
+            data::{self, Closure, LARGE, Object, STRUCT},
             pattern::{Matcher, Test},
             probe::Probe,
         },
@@ -156,13 +156,15 @@ impl<'a> Compiler<'a> {
         let mut rest = self.script.global(name)?;
         let parallel = heap.header(rest) == STRUCT;
         let mut closures = Vec::new();
-        while heap.header(rest) == if parallel { STRUCT } else { CHOICE } {
-            closures.push(heap.field(rest, 0));
-            rest = heap.field(rest, 1);
+        while let (Object::Structure { left: first, right: later }, true)
+        | (Object::Choice { first, rest: later }, false) = (data::decode(heap, rest), parallel)
+        {
+            closures.push(first);
+            rest = later;
         }
-        let closed = |&closure: &Value| {
-            let header = heap.header(closure);
-            (header.kind() == Kind::Closure && heap.field(closure, 0) == Value::NONE).then_some(RuleId(header.tag()))
+        let closed = |&closure: &Value| match data::decode(heap, closure) {
+            Object::Closure(Closure { rule, env: Value::NONE }) => Some(rule),
+            _ => None,
         };
         let rules: Vec<RuleId> = closures.iter().chain([&rest]).map(closed).collect::<Option<_>>()?;
         let arity =

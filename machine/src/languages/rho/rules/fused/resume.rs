@@ -11,10 +11,10 @@ use crate::{
             by_value::machine::{ByValue, Frame, Redex},
             progress::Progress,
         },
-        values::data::{self, Closure, Owner},
+        values::data::{self, Closure, Object, Owner},
     },
     runtime::{
-        heap::{Heap, Kind, Value},
+        heap::{Heap, Value},
         state::State,
     },
     text::nesting::deeper,
@@ -125,12 +125,20 @@ impl Activation<'_> {
                 data::closure(self.heap, Closure { rule: *rule, env })
             }
             Held::Rest(name, skipped) => {
-                (0..*skipped).fold(self.globals[name.0 as usize], |rules, _| self.heap.field(rules, 1))
+                (0..*skipped).fold(self.globals[name.0 as usize], |rules, _| split(self.heap, rules).1)
             }
             Held::Alternative(name, index) => {
                 let rest = self.value(&Held::Rest(*name, *index));
-                if self.heap.header(rest).kind() == Kind::Pair { self.heap.field(rest, 0) } else { rest }
+                split(self.heap, rest).0
             }
         }
+    }
+}
+
+/// The first rule of a set, and the others.
+fn split(heap: &Heap, rules: Value) -> (Value, Value) {
+    match data::decode(heap, rules) {
+        Object::Structure { left: first, right: rest } | Object::Choice { first, rest } => (first, rest),
+        _ => (rules, Value::NONE),
     }
 }

@@ -8,7 +8,7 @@ use crate::{
     languages::rho::{
         rules::by_value::machine::ByValue,
         values::{
-            data::{FLAT, STRUCT},
+            data::{self, FLAT, Object},
             equality,
         },
     },
@@ -52,10 +52,8 @@ pub(crate) fn call(
     }
     code.stack[..2].fill(Value::RAW);
     for register in 0..function.arity - 1 {
-        if state.heap.header(argument) != STRUCT {
-            return false;
-        }
-        (code.stack[2 + register], argument) = (state.heap.word(argument, 0), state.heap.field(argument, 1));
+        let Object::Structure { left, right } = data::decode(&state.heap, argument) else { return false };
+        (code.stack[2 + register], argument) = (left.0, right);
     }
     code.stack[1 + function.arity] = argument.0;
     let budget = most.min(u64::from(Value::RAW - 1)) as u32;

@@ -5,7 +5,7 @@ use crate::{
     engine::{continuation::Control, step::Verdict},
     languages::rho::{
         rules::{
-            progress::{Half, Progress::Undecided},
+            progress::{self, Half, Progress::Undecided},
             rewriter::{Attempt, Last, Redex, Rewriter},
         },
         terms::{
@@ -77,14 +77,13 @@ impl Rewriter<Lazy> {
 
     /// Tells the frames of the rule set that a rule has accepted, and drops those left with nothing to do.
     fn accept(&mut self, state: &State) {
-        let is_news = |frame: &mut Frame| match frame {
+        let first = progress::accept(&mut self.cek.frames, |frame| match frame {
             Frame::LeftHalf { progress, .. }
             | Frame::RightHalf { progress, .. }
-            | Frame::FirstAlternative { progress, .. } => progress.accept(),
-            _ => false,
-        };
-        let told = self.cek.frames.iter_mut().rev().map(is_news).take_while(|&news| news).count();
-        self.cek.frames.drop_idle(self.cek.frames.len() - told, |frame| match *frame {
+            | Frame::FirstAlternative { progress, .. } => Some(progress),
+            _ => None,
+        });
+        self.cek.frames.drop_idle(first, |frame| match *frame {
             Frame::RightHalf { left, left_progress: Undecided, .. } => {
                 state.settings.failure == Failure::Clean && state.heap.is(left, Op::Failed)
             }

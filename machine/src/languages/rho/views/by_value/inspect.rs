@@ -4,7 +4,7 @@ use super::read_back::Part;
 use crate::{
     engine::{
         continuation::Control,
-        inspect::{Content, Inspect, ProgramInfo, VariableList, VariableView},
+        inspect::{Content, Inspect, NEAREST_FRAMES, ProgramInfo, VariableList, VariableView},
         step::{Depths, MOST_BINDINGS, Record, StepTerms, Verdict},
         trigger::Pattern,
     },
@@ -28,9 +28,6 @@ use crate::{
     text::{sentence::Sentence, source::Span, tree::Tree},
 };
 use std::ops::Range;
-
-/// How many frames are searched for one that waits for an argument.
-const NEAREST_FRAMES: usize = 64;
 
 impl ByValue {
     /// The source of the first rule in a rule set.

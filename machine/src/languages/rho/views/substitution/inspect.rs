@@ -4,7 +4,7 @@ use super::read_back::Part;
 use crate::{
     engine::{
         continuation::Control,
-        inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
+        inspect::{Content, Inspect, NEAREST_FRAMES, Origin, ProgramInfo, VariableList, VariableView},
         step::{Depths, MOST_BINDINGS, Record, StepTerms},
         trigger::Pattern,
     },
@@ -31,9 +31,6 @@ use crate::{
     },
 };
 use std::ops::Range;
-
-/// How many frames are searched for one that waits for an argument.
-const NEAREST_FRAMES: usize = 64;
 
 impl<O: Order> Rewriter<O> {
     fn contexts(&self) -> impl Iterator<Item = Context> {
