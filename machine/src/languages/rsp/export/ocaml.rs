@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
 const PRELUDE: &str = r#"(* Translated from RSP1 by rhodec. None is null. *)
-[::@warning "-a"]
+[@@@warning "-a"]
 
 let ( let* ) = Option.bind
 let apply f x = let* f = f in f x
