@@ -9,6 +9,7 @@ use crate::{
     engine::{
         inspect::{Content, Inspect, Listed, VariableList},
         step::Verdict,
+        trigger::{Condition, Trigger},
     },
     runtime::{settings::Strategy, store::Cell},
     text::{
@@ -113,7 +114,12 @@ impl Machine {
 
     /// The depth at which the innermost call under way began; 0 outside all calls.
     pub fn call_depth(&self) -> usize {
-        self.view().depths().call
+        self.view().depths().call.unwrap_or(0)
+    }
+
+    /// What the step that began the innermost call under way meets. None outside all calls.
+    pub fn trigger_on_entry(&self) -> Option<Trigger> {
+        self.view().depths().call.map(|depth| Trigger(Condition::Enters(depth)))
     }
 
     /// The depth at which the next redex will have its value.
@@ -159,6 +165,7 @@ impl Machine {
     }
 
     /// The result of the phrase that has just ended, or else the value that the last step gave, if it gave one.
+    /// A definition has a result only by value.
     pub fn result(&self) -> Option<Tree<'_>> {
         let is_cut_short = self.phrase_start.is_none() && !self.rules.is_done();
         self.view().result(&self.state).filter(|_| !is_cut_short)

@@ -162,7 +162,7 @@ impl<F> Continuation<F> {
 
     #[inline]
     pub(crate) fn depths(&self) -> Depths {
-        let call = self.calls.last().map_or(0, |&outside| outside as usize);
+        let call = self.calls.last().map(|&outside| outside as usize);
         Depths { frames: self.frames.len(), call, returned_into: self.returned_into }
     }
 

@@ -119,6 +119,9 @@ pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>
         (Condition::Line(line), Some(step)) => step
             .entered
             .is_some_and(|(term, around)| term.starts_in(*line) && !around.is_some_and(|it| it.starts_in(*line))),
+        (Condition::Enters(depth), Some(Record { passage, .. })) => {
+            passage.enters && passage.leaves == 0 && run.depths().call == Some(*depth)
+        }
         (Condition::Rule(rule), Some(step)) => step.rule == *rule,
         (Condition::Call(name), Some(step)) => step.callee == Some(name),
         (Condition::Match(pattern), _) => run.matches(state, pattern),

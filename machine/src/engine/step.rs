@@ -61,8 +61,8 @@ pub(crate) struct Passage {
 pub(crate) struct Depths {
     /// The control.
     pub(crate) frames: usize,
-    /// The innermost call under way, or else the phrase.
-    pub(crate) call: usize,
+    /// The innermost call under way.
+    pub(crate) call: Option<usize>,
     /// The outermost term that the last step gave a value.
     pub(crate) returned_into: Option<usize>,
 }

@@ -50,6 +50,14 @@ pub(crate) enum Condition {
     Binds(usize),
     ReturnsInto(usize),
     NoDeeperThan(usize),
+    /// A step begins the call that has so many frames outside it.
+    Enters(usize),
+}
+
+impl Condition {
+    pub(crate) fn is_about_depth(&self) -> bool {
+        matches!(self, Condition::ReturnsInto(_) | Condition::NoDeeperThan(_) | Condition::Enters(_))
+    }
 }
 
 /// A pattern as its language compiled it.

@@ -7,8 +7,8 @@ use super::{
     response::{Arrival, Details, StopReason},
     search::{BREAKPOINTS, NOTHING, StopAt},
 };
-use crate::timeline::Line;
-use rhodec_machine::{Binding, Origin, Trigger};
+use crate::{file::TraceError, timeline::Line};
+use rhodec_machine::{Binding, Machine, Origin, Trigger};
 
 /// So many lines of the transcript are repeated in one arrival.
 const MOST_SHOWN: usize = 1000;
@@ -17,10 +17,11 @@ impl Debugger {
     pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Arrival, CommandError> {
         self.breakpoints.failed_condition = None;
         let from = self.timeline.step();
+        let is_forward = matches!(motion, Motion::Next | Motion::Finish | Motion::Continue);
         let found = self.find(motion, keep_going);
         // A search that fails may have moved, too.
         self.settle(keep_going)?;
-        Ok(self.arrive(from, found?))
+        Ok(self.arrive(from, found?, is_forward))
     }
 
     fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
@@ -39,16 +40,11 @@ impl Debugger {
                 self.forward(u64::MAX, until(&Trigger::returns_into(depth)), keep_going)
             }
             Motion::ReverseContinue => self.backward(earlier, BREAKPOINTS, keep_going),
-            Motion::ReverseNext | Motion::ReverseFinish => {
-                let depth = match motion {
-                    Motion::ReverseNext => {
-                        Some(machine.returned_into().unwrap_or(machine.depth()).max(machine.depth()))
-                    }
-                    _ => machine.call_depth().checked_sub(1),
-                };
-                let trigger = depth.map(Trigger::no_deeper_than);
-                self.backward(earlier, StopAt { trigger: trigger.as_ref(), ..BREAKPOINTS }, keep_going)
+            Motion::ReverseNext => {
+                let trigger = Trigger::no_deeper_than(machine.returned_into().unwrap_or(0).max(machine.depth()));
+                self.backward(earlier, StopAt { trigger: Some(&trigger), ..BREAKPOINTS }, keep_going)
             }
+            Motion::ReverseFinish => self.back_out_of_call(keep_going),
             Motion::Goto(target) => self.seek(self.step_of(&target)?, keep_going),
             Motion::Origin(designator) => return self.origin(&designator, keep_going),
             Motion::Fire(redex) => {
@@ -62,6 +58,20 @@ impl Debugger {
             }
         };
         Ok(found?)
+    }
+
+    /// Goes to the step before the innermost call began, unless a breakpoint comes first.
+    fn back_out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let (step, entry) = (self.timeline.step(), self.machine().trigger_on_entry());
+        let is_at_entry = |machine: &Machine| entry.as_ref().is_some_and(|entry| machine.meets(entry));
+        if !is_at_entry(self.machine()) {
+            let stop_at = StopAt { trigger: entry.as_ref(), ..BREAKPOINTS };
+            match self.backward(step.saturating_sub(1), stop_at, keep_going)? {
+                StopReason::Step => {}
+                other => return Ok(other),
+            }
+        }
+        self.seek(self.timeline.step() - 1, keep_going)
     }
 
     fn step_of(&self, target: &Target) -> Result<u64, CommandError> {
@@ -113,11 +123,11 @@ impl Debugger {
     }
 
     /// Takes stock after a search that began at the step `from`.
-    fn arrive(&mut self, from: u64, found: StopReason) -> Arrival {
+    fn arrive(&mut self, from: u64, found: StopReason, is_forward: bool) -> Arrival {
         let (step, is_finished) = (self.timeline.step(), self.machine().is_finished());
         let stop = match found {
             StopReason::Step if is_finished && self.extent() == (step, true) => StopReason::End,
-            StopReason::Step if step == self.first_step() => StopReason::Start,
+            StopReason::Step if step == self.first_step() && !is_forward => StopReason::Start,
             other => other,
         };
         let breakpoint = match stop {

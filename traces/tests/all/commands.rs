@@ -46,6 +46,27 @@ fn frames_have_their_own_variables_and_origins() {
 }
 
 #[test]
+fn reverse_finish_stops_just_before_the_call() {
+    let twice = "F = X -> (g X, g X);; F a, F b";
+    let countdown = "define down(n : nat) : nat fuel 2 zero { 99 } succ { down(n + 1) + 1 }\nprog down(0)";
+    let rho = ["value", "name", "need", "outermost", "innermost"].map(|strategy| Program::new("irho", strategy, twice));
+    for program in rho.into_iter().chain([Program::new("dec", "value", countdown)]) {
+        let (mut debugger, mut entries) = (program.debugger(), Vec::new());
+        while !debugger.machine().is_finished() {
+            go(&mut debugger, Motion::Step(1));
+            let (here, step) = (debugger.machine().steps(), debugger.machine().last_step(0).unwrap());
+            entries.extend(step.enters.is_some().then_some(here));
+            entries.truncate(entries.len() - step.leaves);
+            if let Some(entry) = entries.last() {
+                go(&mut debugger, Motion::ReverseFinish);
+                assert_eq!(debugger.machine().steps(), entry - 1, "from step {here}");
+                go(&mut debugger, Motion::Goto(Target::Step(here)));
+            }
+        }
+    }
+}
+
+#[test]
 fn a_cell_has_a_history() {
     let program = Program::new("irho", "value", "let C << ref 1 in\nC := 2;\nC := loop C;\nC");
     insta::assert_snapshot!(session(program, &["continue", "info cell #0", "find loop", "origin #0", "origin C"]));

@@ -113,7 +113,7 @@ impl Inspect for Dec {
             let before = self.view_before(last).depth();
             (gives_value || frames < before).then_some(before.min(frames + 1))
         });
-        Depths { frames, call: self.at.depth.min(frames), returned_into }
+        Depths { frames, call: self.calls.last().map(|_| self.at.depth.min(frames)), returned_into }
     }
 
     fn focus(&self, _: &State) -> Option<Span> {

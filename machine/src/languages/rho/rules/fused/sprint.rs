@@ -47,7 +47,7 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
     let needs_every_step = |trigger: &Trigger| match trigger.0 {
         Condition::Moment => true,
         Condition::ReturnsInto(depth) => depth > machine.cek.frames.len(),
-        Condition::NoDeeperThan(depth) => depth >= machine.cek.frames.len(),
+        Condition::NoDeeperThan(depth) | Condition::Enters(depth) => depth >= machine.cek.frames.len(),
         _ => false,
     };
     if drops
@@ -60,9 +60,7 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
     }
 
     let mut code = cache.code.borrow_mut();
-    let watched = || {
-        triggers.iter().filter(|trigger| !matches!(trigger.0, Condition::ReturnsInto(_) | Condition::NoDeeperThan(_)))
-    };
+    let watched = || triggers.iter().filter(|trigger| !trigger.0.is_about_depth());
     if code.version != machine.script.version || !watched().eq(&code.triggers) {
         if state.steps < machine.script.changed_at + WARM_UP + code.ops.len() as u64
             && code.version != machine.script.version
