@@ -24,6 +24,8 @@ pub(crate) struct Branch<'a> {
     /// Its number among its parent's children.
     number: usize,
     indent: usize,
+    /// It is the last child of a term with the same label.
+    is_link: bool,
     is_open: bool,
 }
 
@@ -31,14 +33,14 @@ impl<'a> Branch<'a> {
     /// The last first. One that goes on a chain of its parent's constructor is not indented further.
     fn children(&self) -> impl Iterator<Item = Branch<'a>> + use<'a> {
         let (children, label) = (self.tree.children(), self.tree.label());
-        let is_link = self.number > 0 && children.last().is_some_and(|last| last.label() == label);
-        let (place, indent) = (self.place.clone(), self.indent + usize::from(!is_link));
+        let (place, indent, count) = (self.place.clone(), self.indent + usize::from(!self.is_link), children.len());
         children.into_iter().take(MOST_CHILDREN).enumerate().rev().map(move |(index, tree)| Branch {
             place: place.clone().child(index + 1),
-            tree,
             number: index + 1,
             indent,
+            is_link: index + 1 == count && tree.label() == label,
             is_open: false,
+            tree,
         })
     }
 
@@ -72,7 +74,14 @@ impl Opened {
     }
 
     fn trunk<'a>(&self, machine: &'a Machine) -> Option<Branch<'a>> {
-        Some(Branch { place: self.root.clone(), tree: machine.tree(&self.root)?, number: 0, indent: 0, is_open: true })
+        Some(Branch {
+            place: self.root.clone(),
+            tree: machine.tree(&self.root)?,
+            number: 0,
+            indent: 0,
+            is_link: false,
+            is_open: true,
+        })
     }
 
     fn open(&mut self, branch: Branch<'_>, columns: usize) {

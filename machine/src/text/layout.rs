@@ -13,6 +13,9 @@ pub const MAX_RESULT_BYTES: usize = 64 << 20;
 /// A name of up to this many bytes is never cut.
 const SHORT_NAME: usize = 200;
 
+/// A folded list has a `…` for each of so many members, to show how many there are.
+const SHORT_LIST: usize = 4;
+
 /// How much of a term to print.
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -220,8 +223,10 @@ impl<'a, R: ReadBack> Printer<'a, R> {
                     for (index, member) in listed.iter().enumerate().rev() {
                         self.tasks
                             .push(Task::Print(member.clone(), Position { level, is_followed: false, ..position }));
-                        if index > 0 {
-                            self.tasks.push(Task::Between(between));
+                        match index {
+                            0 => {}
+                            1..SHORT_LIST => self.tasks.push(Task::Word(between)),
+                            _ => self.tasks.push(Task::Between(between)),
                         }
                     }
                     continue;

@@ -9,7 +9,7 @@ use super::{
 };
 use std::{
     fmt,
-    hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash, Hasher},
+    hash::{DefaultHasher, Hash, Hasher},
     num::NonZeroU64,
     rc::Rc,
 };
@@ -54,7 +54,7 @@ trait Subterm {
 
     fn lay_out(&self, style: Style) -> (Text, bool);
 
-    fn hash(&self, hasher: &mut dyn Hasher);
+    fn hash(&self, layers: usize, hasher: &mut dyn Hasher);
 
     fn outline(&self) -> Outline;
 
@@ -74,8 +74,8 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
         layout::lay_out(&*self.0, self.1.clone(), style)
     }
 
-    fn hash(&self, mut hasher: &mut dyn Hasher) {
-        equality::hash(&*self.0, self.1.clone(), MAX_RESULT_BYTES, &mut hasher);
+    fn hash(&self, layers: usize, mut hasher: &mut dyn Hasher) {
+        equality::hash(&*self.0, self.1.clone(), layers, &mut hasher);
     }
 
     fn outline(&self) -> Outline {
@@ -238,7 +238,14 @@ impl<'a> Tree<'a> {
     pub(crate) fn print_result(&self) -> (String, Option<NonZeroU64>) {
         let (Text { text, .. }, has_bound_variables) = self.node.lay_out(Style::WHOLE);
         let is_hashed = has_bound_variables && text.len() <= MAX_RESULT_BYTES;
-        (text, is_hashed.then(|| NonZeroU64::MIN | BuildHasherDefault::<DefaultHasher>::new().hash_one(self)))
+        (text, is_hashed.then(|| self.fingerprint()))
+    }
+
+    /// A hash of as much of the tree as a printed result could hold.
+    fn fingerprint(&self) -> NonZeroU64 {
+        let mut hasher = DefaultHasher::new();
+        self.node.hash(MAX_RESULT_BYTES, &mut hasher);
+        NonZeroU64::MIN | hasher.finish()
     }
 
     pub(crate) fn outline(&self) -> Outline {
@@ -278,9 +285,9 @@ impl<'b> PartialEq<Tree<'b>> for Tree<'_> {
 
 impl Eq for Tree<'_> {}
 
-/// The hash covers as much of a tree as a printed result could hold.
+/// The hash covers the first few thousand nodes, so that it is cheap for a huge or much shared term.
 impl Hash for Tree<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.node.hash(hasher);
+        self.node.hash(4096, hasher);
     }
 }
