@@ -75,6 +75,7 @@ pub use {
     },
     engine::{conclusion::Outcome, inspect::Origin, registration::Includes, trigger::Trigger},
     runtime::{
+        edition::Edition,
         effect::{Datum, Host, HostError, NoHost},
         settings::{Failure, Strategy},
     },

@@ -1,13 +1,33 @@
 //! `record` and `replay`, and the traces of released format versions.
 
-use crate::{Folder, eventually, files_in, json_lines, rhodec};
+use crate::{Folder, ROOT, eventually, files_in, json_lines, rhodec};
 use std::fs;
 
 /// The samples were written by the release that introduced their version, and are never made again.
 #[test]
 fn traces_of_every_released_version_replay_whole() {
-    let replay = |path: &String| format!("{}\n{}", path.rsplit(['/', '\\']).next().unwrap(), rhodec(&["replay", path]));
-    insta::assert_snapshot!(files_in("tests/traces").iter().map(replay).collect::<String>());
+    for path in files_in("tests/traces") {
+        let name = std::path::Path::new(&path).file_stem().unwrap().to_str().unwrap();
+        let replayed = rhodec(&["replay", &path]);
+        assert_ne!(replayed.status, 2, "{name}: {replayed}");
+        insta::assert_snapshot!(name, replayed);
+    }
+}
+
+#[test]
+fn a_trace_keeps_its_version_when_it_is_saved_again() {
+    let folder = Folder::new();
+    folder.run(&[
+        "debug",
+        &format!("{ROOT}/tests/traces/v1-irho.rtrace"),
+        "--batch",
+        "-x",
+        "continue",
+        "save old.rtrace",
+    ]);
+    folder.run(&["record", "-e", "a", "-o", "new.rtrace"]);
+    let first_line = |name| fs::read_to_string(folder.path().join(name)).unwrap().lines().next().unwrap().to_string();
+    assert_eq!(["old.rtrace", "new.rtrace"].map(first_line), ["rhodec trace 1", "rhodec trace 2"]);
 }
 
 #[test]

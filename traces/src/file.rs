@@ -1,7 +1,7 @@
 //! The trace file: a version line, then lines of JSON whose checksums form a chain. See `docs/traces.md`.
 
 use crate::log::{Log, Part, extend};
-use rhodec_machine::{Diagnostics, Language, MAX_SOURCE_BYTES, Machine, Options, Source, printable};
+use rhodec_machine::{Diagnostics, Edition, Language, MAX_SOURCE_BYTES, Machine, Options, Source, printable};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::{
     fmt,
@@ -9,7 +9,7 @@ use std::{
 };
 
 const MAGIC: &str = "rhodec trace ";
-const VERSION: u64 = 1;
+
 /// A header holds the sources, whose escapes can double them.
 const MAX_PART_BYTES: u64 = 2 * MAX_SOURCE_BYTES as u64 + (1 << 20);
 
@@ -45,7 +45,8 @@ impl fmt::Display for TraceError {
             TraceError::Newer(version) => {
                 write!(
                     f,
-                    "the trace has format version {version}, and this rhodec reads up to version {VERSION}: it needs a later release"
+                    "the trace has format version {version}, and this rhodec reads up to version {}: it needs a later release",
+                    Edition::default().number()
                 )
             }
             TraceError::Program(errors) => write!(f, "the recorded program is refused:\n{errors}"),
@@ -74,6 +75,9 @@ impl From<TraceError> for String {
 /// All that it takes to start the run again.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Header {
+    /// It stands in the line before, as the format version.
+    #[serde(skip)]
+    edition: Edition,
     language: String,
     strategy: String,
     failure: String,
@@ -91,6 +95,7 @@ impl Header {
     pub(crate) fn of(machine: &Machine) -> Header {
         let options = machine.options();
         Header {
+            edition: options.edition,
             language: machine.language().name().into(),
             strategy: options.strategy.to_string(),
             failure: options.failure.to_string(),
@@ -115,7 +120,7 @@ impl Header {
         let mut options = Options::default();
         options.strategy = self.strategy.parse().map_err(TraceError::Unreadable)?;
         options.failure = self.failure.parse().map_err(TraceError::Unreadable)?;
-        (options.max_steps, options.max_memory) = (self.max_steps, max_memory);
+        (options.max_steps, options.max_memory, options.edition) = (self.max_steps, max_memory, self.edition);
         // The files stand in the order in which they were asked for.
         let mut files = self.sources.iter().map(|file| Source::new(&file.name, &file.text));
         let main = files.next().ok_or_else(|| TraceError::Unreadable("the trace holds no program".into()))?;
@@ -132,7 +137,7 @@ pub(crate) struct Writer<W: Write> {
 
 impl<W: Write> Writer<W> {
     pub(crate) fn start(mut out: W, header: &Header) -> io::Result<Self> {
-        let first = format!("{MAGIC}{VERSION}\n");
+        let first = format!("{MAGIC}{}\n", header.edition.number());
         out.write_all(first.as_bytes())?;
         let mut writer = Writer { out, checksum: extend(0, &first) };
         writer.line(header).map(|()| writer)
@@ -158,12 +163,12 @@ impl<R: BufRead> Reader<R> {
         self.input.by_ref().take(most).read_until(b'\n', &mut bytes).map(|_| bytes)
     }
 
-    fn version(&mut self) -> Result<(), TraceError> {
+    fn edition(&mut self) -> Result<Edition, TraceError> {
         let first = String::from_utf8(self.bytes(40)?).unwrap_or_default();
         self.checksum = extend(0, &first);
         match first.strip_prefix(MAGIC).and_then(|rest| rest.strip_suffix('\n')?.parse().ok()) {
-            Some(VERSION) => Ok(()),
-            Some(newer) if newer > VERSION => Err(TraceError::Newer(newer)),
+            Some(version) if let Some(edition) = Edition::numbered(version) => Ok(edition),
+            Some(newer) if newer > Edition::default().number() => Err(TraceError::Newer(newer)),
             _ if first.is_empty() && self.input.fill_buf()?.is_empty() => {
                 Err(TraceError::Unreadable("the trace is empty".into()))
             }
@@ -171,7 +176,7 @@ impl<R: BufRead> Reader<R> {
                 Err(TraceError::Unreadable("the trace is damaged: its line ends were changed to CRLF".into()))
             }
             _ => Err(TraceError::Unreadable(format!(
-                "not a trace, or damaged: it does not start with `{MAGIC}{VERSION}`"
+                "not a trace, or damaged: it does not start with `{MAGIC}` and a version"
             ))),
         }
     }
@@ -213,10 +218,10 @@ impl Trace {
     /// Reads a trace, within `max_memory` MiB. It runs no command and reads no other file.
     pub fn read(input: impl BufRead, max_memory: u64) -> Result<Trace, TraceError> {
         let mut reader = Reader { input, checksum: 0, line: 0 };
-        reader.version()?;
+        let edition = reader.edition()?;
         let header: Header =
             reader.part()?.map_err(|why| TraceError::Unreadable(format!("the trace has no sound header: {why}")))?;
-        let (machine, mut log) = (header.start(max_memory)?, Log::default());
+        let (machine, mut log) = (Header { edition, ..header }.start(max_memory)?, Log::default());
         let damage = loop {
             match reader.part()? {
                 Err(why) => break Some(why),

@@ -1,6 +1,9 @@
 //! How a program is run.
 
-use crate::runtime::settings::{Failure, Settings, Strategy};
+use crate::runtime::{
+    edition::Edition,
+    settings::{Failure, Settings, Strategy},
+};
 
 /// The settings of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +17,8 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// The most memory that the run may use, in MiB.
     pub max_memory: u64,
+    /// Whose behaviour the run has: today's, unless it replays an earlier release's trace.
+    pub edition: Edition,
 }
 
 impl Default for Options {
@@ -23,11 +28,14 @@ impl Default for Options {
 }
 
 impl Options {
-    pub(crate) fn new(Settings { strategy, failure, max_memory }: Settings, max_steps: Option<u64>) -> Options {
-        Options { strategy, failure, max_steps, max_memory }
+    pub(crate) fn new(
+        Settings { strategy, failure, edition, max_memory }: Settings,
+        max_steps: Option<u64>,
+    ) -> Options {
+        Options { strategy, failure, max_steps, max_memory, edition }
     }
 
     pub(crate) fn settings(self) -> Settings {
-        Settings { strategy: self.strategy, failure: self.failure, max_memory: self.max_memory }
+        Settings { strategy: self.strategy, failure: self.failure, edition: self.edition, max_memory: self.max_memory }
     }
 }

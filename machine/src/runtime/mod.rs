@@ -2,6 +2,7 @@
 
 pub(crate) mod builtin;
 pub(crate) mod collector;
+pub(crate) mod edition;
 pub(crate) mod effect;
 pub(crate) mod heap;
 pub(crate) mod settings;

@@ -1,5 +1,6 @@
 //! The choices that every step may depend on.
 
+use super::edition::Edition;
 use std::{fmt, str::FromStr};
 
 macro_rules! choices {
@@ -68,13 +69,19 @@ choices! {
 pub(crate) struct Settings {
     pub(crate) strategy: Strategy,
     pub(crate) failure: Failure,
+    pub(crate) edition: Edition,
     /// In MiB.
     pub(crate) max_memory: u64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { strategy: Strategy::default(), failure: Failure::default(), max_memory: 2048 }
+        Settings {
+            strategy: Strategy::default(),
+            failure: Failure::default(),
+            edition: Edition::default(),
+            max_memory: 2048,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::read_back::{Naming, ValuePart, Values};
 use crate::{
     languages::rho::syntax::program::{Notation, Program},
-    runtime::{heap::Value, state::State},
+    runtime::{edition::Fault, heap::Value, state::State},
     text::{
         equality::{self, Cells},
         layout::MAX_RESULT_BYTES,
@@ -15,8 +15,9 @@ pub(crate) fn equal(program: &Program, state: &State, left: Value, right: Value)
     state.heap.equal_with(left, right, |left, right| {
         let mut values = Values::new(program, state);
         values.notation = Notation::Paper;
-        // Recorded runs tell two rules that hold a location apart by those names.
-        if values.tree(left).cells(MAX_RESULT_BYTES).next().is_some() {
+        if state.settings.edition.has(Fault::ComparesRulesByLayout)
+            && values.tree(left).cells(MAX_RESULT_BYTES).next().is_some()
+        {
             values = values.naming(Naming::Significant);
         }
         equality::equal((&values, ValuePart::Value(left)), (&values, ValuePart::Value(right)), Cells::Identical)
