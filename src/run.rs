@@ -175,9 +175,9 @@ impl<'a> Printer<'a> {
                 } else if answer.printed {
                     writeln!(self.out, "{}", answer.value)?;
                 }
-                if !answer.detail.is_empty() {
+                if !answer.detail.is_empty() || !answer.warnings.is_empty() {
                     self.out.flush()?;
-                    report::diagnostics(&answer.detail);
+                    [&answer.detail, &answer.warnings].into_iter().for_each(report::diagnostics);
                 }
             }
             (Event::EndOfRecording, _) => {

@@ -17,7 +17,7 @@ use crate::{
         state::{Halt, State},
     },
     text::{
-        diagnostic::{Diagnostic, Parsed},
+        diagnostic::{Cause, Diagnostic, Parsed},
         layout::MAX_RESULT_BYTES,
         report::Diagnostics,
         source::{Source, Sources, printable},
@@ -272,7 +272,11 @@ impl Machine {
     }
 
     fn limit(&self, message: String, flag: &str) -> Conclusion {
-        let detail = Diagnostic { span: self.rules.inspect().focus(&self.state), ..Diagnostic::general(message) };
+        let detail = Diagnostic {
+            span: self.rules.inspect().focus(&self.state),
+            cause: Cause::Limit,
+            ..Diagnostic::general(message)
+        };
         Conclusion::without_result(Outcome::Limit, detail.help(format!("{flag} sets this limit")))
     }
 
@@ -281,7 +285,7 @@ impl Machine {
             let message = format!("the result is too long to print: over {} MiB", MAX_RESULT_BYTES >> 20);
             conclusion = Conclusion::without_result(Outcome::Limit, Diagnostic::general(message));
         }
-        let Conclusion { outcome, value, fingerprint, detail } = conclusion;
+        let Conclusion { outcome, value, fingerprint, detail, warnings } = conclusion;
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
         let state =
             self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
@@ -293,6 +297,7 @@ impl Machine {
             steps: self.steps() - self.phrase_start.take().unwrap_or(0),
             state,
             detail: Diagnostics::new(&self.sources, detail.as_slice()),
+            warnings: Diagnostics::new(&self.sources, &warnings),
         }
     }
 

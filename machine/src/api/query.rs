@@ -10,7 +10,7 @@ use crate::{
     },
     runtime::effect::NoHost,
     text::{
-        diagnostic::{Diagnostic, Parsed},
+        diagnostic::{Cause, Diagnostic, Parsed},
         report::Diagnostics,
         source::{Source, Sources},
         tree::Tree,
@@ -62,13 +62,16 @@ impl Machine {
         self.holds(condition).err().filter(Diagnostics::is_syntax).map_or(Ok(()), Err)
     }
 
-    /// Whether a breakpoint's condition gives `true` here.
+    /// Whether a breakpoint's condition gives `true` here. One that is stuck or does not end is an error.
     pub fn holds(&self, condition: &str) -> Result<bool, Diagnostics> {
         let (answer, copy) = self.query(condition, Query { frame: 0, condition: true })?;
-        if answer.outcome == Outcome::Stuck {
-            Err(answer.detail)
-        } else {
-            Ok(copy.result().is_some_and(|result| result == Tree::constant("true")))
+        match answer.outcome {
+            Outcome::Stuck => Err(answer.detail),
+            Outcome::Limit => Err(Diagnostics::new(
+                &self.sources,
+                &[Diagnostic { cause: Cause::Limit, ..Diagnostic::general(answer.value) }],
+            )),
+            _ => Ok(copy.result().is_some_and(|result| result == Tree::constant("true"))),
         }
     }
 

@@ -55,6 +55,8 @@ pub struct Answer {
     pub state: Option<Vec<(String, String)>>,
     /// What went wrong and where; empty for a value.
     pub detail: Diagnostics,
+    /// What happened on the way that may not have been meant.
+    pub warnings: Diagnostics,
     pub(crate) fingerprint: Option<NonZeroU64>,
 }
 

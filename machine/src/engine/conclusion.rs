@@ -31,6 +31,7 @@ pub(crate) struct Conclusion {
     /// For a result with bound variables: a hash that does not depend on their names.
     pub(crate) fingerprint: Option<NonZeroU64>,
     pub(crate) detail: Option<Diagnostic>,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Conclusion {
@@ -38,11 +39,11 @@ impl Conclusion {
     pub(crate) fn of(result: Option<Tree<'_>>, blame: Option<Diagnostic>) -> Conclusion {
         let outcome = if blame.is_some() { Outcome::Failure } else { Outcome::Value };
         let (value, fingerprint) = result.map(|result| result.print_result()).unzip();
-        Conclusion { outcome, value, fingerprint: fingerprint.flatten(), detail: blame }
+        Conclusion { outcome, value, fingerprint: fingerprint.flatten(), detail: blame, warnings: Vec::new() }
     }
 
     /// A phrase has no result, for this reason.
     pub(crate) fn without_result(outcome: Outcome, why: Diagnostic) -> Conclusion {
-        Conclusion { outcome, value: None, fingerprint: None, detail: Some(why) }
+        Conclusion { outcome, value: None, fingerprint: None, detail: Some(why), warnings: Vec::new() }
     }
 }

@@ -228,11 +228,16 @@ impl Heap {
 
     /// Structural equality; locations are equal if they are the same cell.
     pub(crate) fn equal(&self, left: Value, right: Value) -> bool {
-        self.equal_with(left, right, |_, _| false)
+        self.equal_with(left, right, |_, _| None)
     }
 
-    /// As [`Heap::equal`], where `same_code` may find two closures or failures equal whose code is not one object.
-    pub(crate) fn equal_with(&self, left: Value, right: Value, same_code: impl Fn(Value, Value) -> bool) -> bool {
+    /// As [`Heap::equal`], where `same_code` may decide for two closures or failures.
+    pub(crate) fn equal_with(
+        &self,
+        left: Value,
+        right: Value,
+        same_code: impl Fn(Value, Value) -> Option<bool>,
+    ) -> bool {
         let (mut pending, mut seen, mut visits) = (Vec::new(), FxHashSet::default(), 0usize);
         let mut next = Some((left, right));
         while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
@@ -243,12 +248,10 @@ impl Heap {
             }
             let header = self.header(left);
             let code = matches!(header.kind(), Kind::Closure | Kind::Failure);
-            if code
-                && header != self.header(right)
-                && header.kind() == self.header(right).kind()
-                && same_code(left, right)
-            {
-                continue;
+            match (code && header.kind() == self.header(right).kind()).then(|| same_code(left, right)).flatten() {
+                Some(true) => continue,
+                Some(false) => return false,
+                None => {}
             }
             if header != self.header(right) || left == Value::NONE || right == Value::NONE {
                 return false;

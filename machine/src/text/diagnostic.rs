@@ -20,6 +20,8 @@ pub(crate) enum Cause {
     Syntax,
     /// A run has reached this variable, which has no value.
     Unbound(String),
+    /// A run has reached a limit.
+    Limit,
     Other,
 }
 

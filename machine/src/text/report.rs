@@ -37,7 +37,8 @@ pub struct Report {
     pub help: Option<String>,
     /// The source that it is about, if there is one.
     pub extent: Option<Extent>,
-    is_syntax: bool,
+    cause: Cause,
+    summary: String,
     rendered: String,
 }
 
@@ -64,13 +65,16 @@ impl Report {
                 end: if end.file == start.file { end } else { start },
             }
         };
+        let parts = [&*diagnostic.message, &*diagnostic.label, diagnostic.help.as_deref().unwrap_or_default()];
+        let summary: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).map(printable).collect();
         Report {
+            summary: summary.join("; "),
             severity: if diagnostic.warning { Severity::Warning } else { Severity::Error },
             message: printable(&diagnostic.message).into(),
             label: (!diagnostic.label.is_empty()).then(|| printable(&diagnostic.label).into()),
             help: diagnostic.help.as_deref().map(|help| printable(help).into()),
             extent: diagnostic.span.map(extent),
-            is_syntax: diagnostic.cause == Cause::Syntax,
+            cause: diagnostic.cause.clone(),
             rendered: diagnostic.render(sources),
         }
     }
@@ -100,7 +104,6 @@ impl Diagnostic {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Diagnostics {
     reports: Vec<Report>,
-    summary: String,
 }
 
 impl Diagnostics {
@@ -116,13 +119,7 @@ impl Diagnostics {
             };
             reports.push(Report { rendered: count.message.clone(), ..Report::new(sources, &count) });
         }
-        let parts = reports
-            .first()
-            .into_iter()
-            .flat_map(|first| [Some(&first.message), first.label.as_ref(), first.help.as_ref()]);
-        let summary =
-            parts.flatten().filter(|part| !part.is_empty()).map(String::as_str).collect::<Vec<_>>().join("; ");
-        Diagnostics { reports, summary }
+        Diagnostics { reports }
     }
 
     /// Whether there is nothing to report.
@@ -137,12 +134,17 @@ impl Diagnostics {
 
     /// The first report on one line, without its source.
     pub fn summary(&self) -> &str {
-        &self.summary
+        self.reports.first().map_or("", |first| &first.summary)
     }
 
     /// Whether the text does not follow the grammar.
     pub(crate) fn is_syntax(&self) -> bool {
-        self.reports.iter().any(|report| report.is_syntax)
+        self.reports.iter().any(|report| report.cause == Cause::Syntax)
+    }
+
+    /// Whether a run has reached a limit, and so has no answer.
+    pub fn is_limit(&self) -> bool {
+        self.reports.iter().any(|report| report.cause == Cause::Limit)
     }
 }
 

@@ -6,6 +6,7 @@ mod dec_programs;
 mod exports;
 mod fused;
 mod input;
+mod rewrite_systems;
 mod rho_terms;
 mod rho_types;
 mod rsp;

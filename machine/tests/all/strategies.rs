@@ -1,21 +1,22 @@
 //! The four strategies that substitute.
 
 use crate::{
-    FAILURES, answer, for_all, load, options,
+    Dice, FAILURES, answer, for_all, load, options,
     rho_terms::{Generator, Term, reprinted},
 };
-use rhodec_machine::{Failure, NoHost, Outcome, Strategy};
+use rhodec_machine::{Answer, Failure, NoHost, Outcome, Strategy};
 use std::rc::Rc;
 
+pub(crate) const NORMALISING: [Strategy; 4] =
+    [Strategy::Value, Strategy::Need, Strategy::Outermost, Strategy::Innermost];
 const RIGID: Generator = Generator { store: false, linear: true };
 
 #[test]
-fn a_guard_that_holds_after_its_alternative_is_reduced_can_be_shown() {
-    let text = "F = X when X -> a | Y -> b;; F true";
+fn innermost_tries_no_later_rule_while_a_guard_is_undecided() {
+    let text = "Id = X -> X;; F = X when Id X -> a | Y -> b;; F true";
     let mut machine = load("irho", text, options(Strategy::Innermost, Failure::Clean, 100));
-    let steps = std::iter::from_fn(|| machine.step(&mut NoHost).ok().map(|step| (step.rule, machine.moment())));
-    let guards: Vec<_> = steps.filter(|(rule, _)| *rule == "Guard-Ok").collect();
-    assert!(matches!(&guards[..], [(_, Some(moment))] if moment.subject.starts_with("X when X")), "{guards:?}");
+    let accepted = std::iter::from_fn(|| machine.step(&mut NoHost).ok().map(|step| step.accepted)).flatten();
+    assert_eq!(accepted.count(), 2);
 }
 
 #[test]
@@ -161,7 +162,7 @@ fn the_strategies_agree_on_rule_systems_objects_guards_and_handlers() {
     let object = "Object = size -> S -> 3, twice -> S -> pair (S.size) (S.size);; Object.twice";
     let guarded = "Less = (0, s N) -> true | (s M, s N) -> Less (M, N) | X -> false;; ((X, Y) when Less (X, Y) -> Y | (X, Y) -> X) (s 0, 0)";
     let sort = crate::example("sort.rec");
-    for strategy in [Strategy::Value, Strategy::Need, Strategy::Outermost] {
+    for strategy in NORMALISING {
         for (language, text, value) in [
             ("irho", plus, "s (s (s 0))"),
             ("irho", object, "pair 3 3"),
@@ -234,4 +235,99 @@ fn a_thunk_is_forced_once_and_then_shared() {
         story,
         ["force: thunk, being forced = (Y -> true) a", "update: thunk, forced = true", "share: thunk, forced = true"]
     );
+}
+
+#[test]
+fn a_recursive_global_is_unfolded_only_where_it_is_needed() {
+    let definitions = "Even = 0 -> true | s N -> Odd N;; Odd = 0 -> false | s N -> Even N;; Ones = cons 1 Ones;;
+        Down = N -> if Zero N then done else Down (Less N);; Zero = 0 -> true | N -> false;; Less = s N -> N;;";
+    for (text, value) in [
+        ("Even (s (s (s 0)))", "false"),
+        ("Down (s (s 0))", "done"),
+        ("pair Even Ones", "pair Even Ones"),
+        ("X -> Less (s (Even X))", "X -> Even X"),
+        ("if Free then Even 0 else Less (s a)", "if Free then Even 0 else a"),
+        ("[a << Free] Even 0", "[a << Free] Even 0"),
+        ("(cons A (cons B C) -> pair A B) Ones", "pair 1 1"),
+        ("(nil -> no | cons A B -> A) Ones", "1"),
+        ("(Even | X -> other) a", "other"),
+    ] {
+        for strategy in [Strategy::Outermost, Strategy::Innermost] {
+            let found = answer("irho", &format!("{definitions} {text}"), options(strategy, Failure::Clean, 500));
+            assert_eq!(found.value, value, "{text} under {strategy}");
+        }
+    }
+}
+
+/// A rule set of constant patterns, whose bodies are constants or apply such sets in turn.
+fn rule_set(dice: &mut Dice<'_>, depth: usize) -> String {
+    let body = |dice: &mut Dice<'_>| match dice.below(if depth == 0 { 1 } else { 5 }) {
+        0 => format!("r{}", dice.below(99)),
+        1 => format!("(Z -> Z) ({} {})", rule_set(dice, depth - 1), dice.below(4)),
+        _ => format!("{} {}", rule_set(dice, depth - 1), dice.below(4)),
+    };
+    match dice.below(if depth == 0 { 1 } else { 5 }) {
+        0 => format!("({} -> {})", dice.below(3), body(dice)),
+        1 => format!("({} | {})", rule_set(dice, depth - 1), rule_set(dice, depth - 1)),
+        2 => format!("({}, {} -> {})", rule_set(dice, depth - 1), dice.below(3), body(dice)),
+        _ => format!("({} -> {}, {})", dice.below(3), body(dice), rule_set(dice, depth - 1)),
+    }
+}
+
+#[test]
+fn every_strategy_keeps_the_same_of_two_failures() {
+    for_all(1000, |dice| {
+        let text = format!("{} {}", rule_set(dice, 3), dice.below(3));
+        let [strict, others @ ..] =
+            NORMALISING.map(|strategy| answer("irho", &text, options(strategy, Failure::Clean, 9000)));
+        // Reduction goes on inside the body of a failure.
+        let clash = |found: &Answer| (found.outcome, found.detail.reports().first().and_then(|it| it.extent.clone()));
+        others
+            .iter()
+            .for_each(|other| assert_eq!(clash(other), clash(&strict), "{text}: {} and {}", other.value, strict.value));
+        strict.outcome == Outcome::Failure
+    });
+}
+
+#[test]
+fn closures_are_equal_by_their_code_and_what_they_have_captured() {
+    let definitions = "Id = X -> X;; K = X -> Y -> X;; Skip = X -> Y -> a;; Same = f F F -> same | Z -> differ;;";
+    for (left, right, verdict) in [
+        ("X -> X", "Y -> Y", "same"),
+        ("X -> Y -> X", "X -> Y -> Y", "differ"),
+        ("K (Id a)", "K a", "same"),
+        ("K (Id a)", "K b", "differ"),
+        ("K a", "Z -> a", "same"),
+        ("Skip 1", "Skip 2", "same"),
+        ("K (K (Id a))", "K (Id (K a))", "same"),
+        ("X -> [a << X] b", "X -> let a << X in b", "same"),
+    ] {
+        for strategy in NORMALISING {
+            let text = format!("{definitions} Same (f ({left}) ({right}))");
+            assert_eq!(
+                answer("irho", &text, options(strategy, Failure::Clean, 500)).value,
+                verdict,
+                "{left}, {right} under {strategy}"
+            );
+        }
+    }
+    for strategy in [Strategy::Value, Strategy::Need] {
+        let text =
+            format!("{definitions} let C << ref 0 in pair (Same (f (X -> C) (Y -> C))) (Same (f (K C) (K (ref 0))))");
+        assert_eq!(answer("irho", &text, options(strategy, Failure::Clean, 500)).value, "pair same differ");
+    }
+    let streams = "F = a F;; G = a G;; (f X X -> same) (f F G)";
+    assert_eq!(answer("irho", streams, options(Strategy::Name, Failure::Clean, 500)).value, "same");
+}
+
+#[test]
+fn a_printed_result_does_not_capture_a_global_that_a_cell_holds() {
+    for (text, value) in
+        [("(X -> G -> X) G", "G' -> G"), ("(ref X -> G -> pair X G) (ref (Y -> G))", "G' -> pair (Y -> G) G'")]
+    {
+        assert_eq!(
+            answer("irho", &format!("G = a;; {text}"), options(Strategy::Need, Failure::Clean, 99)).value,
+            value
+        );
+    }
 }

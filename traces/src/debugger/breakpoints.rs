@@ -187,12 +187,16 @@ impl Breakpoints {
         self.all.iter().map(|breakpoint| breakpoint.trigger.clone()).collect()
     }
 
-    /// The breakpoint at which the last step stops. A condition that cannot be evaluated there does not hold.
+    /// The breakpoint at which the last step stops. A condition that cannot be evaluated there does not hold. One
+    /// that does not end stops the run, which would else take as long again at each further hit.
     pub(super) fn hit(&mut self, machine: &Machine) -> Option<&Breakpoint> {
         let mut holds = |breakpoint: usize, condition: &str| {
             machine.holds(condition).unwrap_or_else(|why| {
-                self.failed_condition.get_or_insert(FailedCondition { breakpoint, why });
-                false
+                let stops = why.is_limit();
+                if stops || self.failed_condition.is_none() {
+                    self.failed_condition = Some(FailedCondition { breakpoint, why });
+                }
+                stops
             })
         };
         let stops = |it: &&Breakpoint| {

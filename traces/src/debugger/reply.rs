@@ -129,6 +129,11 @@ impl Reply {
             {
                 lines.push(format!("  {}", answer.detail.summary()).into());
             }
+            if let Line::Answer(answer) = line
+                && !answer.warnings.is_empty()
+            {
+                lines.push(format!("  warning: {}", answer.warnings.summary()).into());
+            }
         }
         Reply { headline, lines, moved: true, ..Reply::default() }
     }
@@ -144,9 +149,7 @@ impl fmt::Display for Reply {
 
 /// Nothing, if the motion just did what it was asked.
 fn why_stopped(Arrival { stop, step, details, .. }: &Arrival) -> String {
-    if let Some(breakpoint) = &details.breakpoint {
-        return breakpoint.to_string();
-    }
+    let breakpoint = details.breakpoint.as_ref().map(ToString::to_string);
     let reason = match stop {
         StopReason::Interrupt => Some("Interrupted."),
         StopReason::End if details.is_finished => Some("The run has ended."),
@@ -159,7 +162,8 @@ fn why_stopped(Arrival { stop, step, details, .. }: &Arrival) -> String {
         let (number, why) = (failed.breakpoint, failed.why.summary());
         format!("The condition of breakpoint {number} could not always be evaluated: {why}")
     });
-    reason.into_iter().chain(warning.as_deref()).collect::<Vec<_>>().join(" ")
+    let between = if breakpoint.is_some() { ". " } else { " " };
+    [breakpoint.as_deref(), reason, warning.as_deref()].into_iter().flatten().collect::<Vec<_>>().join(between)
 }
 
 /// The present step: its rule, its source and what it did.

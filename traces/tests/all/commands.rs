@@ -67,6 +67,35 @@ fn reverse_finish_stops_just_before_the_call() {
 }
 
 #[test]
+fn a_condition_sees_the_argument_of_any_call() {
+    for strategy in ["value", "need", "outermost", "innermost"] {
+        for (rules, condition) in
+            [("K -> box K", "Arg == (b, c)"), ("(X, Y) -> X", "Arg1 == b"), ("z -> z | K -> K", "Arg2 == c")]
+        {
+            let text = format!("Wrap = {rules};; Wrap (a, a);; Wrap (b, c)");
+            let mut debugger = Program::new("irho", strategy, &text).debugger();
+            execute(&mut debugger, &[&format!("break call Wrap if {condition}")]);
+            let arrival = go(&mut debugger, Motion::Continue);
+            assert_eq!(
+                (arrival.stop, debugger.transcript().count()),
+                (StopReason::Breakpoint(1), 1),
+                "{text} under {strategy}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_condition_that_does_not_end_stops_the_run_and_says_so() {
+    let mut debugger = Program::new("irho", "value", "Loop = X -> Loop X;; F = X -> X;; F a, F b").debugger();
+    let reply = execute(&mut debugger, &["break call F if Loop a", "continue"]);
+    assert!(
+        reply.contains("could not always be evaluated: no result after") && !debugger.machine().is_finished(),
+        "{reply}"
+    );
+}
+
+#[test]
 fn a_cell_has_a_history() {
     let program = Program::new("irho", "value", "let C << ref 1 in\nC := 2;\nC := loop C;\nC");
     insta::assert_snapshot!(session(program, &["continue", "info cell #0", "find loop", "origin #0", "origin C"]));

@@ -5,7 +5,7 @@ use crate::{
     languages::rho::{
         rules::{reduction::search::Reduction, rewriter::Rewriter, script::Script},
         terms::{
-            node::{REDUCIBLE, Terms},
+            node::{PENDING, REDUCIBLE, Terms},
             read_back::{NamedTerms, TermPart},
             rule::Rule,
         },
@@ -117,7 +117,7 @@ fn explore(
                 None => cut = true,
             }
         }
-        let style = match (cut, state.heap.has(term, REDUCIBLE)) {
+        let style = match (cut, state.heap.has(term, REDUCIBLE | PENDING)) {
             (true, _) => ", style=\"rounded,dashed\", xlabel=\"node limit\"",
             (_, false) => ", peripheries=2",
             _ => "",

@@ -29,16 +29,6 @@ fn admit_for_substitution(program: &Program, first: usize, strategy: Strategy) -
                     format!("under `{strategy}` a definition cannot stand inside a rule"),
                 ));
             }
-            Term::Define(name, value)
-                if strategy == Strategy::Innermost
-                    && program.subtree(value).any(|it| matches!(program[it], Term::Global(used) if used == name)) =>
-            {
-                let warning = Diagnostic::warning(program.span(node), "this definition is recursive");
-                warnings
-                    .push(warning.help(
-                        "`innermost` unfolds it under its own rules without end; `outermost` and `value` do not",
-                    ));
-            }
             Term::Rule(rule) if rewrites && program[rule].form != Form::Catch => {
                 warnings.extend(not_rigid(program, &program[rule]))
             }

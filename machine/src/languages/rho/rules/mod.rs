@@ -1,6 +1,7 @@
 //! Rho's four ways to run, and the script of phrases and globals that they share.
 
 pub(crate) mod admit;
+pub(crate) mod arguments;
 pub(crate) mod by_value;
 pub(crate) mod fused;
 pub(crate) mod lazy;

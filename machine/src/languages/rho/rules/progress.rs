@@ -1,17 +1,12 @@
 //! What the frames of a rule set's application know of its rules.
 
+use crate::languages::rho::terms::judge::Half;
+
 /// Whether a rule has accepted the argument since a frame was pushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Progress {
     Undecided,
     Accepted,
-}
-
-/// The half of a structure that stays, where the other is dropped.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Half {
-    Left,
-    Right,
 }
 
 impl Half {

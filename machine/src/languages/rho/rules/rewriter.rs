@@ -1,6 +1,9 @@
 //! The engine of the strategies that substitute. Its [`Order`] says which step comes next.
 
-use super::script::{Script, Task};
+use super::{
+    arguments,
+    script::{Script, Task},
+};
 use crate::{
     engine::{
         conclusion::Conclusion,
@@ -20,7 +23,7 @@ use crate::{
     runtime::{
         collector::Collector,
         effect::Host,
-        heap::Value,
+        heap::{Heap, Value},
         state::{Halt, State},
     },
     text::{
@@ -37,6 +40,9 @@ pub(crate) trait Order: Clone + Default + 'static {
     /// What a global is to hold, whose `source` has been converted to `term`.
     fn define(machine: &mut Rewriter<Self>, state: &mut State, name: Symbol, source: Node, term: Value) -> Value;
 
+    /// The source at `root` is about to be converted, with the globals as they now are.
+    fn prepare(_machine: &mut Rewriter<Self>, _state: &State, _root: Node) {}
+
     /// Goes to the first redex of `term`.
     fn start(machine: &mut Rewriter<Self>, state: &mut State, term: Value);
 
@@ -45,6 +51,11 @@ pub(crate) trait Order: Clone + Default + 'static {
 
     /// The continuation is about to be dropped.
     fn abandon(machine: &mut Rewriter<Self>, state: &mut State);
+
+    /// What is doubtful about the result of a phrase.
+    fn warning(_machine: &Rewriter<Self>, _state: &State, _result: Value) -> Option<Diagnostic> {
+        None
+    }
 
     fn roots(&mut self, _collector: &mut Collector<'_>) {}
 
@@ -183,9 +194,12 @@ impl<O: Order> Rewriter<O> {
         {
             rest = rule.body;
         }
+        if self.script.is_silent(root) {
+            return self.cek.control = Control::Idle;
+        }
+        O::prepare(self, state, rest);
         let term = self.script.setting(state).convert(&mut state.heap, rest);
         match program[rest] {
-            _ if self.script.is_silent(root) => self.cek.control = Control::Idle,
             Term::Define(..) => self.cek.control = Control::Done(term),
             _ => O::start(self, state, term),
         }
@@ -204,6 +218,31 @@ impl<O: Order> Rewriter<O> {
     pub(crate) fn span_of(&self, state: &State, term: Value) -> Span {
         let term = if let Top::Thunk(cell) = state.heap.top(term) { state.store[cell].value } else { term };
         state.heap.site(term).or(self.root).map(|node| self.script.program.span(node)).unwrap_or_default()
+    }
+
+    pub(crate) fn contexts(&self) -> impl Iterator<Item = Context> {
+        self.cek.frames.iter().rev().map(|&frame| O::context(frame))
+    }
+
+    /// The argument of the global that the last step unfolded, which is the function of an application that is, or
+    /// holds, the next redex.
+    pub(crate) fn argument_of_unfolded(&self, heap: &Heap, last: Last) -> Option<Value> {
+        let mut nearby =
+            self.cek.redex().map(Redex::term).into_iter().chain(self.contexts().take(3).filter_map(Context::term));
+        nearby.find_map(|term| match heap.top(term) {
+            Top::App { function, argument } if [last.redex, last.result].contains(&function) => Some(argument),
+            _ => None,
+        })
+    }
+
+    /// The argument of the call that the last step began, or of the rule that it tried, under the debugger's names.
+    fn last_arguments(&self, heap: &Heap) -> Vec<(String, Value)> {
+        let argument = self.cek.last.and_then(|last| match last.rule {
+            Rule::Unfold => self.argument_of_unfolded(heap, last),
+            _ => last.attempt.map(|attempt| attempt.argument).filter(|&argument| argument != Value::NONE),
+        });
+        let halves = |term| if let Top::Struct { left, right } = heap.top(term) { Some([left, right]) } else { None };
+        argument.map_or(Vec::new(), |argument| arguments::named(&self.script.program, argument, halves))
     }
 
     /// The substitution of the last step.
@@ -260,16 +299,19 @@ impl<O: Order> Rules for Rewriter<O> {
     }
 
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
-        let blame = match self.cek.control {
+        let (blame, warning) = match self.cek.control {
             Control::Done(term) => {
                 let has_failed =
                     state.heap.has(term, DEAD) || matches!(state.heap.op(term), Some(Op::Failed | Op::Constraint));
-                has_failed.then(|| self.blame(state, state.heap.failed_constraint(term)))
+                (
+                    has_failed.then(|| self.blame(state, state.heap.failed_constraint(term))),
+                    O::warning(self, state, term),
+                )
             }
-            Control::Said(_) => None,
+            Control::Said(_) => (None, None),
             Control::Redex(_) | Control::Idle => return None,
         };
-        Some(Conclusion::of(self.result(state), blame))
+        Some(Conclusion { warnings: warning.into_iter().collect(), ..Conclusion::of(self.result(state), blame) })
     }
 
     fn stuck_line(&self, why: &Diagnostic) -> Option<String> {
@@ -297,14 +339,17 @@ impl<O: Order> Rules for Rewriter<O> {
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
-        let closed = self.last_bindings(state).into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
-        let (names, bindings): (Vec<&str>, Vec<Bound>) =
+        let mut variables = self.last_bindings(state).into_iter().map(|(name, term)| (name.into(), term)).collect();
+        arguments::add_unless_hidden(&mut variables, self.last_arguments(&state.heap));
+        let closed = variables.into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
+        let (names, bindings): (Vec<String>, Vec<Bound>) =
             closed.map(|(name, term)| (name, Bound { term, under: 0 })).unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
         let root = script.program[rule].node;
         let mut copy = Rewriter { script, root: Some(root), ..self.clone() };
         copy.abandon(state);
         copy.cek.last = None;
+        O::prepare(&mut copy, state, root);
         let setting = copy.script.setting(state);
         let rule = setting.convert(&mut state.heap, root);
         let body = state.heap.binder(rule).body;

@@ -32,6 +32,7 @@ use crate::{
         tree::Tree,
     },
 };
+use rustc_hash::FxHashMap;
 use std::{cell::OnceCell, rc::Rc};
 
 #[derive(Clone)]
@@ -43,6 +44,8 @@ pub(crate) struct Script {
     /// By symbol; none where undefined.
     pub(crate) globals: Vec<Value>,
     defined_at: Vec<u64>,
+    /// See [`Setting::recursive`]. Only reduction fills it.
+    pub(crate) recursive: Rc<FxHashMap<Symbol, bool>>,
     /// Counts the changes to the globals and to the failure machine.
     pub(crate) version: u64,
     pub(crate) changed_at: u64,
@@ -84,6 +87,7 @@ impl Script {
 
             globals: Vec::new(),
             defined_at: Vec::new(),
+            recursive: Rc::default(),
             version: 0,
             changed_at: 0,
             typing: Rc::default(),
@@ -217,8 +221,15 @@ impl Script {
 
     #[inline]
     pub(crate) fn setting(&self, state: &State) -> Setting<'_> {
-        let Settings { strategy, failure, .. } = state.settings;
-        Setting { program: &self.program, globals: &self.globals, strategy, failure }
+        let Settings { strategy, failure, edition, .. } = state.settings;
+        Setting {
+            program: &self.program,
+            globals: &self.globals,
+            recursive: &self.recursive,
+            edition,
+            strategy,
+            failure,
+        }
     }
 
     /// The memory that the globals take.

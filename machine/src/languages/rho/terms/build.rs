@@ -2,7 +2,10 @@
 
 use super::{
     judge::Judgement,
-    node::{self, Binder, DATA, DEAD, NAMED, NEVER_FAILS, OPEN, Op, REDEX, REDUCIBLE, Terms, Top, variable},
+    node::{
+        self, Binder, DATA, DEAD, Flags, NAMED, NEVER_FAILS, OPEN, Op, PENDING, REDEX, REDUCIBLE, Terms, Top,
+        UNDECIDED, UNFOLDS, variable,
+    },
     setting::Setting,
 };
 use crate::{
@@ -10,7 +13,10 @@ use crate::{
         syntax::program::{Form, Node, Term},
         values::data,
     },
-    runtime::heap::{Heap, Value},
+    runtime::{
+        edition::Fault,
+        heap::{Heap, Value},
+    },
 };
 use rustc_hash::FxHashMap;
 
@@ -19,12 +25,20 @@ pub(crate) struct Builder<'a> {
     setting: Setting<'a>,
     heap: &'a mut Heap,
     site: Node,
+    /// [`UNDECIDED`], or nothing.
+    mark: Flags,
 }
 
 impl Builder<'_> {
+    /// The term is to be [`UNDECIDED`], if that holds.
+    #[inline]
+    pub(crate) fn undecided(self, is_undecided: bool) -> Self {
+        Builder { mark: if is_undecided { UNDECIDED } else { 0 }, ..self }
+    }
+
     #[inline]
     fn node(self, op: Op, parts: &[Value]) -> Value {
-        self.setting.make(self.heap, op, self.site, parts)
+        self.setting.make(self.heap, op, self.site, self.mark, parts)
     }
 
     pub(crate) fn app(self, function: Value, argument: Value) -> Value {
@@ -60,13 +74,14 @@ impl<'a> Setting<'a> {
     /// Builds a term that comes from where `model` does.
     #[inline]
     pub(crate) fn like(self, heap: &'a mut Heap, model: Value) -> Builder<'a> {
-        Builder { setting: self, site: heap.site(model).unwrap_or(Node(0)), heap }
+        Builder { setting: self, site: heap.site(model).unwrap_or(Node(0)), mark: 0, heap }
     }
 
-    fn make(self, heap: &mut Heap, op: Op, site: Node, parts: &[Value]) -> Value {
-        let (mut flags, mut loose, mut all_data) = (0, 0, true);
+    fn make(self, heap: &mut Heap, op: Op, site: Node, mark: Flags, parts: &[Value]) -> Value {
+        let (mut flags, mut loose, mut all_data) = (mark, 0, true);
         for (index, &part) in parts.iter().enumerate().skip(usize::from(op.binds())) {
-            flags |= heap.flags(part) & (REDUCIBLE | OPEN | NAMED);
+            let names = if self.edition.has(Fault::CapturesInPrinting) && heap.op(part).is_none() { 0 } else { NAMED };
+            flags |= heap.flags(part) & (REDUCIBLE | OPEN | names | if op.is_body(index) { 0 } else { PENDING });
             all_data &= heap.has(part, DATA);
             loose = loose.max(heap.loose(part).saturating_sub(u32::from(op.binds() && index == parts.len() - 1)));
         }
@@ -82,8 +97,13 @@ impl<'a> Setting<'a> {
             _ => 0,
         };
         if self.strategy.rewrites() {
+            if matches!(top, Top::Struct { left, right } if !heap.has(left, UNDECIDED) || !heap.has(right, UNDECIDED)) {
+                flags &= !UNDECIDED;
+            }
             flags |= match self.judge(heap, top) {
+                Judgement::Redex(_) if self.is_rewrite_system() => REDEX | PENDING,
                 Judgement::Redex(_) => REDEX | REDUCIBLE,
+                Judgement::Unfolds => UNFOLDS | PENDING,
                 Judgement::Dead => DEAD,
                 Judgement::Waits => 0,
             };
@@ -94,7 +114,8 @@ impl<'a> Setting<'a> {
     /// A node like `term`, over other parts.
     #[inline]
     pub(crate) fn with_parts(self, heap: &mut Heap, term: Value, parts: &[Value]) -> Value {
-        heap.op(term).map_or(term, |op| self.like(heap, term).node(op, parts))
+        let is_undecided = heap.has(term, UNDECIDED);
+        heap.op(term).map_or(term, |op| self.like(heap, term).undecided(is_undecided).node(op, parts))
     }
 
     pub(crate) fn with_part(self, heap: &mut Heap, term: Value, index: u8, part: Value) -> Value {
@@ -152,7 +173,7 @@ impl<'a> Setting<'a> {
                 Term::Try { .. } => Ok(Op::Try),
                 Term::Equal { negated, .. } => Ok(if negated { Op::Unequal } else { Op::Equal }),
             };
-            done.push(op.map_or_else(|leaf| leaf, |op| self.make(heap, op, site, &parts)));
+            done.push(op.map_or_else(|leaf| leaf, |op| self.make(heap, op, site, 0, &parts)));
         }
         done[0]
     }

@@ -2,17 +2,27 @@
 
 use super::{
     matching::{Bound, Match},
-    node::{DEAD, NEVER_FAILS, Terms, Top},
+    node::{DEAD, NEVER_FAILS, PENDING, REDUCIBLE, Terms, Top, UNDECIDED},
     rule::Rule,
     setting::Setting,
 };
 use crate::runtime::{
+    edition::Fault,
     heap::{Heap, Value},
     settings::Failure,
 };
 
+/// The half of a structure that stays, where the other is dropped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Half {
+    Left,
+    Right,
+}
+
 pub(crate) enum Judgement {
     Redex(Rule),
+    /// It needs a recursive global unfolded.
+    Unfolds,
     /// A constraint that can never match, perhaps applied.
     Dead,
     Waits,
@@ -25,25 +35,29 @@ impl Setting<'_> {
         let raises = |term| self.failure == Failure::Pessimistic && is_dead(term);
         let is = |truth, term| term == self.program.truth(truth);
         let never = |truth, term| !is(truth, term) && self.never_matches(heap, self.program.truth(truth), term);
+        let waits = || if self.needed_global(heap, top).is_some() { Judgement::Unfolds } else { Judgement::Waits };
         Judgement::Redex(match top {
-            Top::Global(name) if self.global(name).is_some() => Rule::Unfold,
+            Top::Global(name) if self.global(name).is_some() && !self.is_recursive_name(name) => Rule::Unfold,
             Top::App { function, argument } => match heap.top(function) {
                 Top::Rule { .. } => Rule::Rho,
                 Top::Struct { .. } => Rule::Delta,
                 Top::Choice { first, .. } if self.accepts(heap, first, argument).is_some() => Rule::Choice,
+                _ if self.is_recursive(heap, function) => return Judgement::Unfolds,
                 _ if raises(function) || raises(argument) => Rule::Raise,
                 _ if is_dead(function) => return Judgement::Dead,
-                _ => return Judgement::Waits,
+                _ => return waits(),
             },
             Top::Struct { left, right } if raises(left) || raises(right) => Rule::Raise,
-            Top::Struct { left, right } if self.failure == Failure::Clean && (is_dead(left) || is_dead(right)) => {
+            Top::Struct { left, right }
+                if self.failure == Failure::Clean && self.survivor(heap, left, right).is_some() =>
+            {
                 Rule::Drop
             }
             Top::Constraint { pattern, argument, .. } => match self.solve(heap, None, pattern, argument) {
                 Match::Solved(_) => Rule::Sigma,
                 _ if raises(argument) => Rule::Raise,
                 _ if self.never_matches(heap, pattern, argument) => return Judgement::Dead,
-                _ => return Judgement::Waits,
+                _ => return waits(),
             },
             Top::Failed { .. } => return Judgement::Dead,
             Top::If { condition, .. } if is(true, condition) || is(false, condition) => Rule::If,
@@ -58,8 +72,25 @@ impl Setting<'_> {
             Top::Equal { left, right, .. } if heap.is_final(left) && heap.is_final(right) => Rule::Equal,
             Top::Try { body, caught, handler } if self.caught(heap, body, [caught, handler]).is_some() => Rule::Catch,
             Top::Try { body, .. } if heap.is_final(body) => Rule::Pass,
-            _ => return Judgement::Waits,
+            _ => return waits(),
         })
+    }
+
+    /// The half of a structure that the clean machine keeps, once it is known to drop the other.
+    pub(crate) fn survivor(self, heap: &Heap, left: Value, right: Value) -> Option<Half> {
+        let may_yet_fail = |half| {
+            !self.edition.has(Fault::DropsEitherFailure)
+                && !heap.has(half, NEVER_FAILS | DEAD)
+                && (heap.has(half, REDUCIBLE) || heap.has(half, PENDING) && heap.loose(half) == 0)
+        };
+        // Of two failures, one that came out of an accepted rule's body is kept, and else the left.
+        let prefers_right = heap.has(left, UNDECIDED) && !heap.has(right, UNDECIDED);
+        match [left, right].map(|half| heap.has(half, DEAD)) {
+            [true, true] => Some(if prefers_right { Half::Right } else { Half::Left }),
+            [true, false] if prefers_right || !may_yet_fail(right) => Some(Half::Right),
+            [false, true] if !prefers_right || !may_yet_fail(left) => Some(Half::Left),
+            _ => None,
+        }
     }
 
     /// Whether some pattern of `function` matches `argument`, or none ever will; else nothing yet.

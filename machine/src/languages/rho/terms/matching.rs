@@ -5,10 +5,13 @@ use super::{
     setting::Setting,
 };
 use crate::runtime::{
+    edition::Fault,
     heap::{Heap, Value},
     settings::{Failure, Strategy},
     store::{Purpose, Store, Thunk},
 };
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 /// What a match gives a variable: a subterm, and the binders of the pattern that it was found under.
 #[derive(Clone, Copy, Default)]
@@ -23,13 +26,6 @@ pub(crate) enum Match {
     Clash(Value, Value),
     /// The match goes on once this thunk is forced.
     Needs(Value),
-}
-
-enum Equation {
-    /// A sub-pattern, a subterm, and the binders of the pattern around them.
-    Match(Value, Value, u32),
-    /// Two subterms that one variable stands for.
-    Same(Value, Value),
 }
 
 impl Setting<'_> {
@@ -53,32 +49,17 @@ impl Setting<'_> {
     }
 
     fn solve_all(self, heap: &Heap, store: Option<&Store>, pattern: Value, argument: Value) -> Result<Match, Value> {
-        let (mut bindings, mut pending) = (Vec::<Bound>::new(), Vec::new());
-        let mut next = Some(Equation::Match(pattern, argument, 0));
-        while let Some(equation) = next.take().or_else(|| pending.pop()) {
-            let (pattern, term, under) = match equation {
-                Equation::Match(pattern, term, under) => (pattern, term, under),
-                Equation::Same(left, right) if left == right => continue,
-                Equation::Same(left, right) => {
-                    let (left, right) = (self.seen(heap, store, left)?, self.seen(heap, store, right)?);
-                    match heap.op(left) {
-                        Some(op @ (Op::App | Op::Struct)) if !self.strategy.rewrites() && heap.is(right, op) => {
-                            pending.extend(
-                                [1, 0].map(|index| Equation::Same(heap.part(left, index), heap.part(right, index))),
-                            );
-                        }
-                        _ if heap.equal(left, right) => {}
-                        _ => return Ok(Match::Clash(left, right)),
-                    }
-                    continue;
-                }
-            };
+        let (mut bindings, mut pending) = (Vec::<Bound>::new(), SmallVec::<[_; 8]>::new());
+        // Each equation has a sub-pattern, a subterm, and the binders of the pattern around them.
+        pending.push((pattern, argument, 0));
+        while let Some((pattern, term, under)) = pending.pop() {
             if let Top::Variable { depth, slot } = heap.top(pattern)
                 && depth == under
             {
                 let escapes = under > 0
                     && mentions(
                         heap,
+                        None,
                         term,
                         1 << 20,
                         |it| matches!(it, Mention::Variable { depth, .. } if depth < under),
@@ -87,7 +68,9 @@ impl Setting<'_> {
                 match bindings[slot as usize] {
                     Bound { term: Value::NONE, .. } if !escapes => bindings[slot as usize] = Bound { term, under },
                     Bound { term: earlier, under: there } if !escapes && (there == under || heap.loose(term) == 0) => {
-                        next = Some(Equation::Same(earlier, term))
+                        if let Some((left, right)) = self.difference(heap, store, earlier, term)? {
+                            return Ok(Match::Clash(left, right));
+                        }
                     }
                     _ => return Ok(Match::Clash(pattern, term)),
                 }
@@ -99,7 +82,7 @@ impl Setting<'_> {
                     if let (Top::Ref { content }, Top::Location(cell), Some(store)) =
                         (heap.top(pattern), heap.top(term), store) =>
                 {
-                    next = Some(Equation::Match(content, store[cell].value, under))
+                    pending.push((content, store[cell].value, under))
                 }
                 (Some(op), Some(other)) if op == other || (op, other) == (Op::Constraint, Op::Failed) => {
                     let (parts, found) = (heap.parts(pattern), heap.parts(term));
@@ -109,7 +92,7 @@ impl Setting<'_> {
                     }
                     let inside = (usize::from(op.binds())..parts.len()).rev();
                     let under = |index| under + u32::from(op.binds() && index == parts.len() - 1);
-                    pending.extend(inside.map(|index| Equation::Match(parts[index], found[index], under(index))));
+                    pending.extend(inside.map(|index| (parts[index], found[index], under(index))));
                 }
                 (None, _) if heap.equal(pattern, term) => {}
                 _ => return Ok(Match::Clash(pattern, term)),
@@ -118,9 +101,50 @@ impl Setting<'_> {
         Ok(Match::Solved(bindings))
     }
 
+    /// Where two terms differ that one variable is to stand for; or the thunk that has to be forced to tell.
+    fn difference(
+        self,
+        heap: &Heap,
+        store: Option<&Store>,
+        left: Value,
+        right: Value,
+    ) -> Result<Option<(Value, Value)>, Value> {
+        if self.strategy.rewrites() {
+            return Ok((!heap.equal(left, right)).then_some((left, right)));
+        }
+        let opens_code = !self.edition.has(Fault::ComparesRulesByLayout);
+        // Terms may share their parts, and be cyclic through a thunk or a global.
+        let (mut pending, mut compared) = (vec![(left, right, false)], FxHashSet::default());
+        while let Some((left, right, is_code)) = pending.pop() {
+            if left == right {
+                continue;
+            }
+            // In a rule, a global stands for its name, and a thunk for a captured value.
+            let seen =
+                |term| if is_code && heap.is(term, Op::Global) { Ok(term) } else { self.seen(heap, store, term) };
+            let (left, right) = (seen(left)?, seen(right)?);
+            if left == right || !compared.insert((left, right, is_code)) {
+                continue;
+            }
+            let [(op, ours), (other_op, theirs)] = [left, right]
+                .map(|term| if is_code { heap.unsugared(term) } else { (heap.op(term), heap.parts(term)) });
+            match op {
+                Some(op) if Some(op) == other_op && (opens_code || matches!(op, Op::App | Op::Struct)) => {
+                    let is_code = is_code || !matches!(op, Op::App | Op::Struct | Op::Choice);
+                    pending
+                        .extend(ours.iter().zip(theirs.iter()).rev().map(|(&ours, &theirs)| (ours, theirs, is_code)));
+                }
+                _ if heap.equal(left, right) => {}
+                _ => return Ok(Some((left, right))),
+            }
+        }
+        Ok(None)
+    }
+
     /// Whether no reduction and no substitution can make `term` match `pattern`, which it does not match now.
     pub(crate) fn never_matches(self, heap: &Heap, pattern: Value, term: Value) -> bool {
-        heap.is_final(term) || self.clashes(heap, pattern, term, &mut 256)
+        heap.is_final(term) && self.needed_by_pattern(heap, pattern, term).is_none()
+            || self.clashes(heap, pattern, term, &mut 256)
     }
 
     /// Looks for a clash between parts that will stay as they are, in `fuel` nodes at most.
@@ -145,7 +169,8 @@ impl Setting<'_> {
                 };
                 // The clean machine may yet drop one half, and leave the other.
                 let mut without = |dropped, kept| heap.has(dropped, NEVER_FAILS) || clash(pattern, kept);
-                as_it_is && (self.failure != Failure::Clean || without(left, right) && without(right, left))
+                let may_drop = self.failure == Failure::Clean && !self.is_rewrite_system();
+                as_it_is && (!may_drop || without(left, right) && without(right, left))
             }
             _ => false,
         }

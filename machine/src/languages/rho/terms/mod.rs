@@ -8,3 +8,4 @@ pub(crate) mod read_back;
 pub(crate) mod rule;
 pub(crate) mod setting;
 pub(crate) mod substitute;
+pub(crate) mod unfolding;

@@ -3,9 +3,13 @@
 
 use crate::{
     languages::rho::syntax::program::Node,
-    runtime::heap::{CellId, Heap, Kind, TAGS, Value},
+    runtime::{
+        heap::{CellId, Heap, Kind, TAGS, Value},
+        store::Store,
+    },
     text::symbol::Symbol,
 };
+use rustc_hash::FxHashSet;
 
 /// The kind of a node, as its header has it. [`Top`] names the parts of each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -149,20 +153,32 @@ pub(crate) struct Binder {
 const VARIABLE: u32 = TAGS as u32 - 1;
 const THUNK: u32 = 1;
 
+pub(crate) type Flags = u16;
+
 /// It is a redex.
-pub(crate) const REDEX: u8 = 1;
-/// It is or holds one.
-pub(crate) const REDUCIBLE: u8 = 2;
+pub(crate) const REDEX: Flags = 1;
+/// It is or holds one that may be taken wherever the term stands.
+pub(crate) const REDUCIBLE: Flags = 2;
 /// A constraint that can never match, perhaps applied.
-pub(crate) const DEAD: u8 = 4;
+pub(crate) const DEAD: Flags = 4;
 /// It holds a variable that nothing binds or defines.
-pub(crate) const OPEN: u8 = 8;
+pub(crate) const OPEN: Flags = 8;
 /// Lazy evaluation has nothing to do in it.
-pub(crate) const DATA: u8 = 16;
+pub(crate) const DATA: Flags = 16;
 /// It can never become a failure: a constant with arguments, a rule, or a structure with such a half.
-pub(crate) const NEVER_FAILS: u8 = 32;
-/// It holds a global or a free variable.
-pub(crate) const NAMED: u8 = 64;
+pub(crate) const NEVER_FAILS: Flags = 32;
+/// It holds a global or a free variable, or a cell, which may.
+pub(crate) const NAMED: Flags = 64;
+/// It holds a step that may be taken only outside every [body](Op::is_body).
+pub(crate) const PENDING: Flags = 128;
+/// It applies a recursive global, or a pattern of its own has to look into one.
+pub(crate) const UNFOLDS: Flags = 256;
+/// It stands for the application of some of a set's rules, none of which has accepted the argument.
+pub(crate) const UNDECIDED: Flags = 512;
+
+/// A node's first word has its site, and its second how far its variables reach. The flags lie above these.
+const SITE_BITS: u32 = 24;
+const LOOSE_BITS: u32 = 30;
 
 impl Op {
     const ALL: [Op; 18] = {
@@ -177,6 +193,16 @@ impl Op {
     pub(crate) fn binds(self) -> bool {
         matches!(self, Op::Rule | Op::Constraint | Op::Failed)
     }
+
+    /// Whether the part with this index is code that may never run: a body, a branch or a later alternative.
+    #[inline]
+    pub(crate) fn is_body(self, index: usize) -> bool {
+        match self {
+            Op::Rule | Op::If | Op::When | Op::WhenLast | Op::Else => index > 0,
+            Op::Constraint | Op::Failed => index == 2,
+            _ => false,
+        }
+    }
 }
 
 /// Reads terms.
@@ -186,7 +212,7 @@ pub(crate) trait Terms {
     fn op(&self, term: Value) -> Option<Op>;
     fn part(&self, term: Value, index: usize) -> Value;
     fn parts(&self, term: Value) -> Parts;
-    fn flags(&self, term: Value) -> u8;
+    fn flags(&self, term: Value) -> Flags;
     /// How many binders around it its variables reach.
     fn loose(&self, term: Value) -> u32;
     fn site(&self, term: Value) -> Option<Node>;
@@ -197,13 +223,13 @@ pub(crate) trait Terms {
     }
 
     #[inline]
-    fn has(&self, term: Value, flag: u8) -> bool {
+    fn has(&self, term: Value, flag: Flags) -> bool {
         self.flags(term) & flag != 0
     }
 
     /// No step and no substitution will ever change it.
     fn is_final(&self, term: Value) -> bool {
-        !self.has(term, REDUCIBLE | OPEN) && self.loose(term) == 0
+        !self.has(term, REDUCIBLE | PENDING | OPEN) && self.loose(term) == 0
     }
 
     /// A constant, perhaps with arguments.
@@ -216,6 +242,16 @@ pub(crate) trait Terms {
     fn binder(&self, term: Value) -> Binder {
         let parts = self.parts(term);
         Binder { pattern: parts[0], body: parts[parts.len() - 1] }
+    }
+
+    /// The kind and the parts of a term, where `(P -> B) A` counts as `[P << A] B`.
+    fn unsugared(&self, term: Value) -> (Option<Op>, Parts) {
+        match self.top(term) {
+            Top::App { function, argument } if let Top::Rule { pattern, body } = self.top(function) => {
+                (Some(Op::Constraint), Parts([pattern, argument, body], 3))
+            }
+            _ => (self.op(term), self.parts(term)),
+        }
     }
 
     /// The argument of a constraint or an application.
@@ -276,16 +312,17 @@ impl Terms for Heap {
 
     #[inline]
     fn parts(&self, term: Value) -> Parts {
-        let count = self.header(term).len().saturating_sub(2);
+        let count = self.op(term).map_or(0, |_| self.header(term).len() - 2);
         Parts(std::array::from_fn(|index| if index < count { self.part(term, index) } else { Value::NONE }), count)
     }
 
     #[inline]
-    fn flags(&self, term: Value) -> u8 {
+    fn flags(&self, term: Value) -> Flags {
         let header = self.header(term);
         match (header.kind(), header.tag()) {
-            (Kind::Term, _) => (self.word(term, 0) >> 24) as u8,
-            (Kind::Number, VARIABLE) | (Kind::Location, _) => 0,
+            (Kind::Term, _) => (self.word(term, 0) >> SITE_BITS | self.word(term, 1) >> LOOSE_BITS << 8) as Flags,
+            (Kind::Number, VARIABLE) => 0,
+            (Kind::Location, _) => NAMED,
             _ => DATA | NEVER_FAILS,
         }
     }
@@ -294,7 +331,7 @@ impl Terms for Heap {
     fn loose(&self, term: Value) -> u32 {
         let header = self.header(term);
         match (header.kind(), header.tag()) {
-            (Kind::Term, _) => self.word(term, 1),
+            (Kind::Term, _) => self.word(term, 1) % (1 << LOOSE_BITS),
             (Kind::Number, VARIABLE) => self.word(term, 0) + 1,
             _ => 0,
         }
@@ -308,8 +345,20 @@ impl Terms for Heap {
 
 /// A node that comes from `site`, with its flags, and how many binders around it its variables reach.
 #[inline]
-pub(crate) fn node(heap: &mut Heap, op: Op, site: Node, flags: u8, loose: u32, parts: &[Value]) -> Value {
-    heap.alloc_with(Kind::Term, op as u32, [site.0 | u32::from(flags) << 24, loose], parts)
+pub(crate) fn node(heap: &mut Heap, op: Op, site: Node, flags: Flags, loose: u32, parts: &[Value]) -> Value {
+    let [low, high] = flags.to_le_bytes().map(u32::from);
+    heap.alloc_with(Kind::Term, op as u32, [site.0 | low << SITE_BITS, loose | high << LOOSE_BITS], parts)
+}
+
+/// The same term, [`UNDECIDED`] or not.
+#[inline]
+pub(crate) fn marked(heap: &mut Heap, term: Value, is_undecided: bool) -> Value {
+    match (heap.op(term), heap.site(term)) {
+        (Some(op), Some(site)) if heap.has(term, UNDECIDED) != is_undecided => {
+            node(heap, op, site, heap.flags(term) ^ UNDECIDED, heap.loose(term), &heap.parts(term))
+        }
+        _ => term,
+    }
 }
 
 pub(crate) fn variable(heap: &mut Heap, depth: u32, slot: u32) -> Value {
@@ -331,15 +380,25 @@ pub(crate) enum Mention {
     Global(Symbol),
 }
 
-/// Whether `wanted` holds of something that `root` names. A search of more than `most` nodes gives up, and says yes.
-pub(crate) fn mentions(heap: &Heap, root: Value, mut most: usize, mut wanted: impl FnMut(Mention) -> bool) -> bool {
-    let mut pending = vec![(root, 0)];
+/// Whether `wanted` holds of something that `root` names, also in the cells of `store`. A search of more than `most` nodes gives up, and says yes.
+pub(crate) fn mentions(
+    heap: &Heap,
+    store: Option<&Store>,
+    root: Value,
+    mut most: usize,
+    mut wanted: impl FnMut(Mention) -> bool,
+) -> bool {
+    let (mut pending, mut cells) = (vec![(root, 0)], FxHashSet::default());
     while let Some((term, under)) = pending.pop() {
         most = most.saturating_sub(1);
         let found = match heap.top(term) {
             _ if heap.loose(term) <= under && !heap.has(term, NAMED) => false,
             Top::Variable { depth, slot } => wanted(Mention::Variable { depth: depth - under, slot }),
             Top::Global(name) => wanted(Mention::Global(name)),
+            Top::Location(cell) | Top::Thunk(cell) => {
+                pending.extend(store.filter(|_| cells.insert(cell)).map(|store| (store[cell].value, 0)));
+                false
+            }
             _ => {
                 let (parts, binds) = (heap.parts(term), heap.op(term).is_some_and(Op::binds));
                 let inside = parts.iter().enumerate().skip(usize::from(binds));

@@ -14,7 +14,7 @@ use crate::{
         },
         values::data::{self, Object},
     },
-    runtime::{heap::Value, state::State},
+    runtime::{edition::Fault, heap::Value, state::State},
     text::{layer::VariableKey, tree::Tree},
 };
 use std::cell::RefCell;
@@ -96,6 +96,7 @@ impl<'a> NamedTerms<'a> {
             std::iter::successors(Some(&entered[outer.0 as usize]), |it| Some(&entered[it.outer.0 as usize]))
                 .take_while(|it| it.level > 0)
         };
+        let store = (!self.setting.edition.has(Fault::CapturesInPrinting)).then_some(&self.state.store);
         let captures = |name: &str| {
             let is_called_so = |mention| match mention {
                 Mention::Variable { depth: 0, .. } => false,
@@ -107,7 +108,7 @@ impl<'a> NamedTerms<'a> {
             };
             let may = heap.has(body, NAMED)
                 || around().take(heap.loose(binder) as usize).any(|it| it.names.iter().any(|known| known == name));
-            may && node::mentions(heap, body, MOST_SEARCHED, is_called_so)
+            may && node::mentions(heap, store, body, MOST_SEARCHED, is_called_so)
         };
         let level = entered[outer.0 as usize].level + 1;
         for slot in 0..names.len() {

@@ -1,20 +1,25 @@
 //! What building and judging terms depends on, besides the heap.
 
-use super::node::Terms;
+use super::node::{Terms, Top};
 use crate::{
-    languages::rho::syntax::program::{self, Program},
+    languages::rho::syntax::program::{self, Notation, Program},
     runtime::{
+        edition::{Edition, Fault},
         heap::{Heap, Value},
         settings::{Failure, Strategy},
     },
     text::symbol::Symbol,
 };
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     pub(crate) program: &'a Program,
     /// By symbol; none where undefined.
     pub(crate) globals: &'a [Value],
+    /// Whether each global that the phrase can reach is defined in terms of itself.
+    pub(crate) recursive: &'a FxHashMap<Symbol, bool>,
+    pub(crate) edition: Edition,
     pub(crate) strategy: Strategy,
     pub(crate) failure: Failure,
 }
@@ -22,6 +27,22 @@ pub(crate) struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub(crate) fn global(self, name: Symbol) -> Option<Value> {
         Some(self.globals[name.0 as usize]).filter(|&value| value != Value::NONE)
+    }
+
+    /// Whether the program is a first-order rewrite system, in whose rules no step is taken.
+    #[inline]
+    pub(crate) fn is_rewrite_system(self) -> bool {
+        self.program.notation == Notation::Rec && !self.edition.has(Fault::UnfoldsAnywhere)
+    }
+
+    /// Whether `term` is a global that is unfolded only where it is used.
+    #[inline]
+    pub(crate) fn is_recursive(self, heap: &Heap, term: Value) -> bool {
+        matches!(heap.top(term), Top::Global(name) if self.is_recursive_name(name))
+    }
+
+    pub(crate) fn is_recursive_name(self, name: Symbol) -> bool {
+        self.is_rewrite_system() && self.global(name).is_some() || self.recursive.get(&name) == Some(&true)
     }
 
     /// The rule of the source that a rule or a constraint comes from.

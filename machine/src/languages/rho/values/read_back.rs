@@ -46,6 +46,8 @@ pub(crate) enum Naming {
     Apart,
     /// As written, and two are the same only if their names are.
     Significant,
+    /// As written, and `let`, `;` and a constraint are the applications that they stand for.
+    Unsugared,
 }
 
 #[derive(Clone)]
@@ -144,7 +146,13 @@ impl<'a> Values<'a> {
 
     fn source<P: From<ValuePart>>(&self, node: Node, env: Value, copy: u32) -> Shape<'a, P> {
         let Term::Local(variable, _) = self.program[node] else {
-            return shape::of_source(self.program, node, |node| ValuePart::Code { node, env, copy }.into());
+            let part = |node| ValuePart::Code { node, env, copy }.into();
+            return match self.program[node] {
+                Term::App(function, argument) if self.naming == Naming::Unsugared => {
+                    Shape::App(part(function), part(argument))
+                }
+                _ => shape::of_source(self.program, node, part),
+            };
         };
         if let Some(value) = self.look_up(env, variable) {
             return self.value(value);

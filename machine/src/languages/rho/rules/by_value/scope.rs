@@ -1,19 +1,17 @@
 //! The variables in scope at a frame.
 
-use super::machine::{ByValue, Frame, Last, Redex, Rule};
+use super::machine::{ByValue, Frame, Last, Move, Redex, Rule};
 use crate::{
     engine::{inspect::Origin, rules::Query},
     languages::rho::{
-        syntax::program::{Notation, VariableId},
+        rules::arguments,
+        syntax::program::VariableId,
         values::data::{self, Object, Owner},
     },
     runtime::{heap::Value, state::State},
     text::{diagnostic::Parsed, source::Source},
 };
 use rustc_hash::FxHashSet;
-
-/// The members of a tuple after this many are named as one.
-const MOST_ARGUMENTS: usize = 9;
 
 pub(crate) struct InScope {
     pub(crate) name: String,
@@ -57,23 +55,16 @@ impl ByValue {
         }
     }
 
-    /// `Arg`, and `Arg1`, `Arg2`… for the members of a tuple.
+    fn named_arguments(&self, state: &State, argument: Value) -> Vec<(String, Value)> {
+        arguments::named(self.program(), argument, |value| match data::decode(&state.heap, value) {
+            Object::Structure { left, right } => Some([left, right]),
+            _ => None,
+        })
+    }
+
     fn arguments(&self, state: &State, argument: Value) -> Vec<InScope> {
-        let (mut members, mut rest) = (Vec::new(), argument);
-        while let Object::Structure { left, right } = data::decode(&state.heap, rest)
-            && members.len() + 1 < MOST_ARGUMENTS
-        {
-            members.push(left);
-            rest = right;
-        }
-        let whole = (members.is_empty() || self.program().notation != Notation::Rec).then(|| ("Arg".into(), argument));
-        members.extend((rest != argument).then_some(rest));
-        let numbered = (1..).zip(members).map(|(index, member)| (format!("Arg{index}"), member));
-        whole
-            .into_iter()
-            .chain(numbered)
-            .map(|(name, value)| InScope { name, value, id: None, origin: Origin::Unbound })
-            .collect()
+        let in_scope = |(name, value)| InScope { name, value, id: None, origin: Origin::Unbound };
+        self.named_arguments(state, argument).into_iter().map(in_scope).collect()
     }
 
     pub(crate) fn environment(&self, state: &State, env: Value) -> Vec<InScope> {
@@ -97,8 +88,16 @@ impl ByValue {
 
     /// A machine that has begun to evaluate `source` among the variables of a frame.
     pub(crate) fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<ByValue> {
-        let (names, values): (Vec<String>, Vec<Value>) =
-            self.in_scope(state, query.frame).into_iter().map(|it| (it.name, it.value)).unzip();
+        let mut variables: Vec<_> =
+            self.in_scope(state, query.frame).into_iter().map(|it| (it.name, it.value)).collect();
+        // A breakpoint on a call stops after its first step, by which a single rule has taken the argument apart.
+        if let Some(Last { redex: Redex::Call { argument, .. }, .. } | Last { next: Move::Accept { argument, .. }, .. }) =
+            self.cek.last
+            && query.frame == 0
+        {
+            arguments::add_unless_hidden(&mut variables, self.named_arguments(state, argument));
+        }
+        let (names, values): (Vec<String>, Vec<Value>) = variables.into_iter().unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
         let mut copy = ByValue { failures_escape: self.failures_escape, ..ByValue::idle(script) };
         let env = data::environment(&mut state.heap, Owner::Pattern(rule), state.steps, Value::NONE, &values);

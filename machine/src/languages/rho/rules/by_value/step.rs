@@ -4,8 +4,9 @@ use super::machine::{ByValue, Entry, Frame, Last, Move, Redex, Rule};
 use crate::{
     engine::continuation::Control,
     languages::rho::{
-        rules::progress::{Half, Progress},
+        rules::progress::Progress,
         syntax::program::{Node, Term},
+        terms::judge::Half,
         values::data::{self, CHOICE, Object, STRUCT},
     },
     runtime::{

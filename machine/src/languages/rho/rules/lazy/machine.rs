@@ -7,9 +7,9 @@ use crate::{
             progress::Progress,
             rewriter::{Context, Last, Order, Redex, Rewriter},
         },
-        syntax::program::Node,
+        syntax::program::{Node, Notation},
         terms::{
-            node::{self, DATA, Terms},
+            node::{self, DATA, NAMED, Terms},
             rule::Rule,
         },
     },
@@ -21,7 +21,7 @@ use crate::{
         state::{Halt, State},
         store::{Purpose, Thunk},
     },
-    text::symbol::Symbol,
+    text::{diagnostic::Diagnostic, symbol::Symbol},
 };
 use rustc_hash::FxHashSet;
 
@@ -30,6 +30,8 @@ use rustc_hash::FxHashSet;
 pub(crate) struct Lazy {
     /// The locations that forcing the result whole has entered.
     pub(crate) entered: Option<FxHashSet<u64>>,
+    /// The first call of this phrase that a pattern has rejected without evaluating it.
+    pub(crate) rejected_call: Option<Node>,
 }
 
 /// A frame is named after what it waits for.
@@ -152,7 +154,28 @@ impl Order for Lazy {
         for thunk in waiting.chain(ready) {
             state.store[state.heap.cell(thunk)].purpose = Purpose::Thunk(Thunk::Suspended);
         }
-        machine.order.entered = None;
+        machine.order = Lazy::default();
+    }
+
+    fn warning(machine: &Rewriter<Self>, state: &State, result: Value) -> Option<Diagnostic> {
+        let (program, heap) = (&machine.script.program, &state.heap);
+        if state.settings.strategy != Strategy::Name || program.notation != Notation::Rec {
+            return None;
+        }
+        let (mut left_over, is_unfinished) = (result, |term| heap.has(term, NAMED));
+        while heap.is_algebraic(left_over)
+            && let Some(&part) = heap.parts(left_over).iter().find(|&&part| is_unfinished(part))
+        {
+            left_over = part;
+        }
+        let (call, what) = match (heap.site(left_over).filter(|_| is_unfinished(result)), machine.order.rejected_call) {
+            (Some(call), _) => (call, "this call is left in the result"),
+            (None, call) => (call?, "a rule was tried on this call, and not on its value"),
+        };
+        let warning = Diagnostic::warning(program.span(call), "`name` has left the term unfinished").label(what);
+        Some(
+            warning.help("it evaluates no argument: `value`, `need`, `innermost` and `outermost` give the normal form"),
+        )
     }
 
     fn context(frame: Frame) -> Context {

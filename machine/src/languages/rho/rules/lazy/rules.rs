@@ -9,7 +9,7 @@ use crate::{
         terms::{
             build::Builder,
             matching::Match,
-            node::{self, DATA, Op, Terms, Top},
+            node::{self, DATA, NAMED, NEVER_FAILS, Op, Terms, Top},
             read_back::{NamedTerms, TermPart},
             rule::Rule,
         },
@@ -118,7 +118,12 @@ impl Rewriter<Lazy> {
         let failure = |state: &mut State| setting.like(&mut state.heap, constraint).failed(pattern, argument, body);
         match setting.solve(&state.heap, Some(&state.store), pattern, argument) {
             Match::Needs(thunk) => self.demand(state, thunk, Some(constraint)),
-            Match::Clash(..) => {
+            Match::Clash(one, other) => {
+                if setting.strategy == Strategy::Name && self.order.rejected_call.is_none() {
+                    let is_call = |&term: &Value| state.heap.has(term, NAMED) && !state.heap.has(term, NEVER_FAILS);
+                    self.order.rejected_call =
+                        [one, other].into_iter().find(is_call).and_then(|call| state.heap.site(call));
+                }
                 Ok(Fired::new(Rule::Sigma2, written, Move::Give(failure(state))).deciding(constraint, Verdict::Rejects))
             }
             Match::Solved(bindings) => {

@@ -5,10 +5,11 @@ use crate::{
     engine::{continuation::Control, step::Verdict},
     languages::rho::{
         rules::{
-            progress::{self, Half, Progress::Undecided},
+            progress::{self, Progress::Undecided},
             rewriter::{Attempt, Last, Redex, Rewriter},
         },
         terms::{
+            judge::Half,
             node::{DATA, NEVER_FAILS, Op, Terms, Top},
             rule::Rule,
         },

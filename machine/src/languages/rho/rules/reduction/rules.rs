@@ -5,18 +5,24 @@ use crate::{
     languages::rho::{
         rules::rewriter::Attempt,
         terms::{
+            judge::Half,
             matching::Match,
-            node::{Binder, DEAD, Terms, Top},
+            node::{self, Binder, DEAD, Terms, Top, UNDECIDED},
             rule::Rule,
             setting::Setting,
         },
     },
-    runtime::heap::{Heap, Value},
+    runtime::{
+        edition::Fault,
+        heap::{Heap, Value},
+        settings::Failure,
+    },
 };
 
 /// The reduct of any redex but a global.
 pub(crate) fn contract(setting: Setting<'_>, heap: &mut Heap, rule: Rule, redex: Value) -> Value {
     let is_dead = |heap: &Heap, term| heap.has(term, DEAD);
+    let kept = |heap: &Heap| setting.survivor(heap, heap.part(redex, 0), heap.part(redex, 1));
     match (rule, heap.top(redex)) {
         // (P -> B) A  →ρ  [P << A] B
         (Rule::Rho, Top::App { function, argument }) => {
@@ -29,17 +35,14 @@ pub(crate) fn contract(setting: Setting<'_>, heap: &mut Heap, rule: Rule, redex:
         }
         // (F, G) A  →δ  F A, G A
         (Rule::Delta, Top::App { function, argument }) if let Top::Struct { left, right } = heap.top(function) => {
-            let [left, right] = [left, right].map(|half| setting.like(heap, redex).app(half, argument));
+            let drops = setting.failure == Failure::Clean && !setting.edition.has(Fault::DropsEitherFailure);
+            let [left, right] =
+                [left, right].map(|half| setting.like(heap, redex).undecided(drops).app(half, argument));
             setting.like(heap, function).structure(left, right)
         }
         (Rule::Choice, Top::App { function, argument }) => choice(setting, heap, redex, function, argument),
-        (Rule::Drop, Top::Struct { left, right }) => {
-            if is_dead(heap, right) {
-                left
-            } else {
-                right
-            }
-        }
+        (Rule::Drop, Top::Struct { left, .. }) if kept(heap) == Some(Half::Left) => left,
+        (Rule::Drop, Top::Struct { right, .. }) => right,
         (Rule::Raise, Top::App { function: left, argument: right } | Top::Struct { left, right }) => {
             if is_dead(heap, left) { left } else { right }
         }
@@ -60,6 +63,12 @@ pub(crate) fn contract(setting: Setting<'_>, heap: &mut Heap, rule: Rule, redex:
         (Rule::Pass, Top::Try { body, .. }) => body,
         _ => unreachable!("the rule is the one that the redex was judged to have"),
     }
+}
+
+/// The reduct of an [`UNDECIDED`] redex is so too, unless the step has accepted the argument.
+pub(crate) fn pass_on_mark(heap: &mut Heap, redex: Value, reduct: Value, attempt: Option<Attempt>) -> Value {
+    let has_accepted = attempt.is_some_and(|it| matches!(it.verdict, Verdict::Accepts | Verdict::Holds));
+    node::marked(heap, reduct, heap.has(redex, UNDECIDED) && !has_accepted)
 }
 
 /// σ: the body of a rule or constraint whose pattern matches. If it has conditions, `otherwise` stands behind them.

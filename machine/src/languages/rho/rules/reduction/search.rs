@@ -1,6 +1,6 @@
 //! The continuation is the path from the root of the term to the redex. This file moves along it.
 
-use super::{reach::Reach, rules};
+use super::{places::Places, reach::Reach, recursion, rules};
 use crate::{
     engine::continuation::{Control, Roots},
     languages::rho::{
@@ -8,16 +8,16 @@ use crate::{
         syntax::program::Node,
         terms::{
             judge::Judgement,
-            node::{DEAD, Op, REDEX, REDUCIBLE, Terms, Top},
+            node::{DEAD, Op, REDEX, Terms, Top, UNFOLDS},
             rule::Rule,
             setting::Setting,
         },
     },
     runtime::{
         collector::Collector,
+        edition::Fault,
         effect::Host,
         heap::{Heap, Value},
-        settings::Strategy,
         state::{Halt, State},
     },
     text::symbol::Symbol,
@@ -31,7 +31,7 @@ pub(crate) struct Reduction {
     /// The source of each global. What is a redex depends on what is defined, so it is converted when it is used.
     definitions: Rc<FxHashMap<Symbol, Node>>,
     converted: FxHashMap<Symbol, Value>,
-    /// The version of the script that they were converted under.
+    /// The version of the script for which these, and its recursive globals, were worked out.
     converted_at: u64,
     reach: Reach,
     /// The user chose the redex, so the next may be anywhere.
@@ -49,6 +49,8 @@ pub(crate) struct Turn {
     binders: Value,
     /// A pattern here or further out waits on that part.
     is_watched: bool,
+    /// That part is, or lies in, a [body](Op::is_body).
+    is_in_body: bool,
 }
 
 impl Roots for Turn {
@@ -57,24 +59,10 @@ impl Roots for Turn {
     }
 }
 
-/// The indices of the parts in which a step may be taken, from the left.
-fn places(heap: &Heap, term: Value) -> &'static [u8] {
-    match heap.top(term) {
-        // A choice waits for its argument as a constraint does, and so goes there first.
-        Top::App { function, .. } if heap.is(function, Op::Choice) => &[1, 0],
-        Top::Rule { .. } => &[1],
-        Top::Constraint { .. } | Top::Failed { .. } => &[1, 2],
-        Top::Try { .. } => &[0, 2],
-        _ => &[0, 1, 2][..heap.parts(term).len()],
-    }
-}
-
-/// The first of `places` at which `term` holds a redex.
-fn first_reducible(heap: &Heap, term: Value, places: &[u8]) -> Option<u8> {
-    places.iter().copied().find(|&index| heap.has(heap.part(term, usize::from(index)), REDUCIBLE))
-}
-
 fn rule_of(setting: Setting<'_>, heap: &Heap, redex: Value) -> Rule {
+    if heap.is(redex, Op::Global) {
+        return Rule::Unfold;
+    }
     let Judgement::Redex(rule) = setting.judge(heap, heap.top(redex)) else {
         unreachable!("a term is marked as a redex by the same judgement")
     };
@@ -87,6 +75,23 @@ impl Order for Reduction {
     fn define(machine: &mut Rewriter<Self>, _: &mut State, name: Symbol, source: Node, term: Value) -> Value {
         Rc::make_mut(&mut machine.order.definitions).insert(name, source);
         term
+    }
+
+    fn prepare(machine: &mut Rewriter<Self>, state: &State, root: Node) {
+        let Rewriter { order, script, .. } = machine;
+        if std::mem::replace(&mut order.converted_at, script.version) != script.version {
+            (order.converted, script.recursive) = Default::default();
+        }
+        if !script.setting(state).is_rewrite_system() && !state.settings.edition.has(Fault::UnfoldsAnywhere) {
+            let mut known = Rc::unwrap_or_clone(std::mem::take(&mut script.recursive));
+            recursion::classify(
+                &script.program,
+                root,
+                |name| script.global(name).map(|_| order.definitions[&name]),
+                &mut known,
+            );
+            script.recursive = Rc::new(known);
+        }
     }
 
     fn start(machine: &mut Rewriter<Self>, state: &mut State, term: Value) {
@@ -130,18 +135,28 @@ impl Order for Reduction {
 }
 
 impl Rewriter<Reduction> {
+    fn is_in_body(&self) -> bool {
+        self.cek.frames.last().is_some_and(|turn| turn.is_in_body)
+    }
+
+    /// Where steps may be taken in the term that the frames lead to.
+    fn places(&self, state: &State) -> Places {
+        Places { settings: state.settings, is_in_body: self.is_in_body() }
+    }
+
     /// Goes into a part of `term`.
     fn enter(&mut self, heap: &mut Heap, term: Value, index: u8) -> Value {
-        let is_body = heap.op(term).is_some_and(Op::binds) && usize::from(index) == heap.parts(term).len() - 1;
+        let is_bound = heap.op(term).is_some_and(Op::binds) && usize::from(index) == heap.parts(term).len() - 1;
         let outer = self.binders_at(self.cek.frames.len());
-        let binders = if is_body { heap.cons(term, outer) } else { outer };
+        let binders = if is_bound { heap.cons(term, outer) } else { outer };
         let waits = match heap.top(term) {
-            Top::Constraint { .. } => !is_body,
+            Top::Constraint { .. } => !is_bound,
             Top::App { function, .. } => heap.is(function, Op::Choice),
             top => matches!(top, Top::Try { .. }),
         };
         let is_watched = waits || self.cek.frames.last().is_some_and(|outer| outer.is_watched);
-        self.cek.frames.push(Turn { term, index, binders, is_watched });
+        let is_in_body = self.is_in_body() || heap.op(term).is_some_and(|op| op.is_body(index.into()));
+        self.cek.frames.push(Turn { term, index, binders, is_watched, is_in_body });
         heap.part(term, usize::from(index))
     }
 
@@ -163,24 +178,27 @@ impl Rewriter<Reduction> {
 
     /// Moves from `term`, which has nothing to reduce on its left, to the next redex.
     fn search(&mut self, state: &mut State, mut term: Value) {
-        while !state.heap.has(term, REDUCIBLE) {
+        while !self.places(state).has_step(&state.heap, term) {
             let Some(outer) = self.leave(state, term) else { return self.cek.control = Control::Done(term) };
             term = outer;
         }
-        let heap = &mut state.heap;
-        while (state.settings.strategy == Strategy::Innermost || !heap.has(term, REDEX))
-            && let Some(index) = first_reducible(heap, term, places(heap, term))
-        {
-            term = self.enter(heap, term, index);
+        while let Some(index) = self.places(state).next(&state.heap, term) {
+            term = self.enter(&mut state.heap, term, index);
         }
-        self.cek.control = Control::Redex(Redex::Term(term));
+        self.cek.control = Control::Redex(Redex::Term(self.enter_redex(state, term)));
+    }
+
+    /// The redex that `term` stands for: the global that it needs unfolded, or else itself.
+    fn enter_redex(&mut self, state: &mut State, term: Value) -> Value {
+        if !state.heap.has(term, UNFOLDS) {
+            return term;
+        }
+        let path = self.script.setting(state).needed_global(&state.heap, state.heap.top(term));
+        path.into_iter().flatten().fold(term, |term, index| self.enter(&mut state.heap, term, index))
     }
 
     fn unfold(&mut self, state: &mut State, name: Symbol) -> Value {
-        let Reduction { definitions, converted, converted_at, .. } = &mut self.order;
-        if std::mem::replace(converted_at, self.script.version) != self.script.version {
-            converted.clear();
-        }
+        let Reduction { definitions, converted, .. } = &mut self.order;
         *converted
             .entry(name)
             .or_insert_with(|| self.script.setting(state).convert(&mut state.heap, definitions[&name]))
@@ -194,6 +212,7 @@ impl Rewriter<Reduction> {
             _ => rules::contract(self.script.setting(state), &mut state.heap, rule, redex),
         };
         let attempt = rules::attempt(self.script.setting(state), &state.heap, rule, redex, result);
+        let result = rules::pass_on_mark(&mut state.heap, redex, result, attempt);
         let binders = self.binders_at(depth);
         self.cek.frames.begin_step();
         // A call is an application whose function is unfolded.
@@ -214,6 +233,7 @@ impl Rewriter<Reduction> {
     /// constraint has died outside any structure.
     fn reconsider(&mut self, state: &mut State, redex: Value, mut term: Value) -> bool {
         let (is_chosen, reach) = (std::mem::take(&mut self.order.is_chosen), self.order.reach);
+        let decides_at_once = !state.settings.edition.has(Fault::UnfoldsAnywhere);
         let (mut old, mut failed) = (redex, false);
         while let Some(&turn) = self.cek.frames.last() {
             let heap = &state.heap;
@@ -222,7 +242,9 @@ impl Rewriter<Reduction> {
             let changed = (heap.flags(old) ^ heap.flags(term)) & !REDEX != 0 || heap.loose(old) != heap.loose(term);
             // A node looks two levels down by itself, and a waiting pattern as far as it is deep.
             let risen = self.order.retraced.len();
-            let noticed = risen < 2 || turn.is_watched && (reach.unbounded || risen < 2 + reach.depth);
+            let noticed = risen < 2
+                || heap.is(turn.term, Op::Else) && decides_at_once
+                || turn.is_watched && (reach.unbounded || risen < 2 + reach.depth);
             if !(is_chosen || changed || noticed) {
                 break;
             }
@@ -252,13 +274,18 @@ impl Rewriter<Reduction> {
         let Some(mut term) = self.rise(state) else { return false };
         let mut after = None;
         loop {
-            if after.is_none() && state.heap.has(term, REDEX) && stop(self, state, term) {
-                self.cek.control = Control::Redex(Redex::Term(term));
-                return true;
+            let places = self.places(state);
+            if after.is_none() && places.is_step(&state.heap, term) {
+                let (depth, redex) = (self.cek.frames.len(), self.enter_redex(state, term));
+                if stop(self, state, redex) {
+                    self.cek.control = Control::Redex(Redex::Term(redex));
+                    return true;
+                }
+                while self.cek.frames.len() > depth {
+                    self.cek.frames.pop();
+                }
             }
-            let all = places(&state.heap, term);
-            let later = &all[all.iter().position(|&index| Some(index) == after).map_or(0, |at| at + 1)..];
-            (term, after) = match first_reducible(&state.heap, term, later) {
+            (term, after) = match places.first_after(&state.heap, term, after) {
                 Some(index) => (self.enter(&mut state.heap, term, index), None),
                 None if let Some(turn) = self.cek.frames.pop() => (turn.term, Some(turn.index)),
                 None => return false,

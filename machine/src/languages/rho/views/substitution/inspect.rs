@@ -9,7 +9,7 @@ use crate::{
         trigger::Pattern,
     },
     languages::rho::{
-        rules::rewriter::{Context, Last, Order, Redex, Rewriter},
+        rules::rewriter::{Context, Order, Rewriter},
         syntax::program::{Form, Node},
         terms::{
             node::{DEAD, Op, Terms, Top},
@@ -19,7 +19,7 @@ use crate::{
         values::probe::Probe,
     },
     runtime::{
-        heap::{Heap, Value},
+        heap::Value,
         state::State,
         store::{Cell, Purpose, Thunk},
     },
@@ -33,10 +33,6 @@ use crate::{
 use std::ops::Range;
 
 impl<O: Order> Rewriter<O> {
-    fn contexts(&self) -> impl Iterator<Item = Context> {
-        self.cek.frames.iter().rev().map(|&frame| O::context(frame))
-    }
-
     /// A term at the place of the last step.
     fn at_last<'a>(&'a self, state: &'a State, term: Value) -> Tree<'a> {
         self.terms(state).tree(term, self.cek.last.map_or(Value::NONE, |last| last.binders))
@@ -53,17 +49,6 @@ impl<O: Order> Rewriter<O> {
         let [pattern, argument, wanted, found] = [pattern, argument, wanted, found].map(|term| term.text(80));
         Diagnostic::error(span, format!("match failure: the pattern `{pattern}` met `{argument}`"))
             .label(format!("`{wanted}` does not match `{found}`"))
-    }
-
-    /// The argument of the global that the last step unfolded, which is the function of an application that is, or
-    /// holds, the next redex.
-    fn argument_of_unfolded(&self, heap: &Heap, last: Last) -> Option<Value> {
-        let mut nearby =
-            self.cek.redex().map(Redex::term).into_iter().chain(self.contexts().take(3).filter_map(Context::term));
-        nearby.find_map(|term| match heap.top(term) {
-            Top::App { function, argument } if [last.redex, last.result].contains(&function) => Some(argument),
-            _ => None,
-        })
     }
 }
 
