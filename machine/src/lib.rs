@@ -69,9 +69,10 @@ pub use {
     api::{
         language::{Export, Language},
         machine::{Machine, Stop},
+        moment::{Moment, MomentKind},
         options::Options,
         place::Place,
-        view::{Answer, Binding, CellView, Frame, Moment, MomentKind, Statistics, Step},
+        view::{Answer, Binding, CellView, Frame, Statistics, Step},
     },
     engine::{conclusion::Outcome, inspect::Origin, registration::Includes, trigger::Trigger},
     runtime::{
@@ -80,6 +81,7 @@ pub use {
         settings::{Failure, Strategy},
     },
     text::{
+        difference::Difference,
         layout::MAX_RESULT_BYTES,
         marked::{Mark, Text},
         report::{Diagnostics, Extent, Report, Severity},

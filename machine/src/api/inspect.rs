@@ -3,7 +3,7 @@
 use super::{
     machine::Machine,
     place::{Place, Root},
-    view::{Binding, CellView, Frame, Moment, MomentKind, Statistics, Step},
+    view::{Binding, CellView, Frame, Statistics, Step},
 };
 use crate::{
     engine::{
@@ -12,23 +12,17 @@ use crate::{
         trigger::{Condition, Trigger},
     },
     runtime::{settings::Strategy, store::Cell},
-    text::{
-        layout::{Opens, Style},
-        marked::Text,
-        source::Span,
-        tree::Tree,
-    },
+    text::{marked::Text, source::Span, tree::Tree},
 };
 use std::ops::Range;
 
 /// The source that names a call or a write is cut to this.
-const SUBJECT_CHARACTERS: usize = 60;
-/// The bytes of a moment's argument, and of the state beside a term.
-const ARGUMENT_WIDTH: usize = 80;
+pub(super) const SUBJECT_CHARACTERS: usize = 60;
+/// The bytes of the state beside a term.
 const WORLD_WIDTH: usize = 100;
 
 impl Machine {
-    fn view(&self) -> &dyn Inspect {
+    pub(super) fn view(&self) -> &dyn Inspect {
         self.rules.inspect()
     }
 
@@ -59,36 +53,6 @@ impl Machine {
     /// The last step's derivation, line by line.
     pub fn why(&self, width: usize) -> Vec<Text> {
         self.view().explain(&self.state).into_iter().map(|line| line.text(&self.sources, width)).collect()
-    }
-
-    /// The last step as something that another strategy could do too.
-    pub fn moment(&self) -> Option<Moment> {
-        if let Some((name, argument, answer)) = self.state.just_performed() {
-            let argument = format!("{argument} = {answer}");
-            let outline = Tree::constant(argument.clone()).outline();
-            return Some(Moment {
-                kind: MomentKind::Effect,
-                subject: name.into(),
-                argument,
-                in_argument: false,
-                outline,
-            });
-        }
-        let (record, terms) = self.view().record(&self.state).zip(self.view().step_terms(&self.state))?;
-        let (kind, subject) = match (record.accepted(), terms.target) {
-            (Some(tried), _) => (MomentKind::Firing, self.view().program().source_rule(&self.sources, tried.rule)),
-            _ if !record.stored => return None,
-            (None, Some(target)) => (MomentKind::Write, target.text(&self.sources, ARGUMENT_WIDTH).text),
-            (None, None) => (MomentKind::Write, self.sources.excerpt(record.span, SUBJECT_CHARACTERS)),
-        };
-        let argument = terms.argument.unwrap_or_else(Tree::blank);
-        Some(Moment {
-            kind,
-            subject,
-            argument: argument.print(Style { width: ARGUMENT_WIDTH, opens: Opens::Thunks }).text,
-            in_argument: self.view().is_in_argument(),
-            outline: argument.outline(),
-        })
     }
 
     /// The source of the next redex.
@@ -158,7 +122,7 @@ impl Machine {
             .map(|variable| Binding::new(variable, width))
     }
 
-    fn variables(&self, frame: usize, wanted: &mut dyn FnMut(&str) -> bool) -> Vec<Listed<'_>> {
+    pub(super) fn variables(&self, frame: usize, wanted: &mut dyn FnMut(&str) -> bool) -> Vec<Listed<'_>> {
         let mut list = VariableList::new(wanted);
         self.view().variables(&self.state, frame, &mut list);
         list.found
@@ -183,7 +147,7 @@ impl Machine {
         root.at(&place.path)
     }
 
-    fn ranked(&self, rank: usize) -> Option<&Cell> {
+    pub(super) fn ranked(&self, rank: usize) -> Option<&Cell> {
         Some(&self.state.store[*self.state.store.order().get(rank)?])
     }
 
@@ -242,6 +206,7 @@ impl Machine {
             self.state.tally.iter().flat_map(|tally| (0..).zip(&tally.firings)).filter(|&(_, &count)| count > 0);
         Statistics {
             rules: rules.collect(),
+            shapes: fired.clone().map(|(rule, _)| self.shape_of_rule(rule)).collect(),
             firings: fired
                 .map(|(rule, &count)| (self.view().program().source_rule(&self.sources, rule), count))
                 .collect(),

@@ -2,6 +2,7 @@
 
 use super::{
     language::{Language, read},
+    memo::Memo,
     options::Options,
     view::{Answer, Step},
 };
@@ -24,7 +25,7 @@ use crate::{
         tree::Tree,
     },
 };
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 
 /// Why [`Machine::run`] came back.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,12 +58,20 @@ pub struct Machine {
     pub(crate) phrase_start: Option<u64>,
     pub(crate) warnings: Rc<Diagnostics>,
     pub(crate) extended: bool,
+    pub(crate) memo: RefCell<Memo>,
 }
 
 impl Clone for Machine {
     fn clone(&self) -> Self {
         let (sources, warnings) = (self.sources.clone(), self.warnings.clone());
-        Machine { state: self.state.clone(), rules: self.rules.duplicate(), sources, warnings, ..*self }
+        Machine {
+            state: self.state.clone(),
+            rules: self.rules.duplicate(),
+            sources,
+            warnings,
+            memo: RefCell::default(),
+            ..*self
+        }
     }
 }
 
@@ -103,6 +112,7 @@ impl Machine {
             phrase_start: None,
             warnings,
             extended: false,
+            memo: RefCell::default(),
         };
         machine.begin();
         Ok(machine)

@@ -3,7 +3,10 @@
 pub(crate) mod inspect;
 pub(crate) mod language;
 pub(crate) mod machine;
+pub(crate) mod memo;
+pub(crate) mod moment;
 pub(crate) mod options;
 pub(crate) mod place;
 pub(crate) mod query;
 pub(crate) mod view;
+pub(crate) mod world;

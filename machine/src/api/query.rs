@@ -16,7 +16,7 @@ use crate::{
         tree::Tree,
     },
 };
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 
 /// The steps that a term typed at the prompt may take.
 const QUERY_STEPS: u64 = 5_000_000;
@@ -29,7 +29,7 @@ impl Machine {
     }
 
     /// The answer, and the copy of the machine that has given it.
-    fn query(&self, text: &str, query: Query) -> Result<(Answer, Machine), Diagnostics> {
+    pub(super) fn query(&self, text: &str, query: Query) -> Result<(Answer, Machine), Diagnostics> {
         let mut state = self.state.clone();
         state.tally = None;
         let (rules, sources) = self.typed(text, |source| self.rules.query(&mut state, source, query))?;
@@ -44,6 +44,7 @@ impl Machine {
             phrase_start,
             warnings,
             extended: true,
+            memo: RefCell::default(),
         };
         let answer = copy
             .finish(&mut NoHost)

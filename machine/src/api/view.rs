@@ -5,7 +5,7 @@ use crate::{
         conclusion::Outcome,
         inspect::{Listed, Origin},
     },
-    text::{marked::Text, outline::Outline, report::Diagnostics, source::Span},
+    text::{marked::Text, outline, report::Diagnostics, source::Span},
 };
 use std::num::NonZeroU64;
 
@@ -65,6 +65,11 @@ impl Answer {
     pub fn has_value_of(&self, other: &Answer) -> bool {
         self.value == other.value || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
     }
+
+    /// A hash of the value that does not depend on the names of bound variables.
+    pub fn fingerprint(&self) -> u64 {
+        self.fingerprint.map_or_else(|| outline::hash(&self.value), u64::from)
+    }
 }
 
 /// One frame of the continuation.
@@ -121,40 +126,6 @@ pub struct CellView {
     pub written_at: u64,
 }
 
-/// A step that means the same under every strategy, so that two runs can be aligned on it.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Moment {
-    /// What happened.
-    pub kind: MomentKind,
-    /// The source rule, the cell or the operation.
-    pub subject: String,
-    /// The argument, or the value written.
-    pub argument: String,
-    /// Whether this happens while an argument is being evaluated for a call.
-    pub in_argument: bool,
-    pub(crate) outline: Outline,
-}
-
-/// The kinds of [`Moment`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MomentKind {
-    /// A rule of the source accepted an argument.
-    Firing,
-    /// A cell was made or written.
-    Write,
-    /// The host performed an operation.
-    Effect,
-}
-
-impl Moment {
-    /// Whether both are the same event, where a part of an argument that is not evaluated yet may be anything.
-    pub fn agrees_with(&self, other: &Moment) -> bool {
-        self.kind == other.kind && self.subject == other.subject && self.outline.fits(&other.outline)
-    }
-}
-
 /// What a run has done so far.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -163,6 +134,8 @@ pub struct Statistics {
     pub rules: Vec<(&'static str, u64)>,
     /// Firings of each source rule since [`Machine::start_tally`](crate::Machine::start_tally).
     pub firings: Vec<(String, u64)>,
+    /// The [shape](crate::Moment::shape) of each of those rules.
+    pub shapes: Vec<u64>,
     /// The deepest continuation since then.
     pub deepest: usize,
     /// Cells ever made.

@@ -8,6 +8,7 @@ use crate::{
     runtime::{state::State, store::Cell},
     text::{
         diagnostic::Parsed,
+        outline,
         sentence::Sentence,
         source::{Source, Sources, Span},
         tree::Tree,
@@ -76,6 +77,11 @@ pub(crate) const NEAREST_FRAMES: usize = 64;
 pub(crate) trait ProgramInfo {
     /// The text of the rule that a [`Record`] knows by this number.
     fn source_rule(&self, sources: &Sources, rule: u32) -> String;
+
+    /// A hash of that rule that does not depend on how it is spelled.
+    fn shape_of_rule(&self, sources: &Sources, rule: u32) -> u64 {
+        outline::hash(self.source_rule(sources, rule))
+    }
 
     fn line_use(&self, line: Span) -> LineUse;
 

@@ -82,7 +82,9 @@ impl<'a> Collector<'a> {
         heap.top = self.from + self.copied.len();
         heap.words[self.from..heap.top].copy_from_slice(&self.copied);
         heap.old = heap.top;
+        heap.collections[0] += 1;
         if self.from == heap.floor {
+            heap.collections[1] += 1;
             heap.old_threshold = (2 * heap.top).max(4 * NURSERY);
         }
         // Every collection visits every root, so more roots must mean fewer collections.

@@ -81,6 +81,8 @@ impl Header {
 }
 
 pub(crate) struct Heap {
+    /// How many collections have moved the young objects, and how many the old ones too.
+    pub(crate) collections: [u64; 2],
     pub(crate) words: Vec<u32>,
     pub(crate) top: usize,
     /// A collection is due when `top` passes this.
@@ -88,14 +90,22 @@ pub(crate) struct Heap {
     /// Objects below belong to the program, and never move.
     pub(super) floor: usize,
     /// Objects below have survived a collection.
-    pub(super) old: usize,
+    pub(crate) old: usize,
     /// When the old generation passes this, it is collected too.
     pub(super) old_threshold: usize,
 }
 
 impl Default for Heap {
     fn default() -> Self {
-        Heap { words: vec![0; 64], top: 1, threshold: NURSERY, floor: 1, old: 1, old_threshold: 4 * NURSERY }
+        Heap {
+            collections: [0; 2],
+            words: vec![0; 64],
+            top: 1,
+            threshold: NURSERY,
+            floor: 1,
+            old: 1,
+            old_threshold: 4 * NURSERY,
+        }
     }
 }
 

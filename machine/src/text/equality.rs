@@ -75,7 +75,7 @@ impl<'a, R: ReadBack> Walk<'a, R> {
     }
 }
 
-/// Whether two terms are equal up to the names of bound variables. An unknown part is equal to anything.
+/// Whether two terms are equal up to the names of bound variables.
 pub(crate) fn equal<L: ReadBack, R: ReadBack>(left: (&L, L::Part), right: (&R, R::Part), cells: Cells) -> bool {
     let (mut lefts, mut rights) = (Walk::new(left.0, cells), Walk::new(right.0, cells));
     // Terms that share their parts may unfold to something exponentially large.
@@ -85,9 +85,6 @@ pub(crate) fn equal<L: ReadBack, R: ReadBack>(left: (&L, L::Part), right: (&R, R
             continue;
         }
         let (left, right) = (lefts.layer(&left), rights.layer(&right));
-        if left.role() == Role::Unknown || right.role() == Role::Unknown {
-            continue;
-        }
         let ((label, children), (other_label, other_children)) = (lefts.visit(left), rights.visit(right));
         if label != other_label || children.len() != other_children.len() {
             return false;

@@ -90,8 +90,6 @@ pub(crate) enum Role {
     Thunk,
     /// It stands for its only child, perhaps with a mark.
     Wrapper(Option<Mark>),
-    /// What is not evaluated yet, and may become anything.
-    Unknown,
     /// Any other piece of a program.
     Code,
 }
@@ -183,7 +181,6 @@ pub(crate) const VARIABLE: Template = Template::new(Role::Variable, "", ATOM, &[
 pub(crate) const HOLE: Template = Template::code("hole", ATOM, &[Element::Word("□")]);
 /// What stands where no phrase is under way.
 pub(crate) const BLANK: Template = Template::code("blank", ATOM, &[]);
-pub(crate) const UNKNOWN: Template = Template::new(Role::Unknown, "unknown", ATOM, &[Element::Word("…")]);
 pub(crate) const THUNK: Template = Template::new(Role::Thunk, "thunk", ATOM, &[Element::Same]);
 pub(crate) const MARKED_CLASH: Template = Template::new(Role::Wrapper(Some(Mark::Clash)), "", ATOM, &[Element::Same]);
 pub(crate) const MARKED_REDEX: Template = Template::new(

@@ -1,6 +1,7 @@
 //! Text in and out: sources, tokens, names, diagnostics, and the layout of terms.
 
 pub(crate) mod diagnostic;
+pub(crate) mod difference;
 pub(crate) mod equality;
 pub(crate) mod layer;
 pub(crate) mod layout;

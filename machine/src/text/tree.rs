@@ -1,11 +1,12 @@
 //! A term of any language, to walk, print and compare.
 
 use super::{
+    difference::Difference,
     equality::{self, Cells},
     layer::{BLANK, CONSTANT, Layer, Name, ReadBack, Role, Template},
-    layout::{self, MAX_RESULT_BYTES, Style},
+    layout::{self, MAX_RESULT_BYTES, Opens, Style},
     marked::Text,
-    outline::Outline,
+    outline::{self, Outline, Seen},
 };
 use std::{
     fmt,
@@ -56,7 +57,7 @@ trait Subterm {
 
     fn hash(&self, layers: usize, hasher: &mut dyn Hasher);
 
-    fn outline(&self) -> Outline;
+    fn outline(&self, seen: &mut dyn Seen) -> Outline;
 
     fn address(&self) -> Option<u32>;
 }
@@ -78,8 +79,8 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
         equality::hash(&*self.0, self.1.clone(), layers, &mut hasher);
     }
 
-    fn outline(&self) -> Outline {
-        Outline::of(&*self.0, self.1.clone())
+    fn outline(&self, seen: &mut dyn Seen) -> Outline {
+        Outline::of(&*self.0, self.1.clone(), seen)
     }
 
     fn address(&self) -> Option<u32> {
@@ -230,6 +231,11 @@ impl<'a> Tree<'a> {
         self.print(Style::folded(width))
     }
 
+    /// As [`Tree::text`], with a thunk's content in its place.
+    pub(crate) fn brief(&self, width: usize) -> Text {
+        self.print(Style { width, opens: Opens::Thunks })
+    }
+
     pub(crate) fn print(&self, style: Style) -> Text {
         self.node.lay_out(style).0
     }
@@ -242,14 +248,34 @@ impl<'a> Tree<'a> {
     }
 
     /// A hash of as much of the tree as a printed result could hold.
-    fn fingerprint(&self) -> NonZeroU64 {
+    pub(crate) fn fingerprint(&self) -> NonZeroU64 {
         let mut hasher = DefaultHasher::new();
         self.node.hash(MAX_RESULT_BYTES, &mut hasher);
         NonZeroU64::MIN | hasher.finish()
     }
 
-    pub(crate) fn outline(&self) -> Outline {
-        self.node.outline()
+    pub(crate) fn outline(&self, seen: &mut dyn Seen) -> Outline {
+        self.node.outline(seen)
+    }
+
+    pub(crate) fn address(&self) -> Option<u32> {
+        self.node.address()
+    }
+
+    /// Whether evaluation will leave its top as it is.
+    pub(crate) fn is_data(&self) -> bool {
+        outline::is_data(&Trees::default(), &self.node.layer())
+    }
+
+    /// The content of a thunk, or else the tree itself.
+    pub(crate) fn through_thunk(self) -> Tree<'a> {
+        let mut top = self.top();
+        if top.role() == Role::Thunk { top.children.swap_remove(0) } else { self }
+    }
+
+    /// Where the two differ; none if they are equal, or differ only in which cells they share.
+    pub fn difference(&self, other: &Tree<'a>) -> Option<Difference> {
+        Difference::between([self.clone(), other.clone()], false)
     }
 
     /// The cells that the first `most` nodes refer to, not counting the nodes inside those cells.

@@ -17,10 +17,12 @@ use crate::{
     },
     text::{
         diagnostic::Parsed,
+        equality,
         layout::{self, Style},
         source::{Source, Sources, Span},
     },
 };
+use std::hash::{DefaultHasher, Hasher};
 
 impl ProgramInfo for Script {
     fn line_use(&self, line: Span) -> LineUse {
@@ -56,6 +58,15 @@ impl ProgramInfo for Script {
             Form::Fallback => format!("no rule for {}", layout::print(program, rule.body, Style::folded(40))),
             Form::Written => sources.excerpt(program.span(rule.node), 100),
         }
+    }
+
+    fn shape_of_rule(&self, _: &Sources, rule: u32) -> u64 {
+        let rule = &self.program.rules[rule as usize];
+        // The body of a `let` is all the rest of its term.
+        let node = if matches!(rule.form, Form::Written | Form::Fallback) { rule.node } else { rule.pattern };
+        let mut hasher = DefaultHasher::new();
+        equality::hash(&*self.program, node, usize::MAX, &mut hasher);
+        hasher.finish()
     }
 
     fn pattern(&self, source: &Source) -> Parsed<Pattern> {
