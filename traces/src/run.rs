@@ -1,6 +1,7 @@
 //! A run that goes forward: live, recorded or replayed.
 
 use crate::{
+    account::Account,
     file::{Trace, TraceError},
     log::{Ending, Exchange, HostAnswer, Log, Part, digest_of_answer, digest_of_state, extend},
     recorder::Recorder,
@@ -60,6 +61,8 @@ pub struct Run {
     pub(crate) host: Option<Box<dyn Host>>,
     /// Whether what happens is added to the log, for going back.
     pub(crate) keeps_log: bool,
+    /// Kept for a comparison.
+    pub(crate) account: Option<Account>,
     recorder: Option<(Recorder, Instant)>,
     max_memory: u64,
 }
@@ -68,7 +71,7 @@ impl Run {
     fn new(machine: Machine, log: Log, host: Option<Box<dyn Host>>) -> Run {
         let max_memory = machine.options().max_memory;
         let cursor = Cursor { machine, exchanges: 0, answers: 0, lines: 0, printed: 0, queued: None };
-        Run { cursor, log, host, keeps_log: false, recorder: None, max_memory }
+        Run { cursor, log, host, keeps_log: false, account: None, recorder: None, max_memory }
     }
 
     /// A run in which `host` performs every outside operation but `print`, which is an [`Event::Output`].
@@ -226,7 +229,15 @@ impl Run {
                     self.cursor.printed = extend(self.cursor.printed, &format!("{line}\n"));
                     output = Some(line);
                 }
-                let answer = if output.is_some() { Ok(Datum::Unit) } else { self.ask(name, argument)? };
+                let answer = if output.is_some() { Ok(Datum::Unit) } else { self.ask(&name, &argument)? };
+                if let Some(account) = &mut self.account {
+                    account.note_effect(
+                        (self.cursor.machine.steps() + 1, self.cursor.answers),
+                        &name,
+                        &argument,
+                        &answer,
+                    );
+                }
                 stop = self.cursor.machine.run(&mut |_: &str, _: &Datum| answer.clone(), self.steps() + 1, triggers);
             }
             if self.host.is_none() && self.steps() > self.log.extent {
@@ -273,14 +284,14 @@ impl Run {
     }
 
     /// The answer to the effect of the next step: from the log if it has one, else from the host.
-    fn ask(&mut self, name: String, arg: Datum) -> Result<Result<Datum, HostError>, TraceError> {
+    fn ask(&mut self, name: &str, arg: &Datum) -> Result<Result<Datum, HostError>, TraceError> {
         let step = self.steps() + 1;
         if let Some((recorder, _)) = &mut self.recorder {
             // The host may never answer.
             recorder.flush()?;
         }
         let response = match (self.log.exchanges.get(self.cursor.exchanges), &mut self.host) {
-            (Some(known), _) if (known.step, &known.name, known.arg.to_string()) == (step, &name, arg.to_string()) => {
+            (Some(known), _) if (known.step, &*known.name, known.arg.to_string()) == (step, name, arg.to_string()) => {
                 known.response.clone()
             }
             (Some(known), _) => {
@@ -299,12 +310,17 @@ impl Run {
                 return Err(TraceError::OutOfMemory);
             }
             (None, Some(host)) => {
-                let response = match host.call(&name, &arg) {
+                let response = match host.call(name, arg) {
                     Ok(value) => HostAnswer::Value(value),
                     Err(HostError::Failed(why)) => HostAnswer::Error(why),
                     Err(waiting) => return Ok(Err(waiting)),
                 };
-                self.note(Part::Effect(Exchange { step, name, arg, response: response.clone() }))?;
+                self.note(Part::Effect(Exchange {
+                    step,
+                    name: name.into(),
+                    arg: arg.clone(),
+                    response: response.clone(),
+                }))?;
                 response
             }
         };
@@ -335,6 +351,9 @@ impl Run {
                 None => self.note(Part::Result(ending))?,
             }
         }
+        if let Some(account) = &mut self.account {
+            account.note_answer(self.cursor.answers, self.cursor.machine.steps(), &answer);
+        }
         self.cursor.answers += 1;
         Ok(Event::Answer(answer))
     }
@@ -345,6 +364,7 @@ impl Run {
         log.choices.split_off(&step);
         log.marks.split_off(&(step + 1));
         log.endings.truncate(self.cursor.answers);
+        self.account.iter_mut().for_each(|account| account.results.truncate(self.cursor.answers));
         (log.extent, log.finished) = (step, false);
         log.add(Part::Choice { step, redex });
         self.host.get_or_insert_with(|| Box::new(rhodec_machine::NoHost));

@@ -2,11 +2,12 @@
 
 use super::{Comparison, Entry, MOST_ROWS, Parting, Row, What};
 use crate::{
+    account::Gist,
     debugger::{Debugger, KeepGoing, StopAt, StopReason},
     file::TraceError,
     timeline::Line,
 };
-use rhodec_machine::{Answer, Mark, MomentKind, Outcome, Text, Trigger};
+use rhodec_machine::{Mark, MomentKind, Outcome, Text, Trigger};
 use std::collections::VecDeque;
 
 /// How many moments of each side are searched for a pair.
@@ -21,15 +22,6 @@ pub(super) struct Feed {
     step: u64,
     lines: usize,
     ended: bool,
-}
-
-pub(super) fn answers_agree([left, right]: [&Answer; 2]) -> bool {
-    let same_end = match left.outcome {
-        Outcome::Limit => false,
-        Outcome::Stuck => true,
-        _ => left.has_value_of(right),
-    };
-    left.outcome == right.outcome && left.state == right.state && same_end
 }
 
 impl Feed {
@@ -93,9 +85,11 @@ impl Entry {
         }
     }
 
-    /// The same rule, cell or operation, whatever its argument.
+    /// The same rule, cell or operation with another argument, or another one with the same.
     fn resembles(&self, other: &Entry) -> bool {
-        matches!((&self.what, &other.what), (What::Moment(one), What::Moment(other)) if one.kind == other.kind && one.subject == other.subject)
+        let (What::Moment(one), What::Moment(other)) = (&self.what, &other.what) else { return false };
+        one.kind == other.kind
+            && (one.shape == other.shape || one.argument == other.argument && one.in_argument == other.in_argument)
     }
 
     pub(super) fn is_in_argument(&self) -> bool {
@@ -145,7 +139,7 @@ impl Comparison {
         }
         let entries = [0, 1].map(|side| if takes[side] { self.feeds[side].ahead.pop_front() } else { None });
         let agree = match entries.each_ref().map(|entry| entry.as_ref().map(|entry| &entry.what)) {
-            [Some(What::Answer(left)), Some(What::Answer(right))] => answers_agree([left, right]),
+            [Some(What::Answer(left)), Some(What::Answer(right))] => Gist::of(left, 0).agrees_with(&Gist::of(right, 0)),
             _ => paired,
         };
         let before = self.rows.back().map_or([0, 0], |row| row.steps);
@@ -165,6 +159,7 @@ impl Comparison {
                 row: row.clone(),
                 next,
                 later: done_later(0) || done_later(1),
+                sentence: None,
             });
         }
         self.rows.push_back(row);

@@ -1,11 +1,14 @@
 //! Two runs side by side, aligned on what both strategies can be said to do.
 
 mod align;
+mod parting;
 mod summary;
+mod verdict;
 
 pub use {align::differences, summary::Summary};
 
 use crate::{
+    account::Account,
     debugger::{Debugger, KeepGoing},
     run::Run,
 };
@@ -66,6 +69,8 @@ struct Parting {
     next: [Option<Entry>; 2],
     /// The other side does the same within sight.
     later: bool,
+    /// How they part, once that has been put into words.
+    sentence: Option<String>,
 }
 
 /// Two runs, and the rows that align them.
@@ -85,6 +90,7 @@ impl Comparison {
         let sides = runs.map(|(_, mut run)| {
             run.share_memory(2);
             run.cursor.machine.start_tally();
+            run.account = Some(Account::default());
             let mut debugger = Debugger::new(run);
             if !rewinds {
                 debugger.timeline.forward_only();

@@ -1,11 +1,11 @@
-//! What two whole runs come to, and in words how they first part.
+//! What two whole runs come to.
 
-use super::{Comparison, Entry, What, align::answers_agree};
+use super::Comparison;
 use crate::{
-    debugger::{Debugger, KeepGoing, StopReason},
+    debugger::{Debugger, KeepGoing},
     timeline::Line,
 };
-use rhodec_machine::{Answer, MomentKind, Outcome, Statistics};
+use rhodec_machine::{Answer, Statistics};
 
 /// Two runs from start to end. Each pair is the left run's, then the right run's.
 #[derive(Clone, Debug)]
@@ -13,7 +13,8 @@ use rhodec_machine::{Answer, MomentKind, Outcome, Statistics};
 pub struct Summary {
     /// The answer of the last phrase.
     pub answers: [Option<Answer>; 2],
-    /// Whether every phrase has the same result, up to the names of bound variables and cells.
+    /// Whether every phrase has the same result, up to the names of bound variables and cells, and both runs have the same
+    /// output, effects and final state.
     pub agree: bool,
     /// The steps at which they first do different things.
     pub diverges_at: Option<[u64; 2]>,
@@ -75,27 +76,7 @@ impl Summary {
     }
 }
 
-fn answers(side: &Debugger) -> Vec<&Answer> {
-    side.transcript()
-        .filter_map(|(_, line)| if let Line::Answer(answer) = line { Some(answer) } else { None })
-        .collect()
-}
-
 impl Comparison {
-    /// The index of the first row in which the runs differ, and in a sentence how. None if they never part, or if
-    /// `keep_going` interrupts the search.
-    pub fn parting(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<(usize, String)>, String> {
-        while self.parting.is_none() && self.extend(keep_going)? {}
-        let Some(parting) = self.parting.clone() else { return Ok(None) };
-        let sentence = match &parting.row.entries {
-            [Some(left), Some(right)] => self.contrast(left, right),
-            [Some(entry), None] => self.alone(0, entry, parting.later, keep_going)?,
-            [None, Some(entry)] => self.alone(1, entry, parting.later, keep_going)?,
-            [None, None] => String::new(),
-        };
-        Ok(Some((parting.index, sentence)))
-    }
-
     /// Runs both sides to their ends. None if `keep_going` interrupts.
     pub fn summary(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<Summary>, String> {
         let mut interrupted = false;
@@ -103,15 +84,21 @@ impl Comparison {
             interrupted |= !keep_going(side);
             !interrupted
         })?;
-        for side in &mut self.sides {
-            if interrupted || matches!(side.seek(u64::MAX, keep_going)?, StopReason::Interrupt) {
-                return Ok(None);
-            }
+        if interrupted || !self.seek([u64::MAX; 2], keep_going)? {
+            return Ok(None);
         }
         let statistics = self.sides.each_ref().map(|side| side.machine().statistics());
-        let (agree, verdict) = self.verdict();
+        let steps = self.sides.each_ref().map(|side| side.machine().steps());
+        let last_answer = |side: &Debugger| {
+            side.transcript()
+                .filter_map(|(_, line)| if let Line::Answer(answer) = line { Some(answer) } else { None })
+                .next_back()
+                .cloned()
+        };
+        let answers = self.sides.each_ref().map(last_answer);
+        let Some((agree, verdict)) = self.verdict(keep_going)? else { return Ok(None) };
         Ok(Some(Summary {
-            answers: self.sides.each_ref().map(|side| answers(side).pop().cloned()),
+            answers,
             agree,
             diverges_at: self
                 .parting
@@ -119,134 +106,25 @@ impl Comparison {
                 .map(|it| [0, 1].map(|side| it.next[side].as_ref().map_or(it.row.steps[side], |entry| entry.step))),
             parting: parting.map(|(_, sentence)| sentence),
             verdict,
-            counts: self.counts(&statistics),
+            counts: counts(steps, &statistics),
         }))
     }
+}
 
-    fn counts(&self, statistics: &[Statistics; 2]) -> Vec<(String, [u64; 2])> {
-        let mut counts = vec![
-            ("steps".to_string(), self.sides.each_ref().map(|side| side.machine().steps())),
-            ("allocations".into(), statistics.each_ref().map(|it| it.allocations)),
-            ("deepest continuation".into(), statistics.each_ref().map(|it| it.deepest as u64)),
-        ];
-        let mut rows = std::collections::HashMap::new();
-        for (side, (rule, count)) in
-            (0..2).flat_map(|side| statistics[side].firings.iter().map(move |firing| (side, firing)))
-        {
-            let row = *rows.entry(rule).or_insert_with(|| {
-                counts.push((format!("firings of {rule}"), [0, 0]));
-                counts.len() - 1
-            });
-            counts[row].1[side] += count;
-        }
-        counts
+fn counts(steps: [u64; 2], statistics: &[Statistics; 2]) -> Vec<(String, [u64; 2])> {
+    let mut counts = vec![
+        ("steps".to_string(), steps),
+        ("allocations".into(), statistics.each_ref().map(|it| it.allocations)),
+        ("deepest continuation".into(), statistics.each_ref().map(|it| it.deepest as u64)),
+    ];
+    let mut rows = std::collections::HashMap::new();
+    let firings = |side: usize| statistics[side].firings.iter().zip(&statistics[side].shapes).map(move |it| (side, it));
+    for (side, ((rule, count), shape)) in (0..2).flat_map(firings) {
+        let row = *rows.entry(shape).or_insert_with(|| {
+            counts.push((format!("firings of {rule}"), [0, 0]));
+            counts.len() - 1
+        });
+        counts[row].1[side] += count;
     }
-
-    fn verdict(&self) -> (bool, String) {
-        let ([left, right], machines) =
-            (self.sides.each_ref().map(answers), self.sides.each_ref().map(Debugger::machine));
-        let counts = self.sides.each_ref().map(|side| side.timeline.run.cursor.answers);
-        if let Some(side) = (0..2).find(|&side| !machines[side].is_finished()) {
-            return (
-                false,
-                format!("Not known to agree: the recording {} stops before its program does.", self.labels[side]),
-            );
-        }
-        if counts[0] != counts[1] {
-            return (
-                false,
-                format!(
-                    "They differ: {} gives {} results, {} gives {}.",
-                    self.labels[0], counts[0], self.labels[1], counts[1]
-                ),
-            );
-        }
-        let pairs = left.iter().rev().zip(right.iter().rev()).map(|(&left, &right)| [left, right]);
-        let differing: Vec<(usize, [&Answer; 2])> =
-            (1..=counts[0]).rev().zip(pairs).filter(|&(_, pair)| !answers_agree(pair)).collect();
-        let Some(&(number, pair)) = differing.last() else {
-            // A very long transcript forgets its start. Runs that never part have agreed on that too.
-            let is_known = self.parting.is_none() || left.len().min(right.len()) == counts[0];
-            let unknown = "Not known to agree: the later results do, and the first ones are no longer kept.";
-            return (is_known, if is_known { "They agree." } else { unknown }.into());
-        };
-        let which = if counts[0] > 1 { format!(" on result {number}") } else { String::new() };
-        let is_weak = |side: usize, pair: [&Answer; 2]| {
-            machines[side].stops_at_head_form()
-                && machines[1 - side]
-                    .evaluate(0, &pair[side].value)
-                    .is_ok_and(|further| answers_agree([&further, pair[1 - side]]))
-        };
-        let why = match (
-            [0, 1].map(|side| pair[side].outcome == Outcome::Limit),
-            (0..2).find(|&side| differing.iter().all(|&(_, pair)| is_weak(side, pair))),
-        ) {
-            ([true, true], _) => {
-                return (false, format!("Not known to agree{which}: both reach a limit on steps or memory."));
-            }
-            ([left, right], _) if left || right => format!(
-                ": {} reaches a limit, and {} does not",
-                self.labels[usize::from(right)],
-                self.labels[usize::from(left)]
-            ),
-            (_, Some(side)) => format!(
-                " only because {} stopped at weak head form: evaluated further, its result is the other's",
-                self.labels[side]
-            ),
-            _ if pair[0].state != pair[1].state && pair[0].value == pair[1].value => " in their final state".into(),
-            _ => String::new(),
-        };
-        (false, format!("They differ{which}{why}."))
-    }
-
-    /// How often a side fires a source rule in its whole run, unless `keep_going` interrupts.
-    fn firings(&mut self, side: usize, rule: &str, keep_going: KeepGoing<'_>) -> Result<Option<u64>, String> {
-        let found = self.sides[side].seek(u64::MAX, keep_going)?;
-        let firings = self.sides[side].machine().statistics().firings;
-        let count = firings.iter().filter(|(fired, _)| fired == rule).map(|(_, count)| count).sum();
-        Ok((!matches!(found, StopReason::Interrupt)).then_some(count))
-    }
-
-    /// The sentence for what only one side does here.
-    fn alone(&mut self, side: usize, entry: &Entry, later: bool, keep_going: KeepGoing<'_>) -> Result<String, String> {
-        let (this, other) = (self.labels[side].clone(), self.labels[1 - side].clone());
-        let What::Moment(moment) = &entry.what else {
-            return Ok(format!("{this} has one more result; {other} has ended"));
-        };
-        let is_counted = !later && moment.kind == MomentKind::Firing;
-        let instead = match if is_counted { self.firings(1 - side, &moment.subject, keep_going)? } else { None } {
-            _ if later => "does so later".into(),
-            Some(0) => "never does".into(),
-            Some(1) => "fires that rule only once in all".into(),
-            Some(count) => format!("does not here, and fires that rule {count} times in all"),
-            None => "does not at this point".into(),
-        };
-        let deed = match moment.kind {
-            MomentKind::Firing if moment.in_argument => {
-                return Ok(format!("{this} evaluates this argument now; {other} {instead}: `{}`", entry.text));
-            }
-            MomentKind::Firing => format!("fires `{}` on `{}`", moment.subject, moment.argument),
-            MomentKind::Write => format!("writes `{}` by `{}`", moment.argument, moment.subject),
-            _ => format!("has the effect `{} {}`", moment.subject, moment.argument),
-        };
-        Ok(format!("{this} {deed} now; {other} {instead}"))
-    }
-
-    fn contrast(&self, left: &Entry, right: &Entry) -> String {
-        let [this, other] = &self.labels;
-        match (&left.what, &right.what) {
-            (What::Moment(ours), What::Moment(theirs)) => {
-                let subject = match ours.kind {
-                    MomentKind::Firing => format!("both fire `{}`", ours.subject),
-                    MomentKind::Write => format!("both write by `{}`", ours.subject),
-                    _ => format!("both have the effect `{}`", ours.subject),
-                };
-                format!("{subject}: {this} with `{}`, {other} with `{}`", ours.argument, theirs.argument)
-            }
-            _ => format!(
-                "both fire the same rules, but {this} ends with `{}` and {other} with `{}`",
-                left.text, right.text
-            ),
-        }
-    }
+    counts
 }

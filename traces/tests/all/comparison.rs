@@ -85,3 +85,79 @@ fn a_difference_by_weak_head_form_alone_is_named() {
         summary("s ((X -> X) a)", ["value", "name"]).verdict.contains("only because name stopped at weak head form")
     );
 }
+
+fn versions(language: &'static str, texts: [&str; 2]) -> Summary {
+    let sides = [("old", texts[0]), ("new", texts[1])]
+        .map(|(label, text)| (label.into(), Program::new(language, "value", text).run()));
+    Comparison::new(sides, false).summary(&mut |_| true).unwrap().unwrap()
+}
+
+#[test]
+fn the_verdict_covers_output_effects_reasons_and_state() {
+    let attributes =
+        |value| format!("n :: type;; z :: n;; s :: n => n;; tag :: n =a> n;; let x = (z.tag := {value}) in z;;");
+    for (language, texts, verdict) in [
+        ("dec", ["prog modify print 1", "prog modify print 2"], "line 1 is `1` in old and `2` in new"),
+        ("irho", ["modify print 1; a", "a"], "how many lines they print: 1 in old, 0 in new"),
+        ("irho", ["modify ask 1; a", "modify ask 2; a"], "their effects"),
+        ("irho", ["modify ask 1; modify print 1; a", "modify print 1; modify ask 1; a"], "their effects"),
+        ("irho", ["Unbound", "a := b"], "stuck, for different reasons"),
+        ("irhosw", ["Unbound;;", "Other;;"], "stuck, for different reasons"),
+        ("irho", ["f a (g b c)", "f a (g b d)"], "at .2.2, old has `c` and new has `d`"),
+        (
+            "irho",
+            ["Inc = let C << ref 0 in X -> C := X;; Inc 1; a", "Inc = let C << ref 0 in X -> C := X;; Inc 2; a"],
+            "final state, in `Inc`: old has `1`",
+        ),
+        (
+            "dec",
+            ["state c : nat = 0 prog modify c.set 1", "state c : nat = 0 prog modify c.set 2"],
+            "final state, in `c`",
+        ),
+        ("rsp", [&attributes("z"), &attributes("s z")], "final state, in `z.tag`"),
+    ] {
+        let summary = versions(language, texts);
+        assert!(!summary.agree && summary.verdict.contains(verdict), "{texts:?}: {}", summary.verdict);
+    }
+    assert!(summary("C = ref a;; (X -> done) (C := b)", ["value", "need"]).verdict.contains("final state, in `C`"));
+    assert!(summary("C = ref a;; D = ref b;; C := b", ["value", "need"]).agree);
+}
+
+#[test]
+fn a_limit_is_remembered_however_much_follows() {
+    let text = format!("Loop = X -> Loop X;; Loop a;; Long = {};;{}", "x".repeat(1 << 20), "Long;;".repeat(17));
+    assert!(summary(&text, ["value", "value"]).verdict.starts_with("Not known to agree on result 1"));
+}
+
+#[test]
+fn arguments_are_compared_whole() {
+    let text = |odd: &str| {
+        format!(
+            "Len = nil -> 0, cons H T -> s (Len T);; Len {}(cons ({odd}) nil){}",
+            "(cons a ".repeat(500),
+            ")".repeat(500)
+        )
+    };
+    for [old, new] in [["b", "c"], ["X -> Y -> X", "X -> Y -> Y"]] {
+        let summary = versions("irho", [&text(old), &text(new)]);
+        let place = format!("at .2^500.1, old has `{old}` and new has `{new}`");
+        assert!(summary.agree && summary.parting.as_ref().unwrap().ends_with(&place), "{summary:?}");
+    }
+    assert!(versions("irho", [&text("X -> X"), &text("Y -> Y")]).diverges_at.is_none());
+}
+
+#[test]
+fn a_rule_is_known_by_its_shape() {
+    let counter = "Add = (0, N) -> N, (s M, N) -> s (Add (M, N));; let C << ref 0 in C := Add (s 0, 0)";
+    let respelled = "Add = (0,Y) -> Y, // more\n(s X,Y) -> (s (Add (X,Y)));; let D << ref  0 in D:=Add (s 0,0)";
+    let summary = versions("irho", [counter, respelled]);
+    assert!(summary.diverges_at.is_none() && summary.counts.iter().all(|(_, [old, new])| old == new), "{summary:?}");
+    let long = |end| format!("F = X -> (Y -> a) (f {} {end});; F b", "X ".repeat(200));
+    assert!(versions("irho", [&long("c"), &long("d")]).parting.unwrap().starts_with("old fires `X -> "));
+}
+
+#[test]
+fn a_cyclic_argument_is_compared_in_finite_time() {
+    let text = "Ones = cons 1 Ones;; Third = cons A (cons B (cons C D)) -> C;; Third Ones";
+    assert!(summary(text, ["need", "need"]).diverges_at.is_none() && summary(text, ["need", "outermost"]).agree);
+}
