@@ -64,6 +64,10 @@ impl Log {
                 // The step is not taken if the effect fails, or its answer is refused.
                 let step = exchange.step.saturating_sub(1);
                 self.bytes += 64 + exchange.name.len() + weight(&exchange.arg);
+                self.bytes += match &exchange.response {
+                    HostAnswer::Value(value) => weight(value),
+                    HostAnswer::Error(why) => why.len(),
+                };
                 self.exchanges.push(exchange);
                 step
             }

@@ -44,11 +44,11 @@ impl<'a> Collector<'a> {
         if at < self.from || word >= Value::RAW {
             return word;
         }
-        // Every object that can move has a field, which holds its new place.
+        // Every object that can move has a field or a spare word, which holds its new place.
         if self.heap.words[at] == MOVED {
             return self.heap.words[at + 1];
         }
-        let (header, length) = (self.heap.header(Value(word)), self.heap.len(Value(word)));
+        let (header, length) = (self.heap.header(Value(word)), self.heap.len(Value(word)).max(1));
         if header.len() == LONG {
             self.copied.push(self.heap.words[at - 1]);
         }
@@ -67,7 +67,7 @@ impl<'a> Collector<'a> {
         while let Some(&word) = self.copied.get(self.scanned) {
             let (at, length) = match word & 15 {
                 LENGTH_WORD => (self.scanned + 1, word as usize >> 4),
-                _ => (self.scanned, Header(word).len()),
+                _ => (self.scanned, Header(word).len().max(1)),
             };
             self.scanned = at + 1 + length;
             for field in at + 1 + Header(self.copied[at]).raw_fields()..self.scanned {

@@ -15,7 +15,8 @@ pub enum Datum {
     Nat(u64),
     /// Several data.
     Tuple(Vec<Datum>),
-    /// A Rho term that is none of the above, printed.
+    /// A Rho term that is none of the above, printed. As an answer it is read back, if it is made of names, numerals,
+    /// applications and structures; the names may be new.
     Text(String),
 }
 

@@ -196,6 +196,13 @@ impl Heap {
         Value(at as u32)
     }
 
+    /// An object without fields that the collector can move: a spare word after it has room for its new place.
+    pub(crate) fn alloc_bare(&mut self, kind: Kind, tag: u32) -> Value {
+        let object = self.alloc(kind, tag, [Value::NONE]);
+        self.words[object.0 as usize] = Header::new(kind, tag, 0).0;
+        object
+    }
+
     pub(crate) fn number(&mut self, tag: u32, number: u64) -> Value {
         self.alloc_with(Kind::Number, tag, [number as u32, (number >> 32) as u32], &[])
     }

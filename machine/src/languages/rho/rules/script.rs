@@ -232,9 +232,10 @@ impl Script {
         }
     }
 
-    /// The memory that the globals take.
+    /// The memory that the globals take, and roughly that of the names which have come from outside.
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&self.globals[..]) + size_of_val(&self.defined_at[..])
+        let new_names = self.program.symbols.len() - self.globals.len();
+        size_of_val(&self.globals[..]) + size_of_val(&self.defined_at[..]) + 100 * new_names
     }
 
     pub(crate) fn typing(&self) -> Option<&Typing> {

@@ -420,6 +420,11 @@ impl Program {
         self.constants[symbol.0 as usize]
     }
 
+    /// As [`Program::constant`], for a name that may have come from outside during the run.
+    pub(crate) fn any_constant(&self, heap: &mut Heap, symbol: Symbol) -> Value {
+        self.constants.get(symbol.0 as usize).copied().unwrap_or_else(|| heap.alloc_bare(Kind::Data, symbol.0))
+    }
+
     pub(crate) fn truth(&self, truth: bool) -> Value {
         self.constant(if truth { TRUE } else { FALSE })
     }

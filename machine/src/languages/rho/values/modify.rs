@@ -4,84 +4,209 @@ use super::data::{self, STRUCT};
 use crate::{
     languages::rho::syntax::{
         notation::Shapes,
-        program::{Program, UNIT},
+        parse,
+        program::{FALSE, Program, TRUE, Term, UNIT},
         shape::Shape,
     },
     runtime::{
         builtin::Builtin,
+        edition::{Edition, Fault},
         effect::{Datum, Host},
-        heap::{Heap, Value},
+        heap::{Heap, TAGS, Value},
         state::{Halt, State},
     },
     text::{
         layout::{self, MAX_RESULT_BYTES, Style},
-        source::Span,
+        source::{Source, Span},
+        symbol::Symbol,
     },
 };
+use std::rc::Rc;
 
-/// Structures nest this deep as tuples; what lies deeper travels as text.
+/// Tuples nest this deep; what lies deeper travels as text.
 const DEEPEST: usize = 32;
+/// A message shows this many characters of an answer.
+const MOST_SHOWN: usize = 200;
 
-/// Numerals, `true`, `false`, `unit` and structures of them are data; anything else is its printed form.
-pub(crate) fn datum<S: Shapes>(terms: &S, part: S::Part) -> Datum {
-    fn convert<S: Shapes>(terms: &S, part: S::Part, depth: usize, room: &mut usize) -> Datum {
-        *room = room.saturating_sub(size_of::<Datum>());
-        match terms.shape(part) {
-            Shape::Thunk(_, content) if depth < DEEPEST => convert(terms, content, depth + 1, room),
-            Shape::Const("unit") => Datum::Unit,
-            Shape::Const(name @ ("true" | "false")) => Datum::Bool(name == "true"),
-            Shape::Const(name) => Datum::Text(name.into()),
-            Shape::Numeral(numeral) => Datum::Nat(numeral),
-            Shape::Struct(left, right) if depth < DEEPEST && *room > 0 => {
-                let left = convert(terms, left, depth + 1, room);
-                Datum::Tuple(match convert(terms, right, depth + 1, room) {
-                    Datum::Tuple(rest) => [vec![left], rest].concat(),
-                    last => vec![left, last],
-                })
-            }
-            _ => {
-                let text = layout::print(terms, part, Style { width: *room, ..Style::WHOLE }).text;
-                *room = room.saturating_sub(text.len());
-                Datum::Text(text)
-            }
-        }
-    }
-    convert(terms, part, 0, &mut (MAX_RESULT_BYTES / 8))
+/// Numerals, `true`, `false`, `unit` and structures of them are data; anything else is its printed form. None if that
+/// is too large to send.
+pub(crate) fn datum<S: Shapes>(terms: &S, part: S::Part, edition: Edition) -> Option<Datum> {
+    let mangles = edition.has(Fault::ManglesHostData);
+    let mut sending = Sending { terms, mangles, room: if mangles { MAX_RESULT_BYTES / 8 } else { MAX_RESULT_BYTES } };
+    Some(sending.datum(part, 0)).filter(|_| sending.room > 0 || mangles)
 }
 
-/// Builds a structure of two values in a strategy's own way.
-pub(crate) type Pairing<'a> = &'a dyn Fn(&mut Heap, Value, Value) -> Value;
+struct Sending<'a, S> {
+    terms: &'a S,
+    /// Each member of a structure, and each thunk, counts as a level of nesting.
+    mangles: bool,
+    /// The bytes that the datum may still take.
+    room: usize,
+}
 
-pub(crate) const STRUCTURE: Pairing<'static> = &|heap, left, right| data::pair(heap, STRUCT, left, right);
+impl<S: Shapes> Sending<'_, S> {
+    fn datum(&mut self, mut part: S::Part, mut depth: usize) -> Datum {
+        let mut members = Vec::new();
+        let last = loop {
+            self.room = self.room.saturating_sub(size_of::<Datum>());
+            part = match self.terms.shape(part) {
+                Shape::Thunk(_, content) if depth < DEEPEST || !self.mangles => content,
+                Shape::Struct(left, right) if depth < DEEPEST && self.room > 0 => {
+                    members.push(self.datum(left, depth + 1));
+                    right
+                }
+                Shape::Struct(..) if !self.mangles => break Datum::Text(format!("({})", self.printed(part))),
+                Shape::Const("unit") => break Datum::Unit,
+                Shape::Const(name @ ("true" | "false")) => break Datum::Bool(name == "true"),
+                Shape::Const(name) => break Datum::Text(name.into()),
+                Shape::Numeral(numeral) => break Datum::Nat(numeral),
+                _ => break Datum::Text(self.printed(part)),
+            };
+            depth += usize::from(self.mangles);
+        };
+        if members.is_empty() {
+            return last;
+        }
+        members.push(last);
+        Datum::Tuple(members)
+    }
 
-fn value(program: &Program, heap: &mut Heap, datum: &Datum, pair: Pairing<'_>) -> Option<Value> {
-    match datum {
-        Datum::Unit => Some(program.constant(UNIT)),
-        Datum::Bool(truth) => Some(program.truth(*truth)),
-        Datum::Nat(numeral) => Some(data::numeral(heap, *numeral)),
-        Datum::Text(name) => program.symbols.find(name).map(|name| program.constant(name)),
-        Datum::Tuple(parts) => {
-            let parts: Vec<Value> = parts.iter().map(|part| value(program, heap, part, pair)).collect::<Option<_>>()?;
-            Some(
-                parts.into_iter().rev().reduce(|right, left| pair(heap, left, right)).unwrap_or(program.constant(UNIT)),
-            )
+    fn printed(&mut self, part: S::Part) -> String {
+        let text = layout::print(self.terms, part, Style { width: self.room, ..Style::WHOLE }).text;
+        self.room = self.room.saturating_sub(text.len());
+        text
+    }
+}
+
+/// The two ways in which data are put together.
+#[derive(Clone, Copy)]
+pub(crate) enum Join {
+    Application,
+    Structure,
+}
+
+#[derive(Clone, Copy)]
+enum Piece {
+    Constant(Symbol),
+    Numeral(u64),
+    /// Of the last two terms.
+    Join(Join),
+}
+
+/// What an operation gives: a term in postfix order, for each strategy to build in its own way.
+pub(crate) struct Received(Vec<Piece>);
+
+impl Received {
+    /// The value by value.
+    pub(crate) fn value(self, program: &Program, heap: &mut Heap) -> Value {
+        self.build(program, heap, |heap, join, left, right| match join {
+            Join::Application => data::extend(heap, left, right),
+            Join::Structure => data::pair(heap, STRUCT, left, right),
+        })
+    }
+
+    pub(crate) fn build(
+        self,
+        program: &Program,
+        heap: &mut Heap,
+        join: impl Fn(&mut Heap, Join, Value, Value) -> Value,
+    ) -> Value {
+        let mut built = Vec::new();
+        for piece in self.0 {
+            let value = match piece {
+                Piece::Constant(name) => program.any_constant(heap, name),
+                Piece::Numeral(numeral) => data::numeral(heap, numeral),
+                Piece::Join(how) => {
+                    let (Some(right), Some(left)) = (built.pop(), built.pop()) else {
+                        unreachable!("a join comes after its parts")
+                    };
+                    join(heap, how, left, right)
+                }
+            };
+            built.push(value);
+        }
+        built[0]
+    }
+}
+
+/// Reads an answer. A new name joins the program's, which a snapshot keeps as they were.
+struct Receiving<'a> {
+    program: &'a mut Rc<Program>,
+    edition: Edition,
+    pieces: Vec<Piece>,
+}
+
+impl Receiving<'_> {
+    fn datum(&mut self, datum: &Datum) -> Result<(), String> {
+        match datum {
+            Datum::Bool(truth) => self.pieces.push(Piece::Constant(if *truth { TRUE } else { FALSE })),
+            Datum::Nat(numeral) => self.pieces.push(Piece::Numeral(*numeral)),
+            Datum::Text(text) => self.text(text)?,
+            Datum::Tuple(parts) if !parts.is_empty() => {
+                parts.iter().try_for_each(|part| self.datum(part))?;
+                self.pieces.extend(std::iter::repeat_n(Piece::Join(Join::Structure), parts.len() - 1));
+            }
+            Datum::Unit | Datum::Tuple(_) => self.pieces.push(Piece::Constant(UNIT)),
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) -> Result<(), String> {
+        if let Some(name) = self.program.symbols.find(text) {
+            self.pieces.push(Piece::Constant(name));
+            return Ok(());
+        }
+        if self.edition.has(Fault::ManglesHostData) {
+            return Err("names no constant of the program".into());
+        }
+        let read = parse::data(&Source::new("", text))
+            .map_err(|refusal| format!("is not data: {}", refusal.0.first().map_or("", |why| &why.message)))?;
+        // A node comes after its parts.
+        for node in read.nodes() {
+            let piece = match read[node] {
+                // Nothing binds a variable in data, so a capitalised word is a name like any other.
+                Term::Const(name) | Term::Global(name) => Piece::Constant(self.name(&read.symbols[name])?),
+                Term::Numeral(numeral) => Piece::Numeral(numeral),
+                Term::Struct(..) => Piece::Join(Join::Structure),
+                Term::App(function, _) if !matches!(read[function], Term::Struct(..)) => Piece::Join(Join::Application),
+                _ => return Err("is not data: only a name or a numeral takes arguments".into()),
+            };
+            self.pieces.push(piece);
+        }
+        Ok(())
+    }
+
+    fn name(&mut self, name: &str) -> Result<Symbol, String> {
+        match self.program.symbols.find(name) {
+            Some(known) => Ok(known),
+            None if self.program.symbols.len() < TAGS => Ok(Rc::make_mut(self.program).symbols.intern(name)),
+            None => Err(format!("has a name too many: a run may have {TAGS} at most")),
         }
     }
 }
 
-/// Performs the operation `name`, which stands at `span`.
+/// Performs the operation that stands at `span`, on what [`datum`] has made of its argument.
 pub(crate) fn perform(
-    program: &Program,
+    program: &mut Rc<Program>,
     state: &mut State,
     host: &mut dyn Host,
-    (name, span): (&str, Span),
-    argument: Datum,
-    pair: Pairing<'_>,
-) -> Result<Value, Halt> {
+    (operation, span): (Symbol, Span),
+    argument: Option<Datum>,
+) -> Result<Received, Halt> {
+    let name = &program.symbols[operation];
+    let too_large = || Halt::stuck(span, format!("the argument of `{name}` is over {} MiB", MAX_RESULT_BYTES >> 20));
+    let argument = argument.ok_or_else(too_large)?;
     let answer = match Builtin::named(name) {
         Some(builtin) => builtin.apply_untyped(&argument).map_err(|why| Halt::stuck(span, why))?,
         None => state.perform(host, span, name, argument)?,
     };
-    let unknown = || Halt::stuck(span, format!("`{name}` answered {answer}, which names no constant of the program"));
-    value(program, &mut state.heap, &answer, pair).ok_or_else(unknown)
+    let mut receiving = Receiving { program, edition: state.settings.edition, pieces: Vec::new() };
+    receiving.datum(&answer).map_err(|why| {
+        let mut shown = answer.to_string();
+        if let Some((end, _)) = shown.char_indices().nth(MOST_SHOWN) {
+            shown.replace_range(end.., "…");
+        }
+        Halt::stuck(span, format!("`{}` answered {shown}, which {why}", &receiving.program.symbols[operation]))
+    })?;
+    Ok(Received(receiving.pieces))
 }

@@ -26,6 +26,8 @@ pub(crate) struct Probe {
     pattern: Node,
     pub(crate) matcher: Matcher,
     pub(crate) callee: Option<Symbol>,
+    /// It has a name that the run may yet get from outside. The matcher cannot know that name's symbol.
+    pub(crate) awaits_names: bool,
 }
 
 impl Probe {
@@ -41,7 +43,11 @@ impl Probe {
         let body = program.add(Term::Const(UNIT), program.span(pattern))?;
         let root = program.add_rule(Form::Written, pattern, body, program.span(pattern))?;
         scope::resolve(&mut program, root);
-        let probe = Probe { matcher: Matcher::new(&program, pattern), program, pattern, callee };
+        let is_new =
+            |node| matches!(program[node], Term::Const(name) if of.symbols.find(&program.symbols[name]).is_none());
+        let awaits_names =
+            program.subtree(pattern).any(is_new) && of.terms.iter().any(|term| matches!(term, Term::Modify(..)));
+        let probe = Probe { matcher: Matcher::new(&program, pattern), program, pattern, callee, awaits_names };
         match probe.matcher.tests.iter().find(|(test, _)| *test == Test::Exotic) {
             Some(&(_, node)) => Err(Diagnostic::error(probe.program.span(node), "this is not a pattern").into()),
             None => Ok(Pattern(Rc::new(probe))),

@@ -194,12 +194,11 @@ impl ByValue {
                 (Rule::RedEqual, Move::Give(program.truth(equality::equal(program, state, first, second) != negated)))
             }
             (Term::Modify(name, _), _) => {
-                let argument = modify::datum(&Values::new(program, state), ValuePart::Value(first));
-                let operation = (&program.symbols[name], program.span(node));
-                (
-                    Rule::RedModify,
-                    Move::Give(modify::perform(program, state, host, operation, argument, modify::STRUCTURE)?),
-                )
+                let argument =
+                    modify::datum(&Values::new(program, state), ValuePart::Value(first), state.settings.edition);
+                let operation = (name, program.span(node));
+                let received = modify::perform(&mut self.script.program, state, host, operation, argument)?;
+                (Rule::RedModify, Move::Give(received.value(self.program(), &mut state.heap)))
             }
             (Term::When { then, last, .. }, _) => self.guard(state, first, then, last, env),
             (Term::Try { caught, handler, .. }, Object::Failure { site, argument, .. }) => {

@@ -6,7 +6,7 @@ use crate::{
     languages::rho::{
         rules::by_value::machine::{ByValue, Redex},
         syntax::program::{Program, Term},
-        values::data,
+        values::{data, probe::Probe},
     },
     runtime::{settings::Failure, state::State},
 };
@@ -46,6 +46,7 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
     let is_failure = data::is_failure(&state.heap, argument);
     let needs_every_step = |trigger: &Trigger| match trigger.0 {
         Condition::Moment => true,
+        Condition::Match(ref pattern) => pattern.0.downcast_ref().is_some_and(|probe: &Probe| probe.awaits_names),
         Condition::ReturnsInto(depth) => depth > machine.cek.frames.len(),
         Condition::NoDeeperThan(depth) | Condition::Enters(depth) => depth >= machine.cek.frames.len(),
         _ => false,

@@ -13,15 +13,16 @@ use crate::{
             read_back::{NamedTerms, TermPart},
             rule::Rule,
         },
-        values::modify,
+        values::modify::{self, Join},
     },
     runtime::{
         effect::Host,
-        heap::{Heap, Value},
+        heap::Value,
         settings::Strategy,
         state::{Halt, State},
         store::{Purpose, Thunk},
     },
+    text::symbol::Symbol,
 };
 use smallvec::SmallVec;
 
@@ -182,18 +183,32 @@ impl Rewriter<Lazy> {
             Top::Assign { .. } => {
                 return Err(Halt::stuck(self.span_of(state, term), "cannot assign to a term that is not a location"));
             }
-            Top::Modify { name, argument } => {
-                let argument = modify::datum(&NamedTerms::new(setting, state), TermPart::closed(argument));
-                let operation = (&setting.program.symbols[name], self.span_of(state, term));
-                let pair = |heap: &mut Heap, left, right| setting.like(heap, term).structure(left, right);
-                (Rule::Modify, Move::Give(modify::perform(setting.program, state, host, operation, argument, &pair)?))
-            }
+            Top::Modify { name, argument } => (Rule::Modify, self.modify(state, host, term, name, argument)?),
             Top::Equal { left, right, negated } => {
                 (Rule::Equal, Move::Give(setting.program.truth(state.heap.equal(left, right) != negated)))
             }
             _ => unreachable!("no other term has operands"),
         };
         Ok(Fired::new(rule, term, next))
+    }
+
+    fn modify(
+        &mut self,
+        state: &mut State,
+        host: &mut dyn Host,
+        term: Value,
+        name: Symbol,
+        argument: Value,
+    ) -> Result<Move, Halt> {
+        let terms = NamedTerms::new(self.script.setting(state), state);
+        let argument = modify::datum(&terms, TermPart::closed(argument), state.settings.edition);
+        let operation = (name, self.span_of(state, term));
+        let received = modify::perform(&mut self.script.program, state, host, operation, argument)?;
+        let setting = self.script.setting(state);
+        Ok(Move::Give(received.build(setting.program, &mut state.heap, |heap, join, left, right| match join {
+            Join::Application => setting.like(heap, term).app(left, right),
+            Join::Structure => setting.like(heap, term).structure(left, right),
+        })))
     }
 
     fn apply(

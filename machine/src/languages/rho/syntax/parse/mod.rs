@@ -85,6 +85,20 @@ pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> P
     Ok(node)
 }
 
+/// Reads a term of names, numerals, applications and structures, as all the nodes of a program of its own.
+pub(crate) fn data(source: &Source) -> Parsed<Program> {
+    const DATA: Dialect = Dialect { punctuation: &["(", ")", ","], comments: &[], ..PAPER };
+    let mut lexer = Lexer::new(source, &DATA);
+    while !lexer.at_end() {
+        if !matches!(lexer.token, Token::Name(_) | Token::Fixed("(" | ")" | ",")) {
+            return Err(lexer.refuse("a name, a numeral, `,` or a parenthesis"));
+        }
+        lexer.advance();
+    }
+    let mut program = Program::new(Notation::Paper);
+    term(&mut program, source, false).map(|_| program)
+}
+
 /// Whether a text typed at a prompt needs no further line: it parses, or goes wrong before its end.
 pub(crate) fn is_whole(notation: Notation, source: &Source) -> bool {
     phrases(&mut Program::new(notation), source).err().is_none_or(|refusal| !refusal.wants_more())

@@ -21,7 +21,7 @@ use crate::{
             data::{self, Closure, Object},
             pattern::Scratch,
             probe::Probe,
-            read_back::Naming,
+            read_back::{Naming, ValuePart, Values},
         },
     },
     runtime::{heap::Value, state::State, store::Cell},
@@ -131,7 +131,13 @@ impl Inspect for ByValue {
     fn matches(&self, state: &State, pattern: &Pattern) -> bool {
         let (Some(probe), Some(last)) = (pattern.0.downcast_ref::<Probe>(), &self.cek.last) else { return false };
         let equal = |left, right| state.heap.equal(left, right);
-        let fits = |value| probe.matcher.run(state, value, &mut Scratch::default(), equal, |_, _, _, _| ());
+        let fits = |value| {
+            if probe.awaits_names {
+                probe.fits(&Values::new(self.program(), state), ValuePart::Value(value))
+            } else {
+                probe.matcher.run(state, value, &mut Scratch::default(), equal, |_, _, _, _| ())
+            }
+        };
         match (last.rule, last.redex) {
             (Rule::CallAlgbr, _) => probe.callee.is_none() && last.next.value().is_some_and(fits),
             (_, Redex::Call { argument, site: Some(site), .. }) => {
