@@ -9,6 +9,7 @@ use std::{
 };
 
 const MAGIC: &str = "rhodec trace ";
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A header holds the sources, whose escapes can double them.
 const MAX_PART_BYTES: u64 = 2 * MAX_SOURCE_BYTES as u64 + (1 << 20);
@@ -150,6 +151,10 @@ impl<W: Write> Writer<W> {
     }
 }
 
+fn unmarked(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes)
+}
+
 struct Reader<R> {
     input: R,
     checksum: u32,
@@ -157,28 +162,44 @@ struct Reader<R> {
 }
 
 impl<R: BufRead> Reader<R> {
+    /// The next line, whose end is given as LF.
     fn bytes(&mut self, most: u64) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.line += 1;
-        self.input.by_ref().take(most).read_until(b'\n', &mut bytes).map(|_| bytes)
+        self.input.by_ref().take(most).read_until(b'\n', &mut bytes)?;
+        while bytes.ends_with(b"\r\n") {
+            bytes.remove(bytes.len() - 2);
+        }
+        Ok(bytes)
     }
 
     fn edition(&mut self) -> Result<Edition, TraceError> {
-        let first = String::from_utf8(self.bytes(40)?).unwrap_or_default();
-        self.checksum = extend(0, &first);
+        let bytes = self.bytes(40)?;
+        let first = str::from_utf8(unmarked(&bytes)).unwrap_or_default();
+        self.checksum = extend(0, first);
         match first.strip_prefix(MAGIC).and_then(|rest| rest.strip_suffix('\n')?.parse().ok()) {
             Some(version) if let Some(edition) = Edition::numbered(version) => Ok(edition),
             Some(newer) if newer > Edition::default().number() => Err(TraceError::Newer(newer)),
             _ if first.is_empty() && self.input.fill_buf()?.is_empty() => {
                 Err(TraceError::Unreadable("the trace is empty".into()))
             }
-            _ if first.ends_with("\r\n") => {
-                Err(TraceError::Unreadable("the trace is damaged: its line ends were changed to CRLF".into()))
+            _ if first.starts_with(MAGIC) && first.contains('\r') => {
+                Err(TraceError::Unreadable("the trace is damaged: its line ends were changed to CR".into()))
             }
             _ => Err(TraceError::Unreadable(format!(
                 "not a trace, or damaged: it does not start with `{MAGIC}` and a version"
             ))),
         }
+    }
+
+    /// The number of the next line that is not blank.
+    fn further_line(&mut self) -> io::Result<Option<u64>> {
+        while !self.input.fill_buf()?.is_empty() {
+            if !self.bytes(MAX_PART_BYTES)?.trim_ascii().is_empty() {
+                return Ok(Some(self.line));
+            }
+        }
+        Ok(None)
     }
 
     /// The next part, or what is wrong with it.
@@ -212,7 +233,7 @@ pub struct Trace {
 impl Trace {
     /// Whether a file that starts with these bytes claims to be a trace.
     pub fn is_start(bytes: &[u8]) -> bool {
-        bytes.starts_with(MAGIC.as_bytes())
+        unmarked(bytes).starts_with(MAGIC.as_bytes())
     }
 
     /// Reads a trace, within `max_memory` MiB. It runs no command and reads no other file.
@@ -228,8 +249,7 @@ impl Trace {
                 Ok(_) if log.bytes as u64 >> 20 > max_memory / 2 => return Err(TraceError::OutOfMemory),
                 Ok(end @ Part::End { .. }) => {
                     log.add(end);
-                    break (!reader.input.fill_buf()?.is_empty())
-                        .then(|| format!("line {} comes after its end", reader.line + 1));
+                    break reader.further_line()?.map(|line| format!("line {line} comes after its end"));
                 }
                 Ok(part) => log.add(part),
             }

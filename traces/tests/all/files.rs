@@ -78,7 +78,7 @@ fn every_damaged_byte_and_missing_tail_is_noticed_and_the_sound_part_replays() {
         copy
     });
     let mut opened = 0;
-    for trace in cut.chain(flipped).chain([[&bytes[..], b"\n"].concat()]).filter_map(|harmed| read(&harmed).ok()) {
+    for trace in cut.chain(flipped).chain([[&bytes[..], b"\nmore"].concat()]).filter_map(|harmed| read(&harmed).ok()) {
         assert!(trace.damage().expect("the harm is noticed").contains("its sound part ends at step"));
         let replayed = events(Run::replay(trace));
         assert!(whole.starts_with(&replayed[..replayed.len() - 1]));
@@ -92,6 +92,15 @@ fn a_replay_that_goes_another_way_names_the_step() {
     let bytes = record(&sample()).1;
     let edits = [("modify next 2", "modify next 3"), ("\"value\":7", "\"value\":8"), ("; 5", "; 6")];
     insta::assert_snapshot!(edits.map(|(from, to)| replay_error(&forged(&bytes, from, to)).to_string()).join("\n"));
+}
+
+#[test]
+fn crlf_a_byte_order_mark_and_blank_last_lines_are_no_damage() {
+    let (recorded, bytes) = record(&sample());
+    let saved = format!("\u{feff}{}\r\n ", str::from_utf8(&bytes).unwrap().replace('\n', "\r\n"));
+    let trace = read(saved.as_bytes()).unwrap();
+    assert!(Trace::is_start(saved.as_bytes()) && trace.damage().is_none());
+    assert_eq!(events(Run::replay(trace)), recorded);
 }
 
 #[test]
