@@ -36,6 +36,7 @@ mod compare;
 mod debugger;
 mod file;
 mod log;
+mod paths;
 mod recorder;
 mod run;
 #[cfg(test)]
@@ -52,6 +53,7 @@ pub use {
     },
     file::{Trace, TraceError},
     log::json,
+    paths::{check_output, typed_path},
     recorder::Recorder,
     run::{Event, Run},
     timeline::Line,

@@ -192,6 +192,9 @@ impl Debugger {
             let why = "a session that began at the prompt cannot be saved: put the program in a file";
             return Err(CommandError::Unavailable(why.into()));
         }
+        if path.as_os_str() == "-" {
+            return Err(CommandError::Unavailable("the debugger answers on stdout: give `save` a file".into()));
+        }
         self.timeline.save(&path).map_err(TraceError::Io)?;
         let (last_step, _) = self.extent();
         Ok(Response::Saved { path, last_step })

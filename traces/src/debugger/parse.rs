@@ -4,6 +4,7 @@ use super::{
     command::{Command, Designator, Location, Motion, Question, Target},
     error::CommandError,
 };
+use crate::paths::typed_path;
 use rhodec_machine::printable;
 use std::str::FromStr;
 
@@ -127,7 +128,7 @@ impl FromStr for Command {
             }
             "delete" => Command::Delete(rest.split_whitespace().map(number).collect::<Result<_, _>>()?),
             "bookmark" => Command::Bookmark(argument().ok().map(String::from)),
-            "save" => Command::Save(argument()?.trim_matches('"').into()),
+            "save" => Command::Save(typed_path(argument()?)),
             "reload" => Command::Reload,
             "quit" => Command::Quit,
             "why" => Command::Ask(Question::Why),
