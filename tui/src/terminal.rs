@@ -5,7 +5,7 @@ use crossterm::{
     cursor,
     event::{self, DisableMouseCapture, EnableMouseCapture, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers},
     execute,
-    terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode},
+    terminal::{Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode},
 };
 use ratatui::{backend::CrosstermBackend, buffer::Buffer, layout::Rect, style::Color};
 use signal_hook::{SigId, consts::TERM_SIGNALS};
@@ -64,12 +64,17 @@ pub(crate) trait Display {
 pub(crate) struct Terminal {
     screen: ratatui::Terminal<CrosstermBackend<Stdout>>,
     closed: Arc<AtomicBool>,
-    signals: Vec<SigId>,
     colours: bool,
     error: Option<io::Error>,
 }
 
 static TAKEN: AtomicBool = AtomicBool::new(false);
+
+fn take_over() -> io::Result<()> {
+    enable_raw_mode()?;
+    TAKEN.store(true, Ordering::Relaxed);
+    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableMouseCapture)
+}
 
 fn give_back() {
     if TAKEN.swap(false, Ordering::Relaxed) {
@@ -92,25 +97,54 @@ impl Terminal {
         });
         let colours = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let backend = ratatui::Terminal::new(CrosstermBackend::new(io::stdout()))?;
-        let mut terminal =
-            Terminal { screen: backend, closed: Arc::default(), signals: Vec::new(), colours, error: None };
+        let mut terminal = Terminal { screen: backend, closed: Arc::default(), colours, error: None };
+        let mut tenure = Tenure(Vec::new());
         for &signal in
             TERM_SIGNALS.iter().chain(cfg_select! { unix => { &[signal_hook::consts::SIGHUP] } _ => { &[] } })
         {
-            terminal.signals.push(signal_hook::flag::register(signal, terminal.closed.clone())?);
+            tenure.0.push(signal_hook::flag::register(signal, terminal.closed.clone())?);
         }
-        enable_raw_mode()?;
-        TAKEN.store(true, Ordering::Relaxed);
-        execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture)?;
+        take_over()?;
         let result = screen(&mut terminal);
-        terminal.error.take().map_or(Ok(result), Err)
+        if terminal.screen.show_cursor().is_err() {
+            // The terminal is gone, and with it whoever could be told. Dropping the screen would try, and panic.
+            std::mem::forget(terminal.screen);
+            return Ok(result);
+        }
+        terminal.error.map_or(Ok(result), Err)
+    }
+
+    /// Stops the job, as Ctrl-Z does outside raw mode. When it goes on, the screen is to be drawn afresh.
+    #[cfg(unix)]
+    fn suspend(&mut self) -> io::Result<Event> {
+        give_back();
+        rustix::process::kill_current_process_group(rustix::process::Signal::TSTP)?;
+        take_over()?;
+        // That forgets the last frame, of which only the changes would be drawn.
+        self.screen.swap_buffers();
+        crossterm::terminal::size().map(|(columns, rows)| Event::Resize(columns, rows))
+    }
+
+    fn read(&mut self, wait: Duration) -> io::Result<Option<Event>> {
+        // Given no time at all, crossterm does not look.
+        match event::poll(wait.max(Duration::from_micros(200)))?.then(event::read).transpose()? {
+            Some(Event::Key(KeyEvent { kind: KeyEventKind::Release, .. })) => Ok(None),
+            #[cfg(unix)]
+            Some(Event::Key(KeyEvent { code: KeyCode::Char('z'), modifiers: KeyModifiers::CONTROL, .. })) => {
+                self.suspend().map(Some)
+            }
+            event => Ok(event),
+        }
     }
 }
 
-impl Drop for Terminal {
+/// Gives back the terminal, and the signals that close the screen.
+struct Tenure(Vec<SigId>);
+
+impl Drop for Tenure {
     fn drop(&mut self) {
         give_back();
-        self.signals.drain(..).for_each(|signal| _ = signal_hook::low_level::unregister(signal));
+        self.0.drain(..).for_each(|signal| _ = signal_hook::low_level::unregister(signal));
     }
 }
 
@@ -124,12 +158,7 @@ impl Display for Terminal {
     }
 
     fn event(&mut self, wait: Duration) -> Option<Event> {
-        // Given no time at all, crossterm does not look.
-        match event::poll(wait.max(Duration::from_micros(200))).and_then(|ready| ready.then(event::read).transpose()) {
-            Ok(Some(Event::Key(KeyEvent { kind: KeyEventKind::Release, .. }))) => None,
-            Ok(event) => event,
-            Err(error) => self.error.replace(error).and(None),
-        }
+        self.read(wait).unwrap_or_else(|error| self.error.replace(error).and(None))
     }
 
     fn is_closed(&self) -> bool {
