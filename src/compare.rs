@@ -141,7 +141,7 @@ fn line(row: &Row, json: bool) -> String {
 }
 
 fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
-    signals::catch(true)?;
+    signals::catch()?;
     let (mut out, mut progress, mut interrupted) = (io::stdout().lock(), Progress::new(), false);
     let keep_going = &mut |side: &Debugger| {
         progress.show(side.machine().steps());

@@ -3,7 +3,7 @@
 use crate::{
     arguments::{Flags, Input, Script},
     files::{self, Opened},
-    lines::stdin_line,
+    lines::ask,
     outside::Outside,
     report::{self, Error, Status},
     signals,
@@ -17,12 +17,12 @@ use std::{
     path::PathBuf,
 };
 
+/// Gives the line that is typed at a prompt, as [`ask`] does.
+type Ask<'a> = dyn FnMut(&str) -> Result<Option<String>, HostError> + 'a;
+
 /// Whether there is a person at a terminal that can show a screen.
 pub(crate) fn has_screen(flags: &Flags) -> bool {
-    !flags.json
-        && io::stdin().is_terminal()
-        && io::stdout().is_terminal()
-        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+    !flags.json && report::is_smart(&io::stdin()) && report::is_smart(&io::stdout())
 }
 
 pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<Status, Error> {
@@ -44,13 +44,20 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
     };
     let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
     let status = match &console {
-        Some(console) => rhodec_tui::debug(&mut debugger, console, &script.commands).map(|()| Status::Value)?,
-        None => lines(&mut debugger, flags, script, &mut next_command)?.max(debugger.worst_outcome().into()),
+        Some(console) => screen(&mut debugger, console, &script.commands)?,
+        None => lines(&mut debugger, flags, script, &mut ask)?.max(debugger.worst_outcome().into()),
     };
     if flags.stats {
         crate::run::statistics(debugger.machine(), started.elapsed());
     }
     Ok(status.max(damaged))
+}
+
+/// Shows the debugger's screen.
+pub(crate) fn screen(debugger: &mut Debugger, console: &Console, commands: &[String]) -> Result<Status, Error> {
+    // What the screen does on a signal ends with the screen, and would leave the signal ignored.
+    signals::catch()?;
+    Ok(rhodec_tui::debug(debugger, console, commands).map(|()| Status::Value)?)
 }
 
 /// Reads the program again, for `reload`.
@@ -66,28 +73,26 @@ fn loader(path: PathBuf, flags: Flags) -> impl FnMut() -> Result<Machine, Comman
     }
 }
 
-fn next_command() -> Option<String> {
-    if io::stdin().is_terminal() {
-        eprint!("(rhodec) ");
-    }
+/// The next command that `ask` gives. Ctrl-C at a terminal drops the line, and elsewhere ends the commands.
+fn next_command(ask: &mut Ask<'_>) -> Option<String> {
     loop {
-        match stdin_line() {
-            Err(HostError::Waiting) if !signals::take() => {}
+        match ask("(rhodec) ") {
+            Err(HostError::Waiting) if io::stdin().is_terminal() => {}
             line => return line.ok().flatten(),
         }
     }
 }
 
-/// Runs the script's commands, and then, unless it is a batch, those that `next` gives.
+/// Runs the script's commands, and then, unless it is a batch, those that `ask` gives.
 pub(crate) fn lines(
     debugger: &mut Debugger,
     flags: &Flags,
     script: &Script,
-    next: &mut dyn FnMut() -> Option<String>,
+    ask: &mut Ask<'_>,
 ) -> Result<Status, Error> {
-    signals::catch(flags.host.is_some())?;
+    signals::catch()?;
     let (mut status, mut previous) = (Status::Value, None);
-    let typed = std::iter::from_fn(|| if script.batch { None } else { next() });
+    let typed = std::iter::from_fn(|| if script.batch { None } else { next_command(ask) });
     for line in script.commands.iter().cloned().chain(typed) {
         // As in gdb, an empty line at a terminal repeats the last command.
         let repeated = previous.clone().filter(|_| io::stdin().is_terminal());
@@ -109,7 +114,7 @@ pub(crate) fn lines(
             Err(_) => report::say(&reply.to_string()),
         }
         match result {
-            _ if interrupted && script.batch => return Ok(Status::Interrupted),
+            _ if interrupted && script.batch || signals::is_ending() => return Ok(Status::Interrupted),
             Err(_) if script.batch => status = Status::BadInput,
             Ok(Response::Quit) => break,
             _ => {}

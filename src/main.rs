@@ -5,9 +5,9 @@ mod compare;
 mod debug;
 mod examples;
 mod files;
+mod host;
 mod lines;
 mod outside;
-mod process;
 mod repl;
 mod report;
 mod run;
@@ -22,7 +22,8 @@ use std::{io::Write, path::Path, process::ExitCode};
 
 fn main() -> ExitCode {
     let Arguments { command, flags } = Arguments::parse();
-    ExitCode::from(perform(command, &flags).unwrap_or_else(Error::report) as u8)
+    let status = perform(command, &flags).unwrap_or_else(Error::report);
+    ExitCode::from(signals::cause().map_or(status as u8, |signal| 128 + signal as u8))
 }
 
 fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {

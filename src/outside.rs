@@ -1,6 +1,10 @@
 //! The world as a program sees it: input, chance, the clock, and a host process for the rest.
 
-use crate::{arguments::Flags, lines::stdin_line, process::Process};
+use crate::{
+    arguments::Flags,
+    host::{HostCommand, Messages},
+    lines::stdin_line,
+};
 use rhodec_machine::{Datum, Host, HostError};
 use std::{collections::VecDeque, time::SystemTime};
 
@@ -11,7 +15,21 @@ pub(crate) struct Outside {
     lines: Lines,
     /// What is left of the last line.
     words: VecDeque<String>,
-    process: Option<Process>,
+    host: Option<HostCommand>,
+}
+
+/// Parts a line at the blanks that stand outside parentheses.
+fn words(line: &str) -> VecDeque<String> {
+    let mut depth = 0usize;
+    let parts = line.split(|character: char| {
+        match character {
+            '(' => depth += 1,
+            ')' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth == 0 && character.is_whitespace()
+    });
+    parts.filter(|word| !word.is_empty()).map(String::from).collect()
 }
 
 impl Outside {
@@ -20,7 +38,7 @@ impl Outside {
         Outside {
             lines: Box::new(stdin_line),
             words: VecDeque::new(),
-            process: flags.host.as_deref().map(|command| Process::new(command, true)),
+            host: flags.host.as_deref().map(|line| HostCommand::new(line, Messages::shown())),
         }
     }
 
@@ -31,7 +49,7 @@ impl Outside {
         Outside {
             lines,
             words: VecDeque::new(),
-            process: flags.host.as_deref().map(|command| Process::new(command, false)),
+            host: flags.host.as_deref().map(|line| HostCommand::new(line, Messages::held())),
         }
     }
 
@@ -49,19 +67,19 @@ impl Outside {
                     .unwrap_or(Datum::Text(word)));
             }
             let line = (self.lines)()?.ok_or_else(|| HostError::Failed("the input has ended".into()))?;
-            self.words = line.split_whitespace().map(String::from).collect();
+            self.words = words(&line);
         }
     }
 }
 
 impl Host for Outside {
     fn call(&mut self, name: &str, argument: &Datum) -> Result<Datum, HostError> {
-        match (name, argument, &mut self.process) {
+        match (name, argument, &mut self.host) {
             ("read", ..) => self.read(),
             ("random", &Datum::Nat(bound @ 1..), _) => Ok(Datum::Nat(fastrand::u64(..bound))),
             ("random", ..) => Ok(Datum::Nat(fastrand::u64(..))),
             ("clock", ..) => Ok(Datum::Nat(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64)),
-            (.., Some(process)) => process.call(name, argument),
+            (.., Some(host)) => host.call(name, argument),
             (.., None) => Err(HostError::Failed("no host is there to answer it: give one with --host CMD".into())),
         }
     }

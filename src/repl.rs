@@ -3,10 +3,10 @@
 use crate::{
     arguments::{Flags, Input, Script},
     debug, files,
-    lines::read_line,
+    lines::ask,
     outside::Outside,
     report::{self, Error, Status},
-    run::Printer,
+    run::{Mode, Printer},
     signals,
 };
 use rhodec_machine::{Datum, Host, HostError, Machine, Source};
@@ -33,15 +33,18 @@ Ctrl-C ends an evaluation, and keeps the definitions.";
 struct Keyboard(Option<(DefaultEditor, Option<PathBuf>)>);
 
 fn history_file() -> Option<PathBuf> {
-    let state = std::env::var_os("XDG_STATE_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    let choices = [
+        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from),
+        std::env::home_dir().map(|home| home.join(".local/state")),
+    ];
+    // The XDG specification has a path that is empty or relative ignored.
+    let state = choices.into_iter().flatten().find(|folder| folder.is_absolute())?;
     std::fs::create_dir_all(state.join("rhodec")).ok().map(|()| state.join("rhodec/history"))
 }
 
 impl Keyboard {
     fn new() -> Keyboard {
-        let editor = io::stdin().is_terminal().then(DefaultEditor::new).and_then(Result::ok);
+        let editor = report::is_smart(&io::stdin()).then(DefaultEditor::new).and_then(Result::ok);
         Keyboard(editor.map(|mut editor| {
             // History is a convenience: a file that cannot be read or written is done without.
             let file = history_file().inspect(|file| _ = editor.load_history(file));
@@ -51,11 +54,11 @@ impl Keyboard {
 
     /// None at the end of the input; waiting if Ctrl-C was pressed.
     fn line(&mut self, prompt: &str) -> Result<Option<String>, HostError> {
-        match self.0.as_mut().map(|(editor, _)| editor.readline(prompt)) {
-            None => read_line(&mut io::stdin().lock()).map_err(|error| HostError::Failed(error.to_string())),
+        let Some((editor, _)) = &mut self.0 else { return ask(prompt) };
+        match signals::idle(|| editor.readline(prompt)) {
             Some(Ok(line)) => Ok(Some(line)),
             Some(Err(ReadlineError::Interrupted)) => Err(HostError::Waiting),
-            Some(Err(_)) => Ok(None),
+            Some(Err(_)) | None => Ok(None),
         }
     }
 
@@ -97,7 +100,7 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
             repl.machine.language()
         ));
     }
-    signals::catch(false)?;
+    signals::catch()?;
     let mut status = repl.evaluate(repl.machine.clone())?;
     while let Some(entry) = repl.read() {
         status = status.max(match repl.enter(&entry) {
@@ -114,6 +117,9 @@ impl Repl<'_> {
     /// A whole phrase or command; none at the end of the input.
     fn read(&mut self) -> Option<String> {
         let (mut keyboard, language, mut entry) = (self.keyboard.borrow_mut(), self.machine.language(), String::new());
+        let is_typed = io::stdin().is_terminal();
+        // A Ctrl-C that came too late for the last evaluation is not for this prompt.
+        signals::take();
         loop {
             let prompt = if entry.is_empty() {
                 format!("{language}> ")
@@ -122,11 +128,15 @@ impl Repl<'_> {
             };
             let line = match keyboard.line(&prompt) {
                 Ok(Some(line)) => line,
-                Err(HostError::Waiting) => {
+                Err(HostError::Waiting) if is_typed => {
                     entry.clear();
                     continue;
                 }
-                _ => return Some(entry).filter(|entry| !entry.is_empty()),
+                Err(HostError::Waiting) => {
+                    signals::raise();
+                    return None;
+                }
+                _ => return Some(entry).filter(|entry| !entry.is_empty() && !signals::is_ending()),
             };
             entry = format!("{entry}\n{line}").trim_start_matches('\n').into();
             let text = entry.trim_start();
@@ -137,8 +147,7 @@ impl Repl<'_> {
             };
             if text.is_empty() {
                 entry.clear();
-            } else if line.trim().is_empty() && keyboard.0.is_some() || term.is_none_or(|term| language.is_whole(term))
-            {
+            } else if line.trim().is_empty() && is_typed || term.is_none_or(|term| language.is_whole(term)) {
                 keyboard.remember(&entry);
                 return Some(entry);
             }
@@ -155,7 +164,8 @@ impl Repl<'_> {
             ":debug" | ":d" => self.debug(rest)?,
             ":load" | ":l" => {
                 let flags = Flags { lang: Some(self.machine.language()), ..self.flags.clone() };
-                let program = files::program(&Input { file: Some(rest.trim().into()), expression: None }, &flags)?;
+                let program =
+                    files::program(&Input { file: Some(rhodec_traces::typed_path(rest)), expression: None }, &flags)?;
                 self.evaluate(self.extended(program.source)?)?
             }
             _ if command.starts_with(':') => {
@@ -188,11 +198,11 @@ impl Repl<'_> {
     fn evaluate(&mut self, machine: Machine) -> Result<Status, Error> {
         signals::take();
         let mut run = Run::live(machine, self.host());
-        let status = Printer::new(self.flags, false).print(&mut run)?;
+        let status = Printer::new(self.flags, Mode::Results).print(&mut run)?;
         self.machine = run.into_machine();
         if status == Status::Interrupted {
             self.machine.skip_rest();
-            report::say("interrupted; the definitions are kept");
+            report::say(if signals::is_ending() { "interrupted" } else { "interrupted; the definitions are kept" });
             return Ok(Status::Value);
         }
         Ok(status)
@@ -207,9 +217,9 @@ impl Repl<'_> {
         let (machine, console) = (self.extended(source)?, Console::default());
         if debug::has_screen(self.flags) {
             let mut debugger = Debugger::new(Run::live(machine, Box::new(Outside::on_screen(self.flags, &console))));
-            return Ok(rhodec_tui::debug(&mut debugger, &console, &[]).map(|()| Status::Value)?);
+            return debug::screen(&mut debugger, &console, &[]);
         }
-        let next = &mut || self.keyboard.borrow_mut().line("(rhodec) ").ok().flatten();
-        debug::lines(&mut Debugger::new(Run::live(machine, self.host())), self.flags, &Script::default(), next)
+        let ask = &mut |prompt: &str| self.keyboard.borrow_mut().line(prompt);
+        debug::lines(&mut Debugger::new(Run::live(machine, self.host())), self.flags, &Script::default(), ask)
     }
 }

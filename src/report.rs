@@ -82,10 +82,15 @@ impl Error {
     }
 }
 
+/// Whether `stream` is a terminal that understands escape sequences.
+pub(crate) fn is_smart(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
 /// Writes a message on stderr, on a terminal with its first word and its carets in colour.
 pub(crate) fn say(message: &str) {
     let mut stderr = io::stderr().lock();
-    let has_colour = stderr.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let has_colour = is_smart(&stderr) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     for line in printable(message).lines() {
         let carets = line
             .split_once('|')

@@ -12,7 +12,7 @@ use rhodec_machine::Machine;
 use rhodec_traces::{Event, Recorder, Run};
 use serde_json::json;
 use std::{
-    io::{self, BufWriter, IsTerminal, StdoutLock, Write},
+    io::{self, BufWriter, IsTerminal, Write},
     path::Path,
     time::{Duration, Instant},
 };
@@ -27,6 +27,13 @@ pub(crate) enum Mode<'a> {
     Results,
     Steps,
     Record(&'a Path),
+}
+
+impl Mode<'_> {
+    /// Whether a trace goes to stdout, and leaves no room there for the results.
+    fn takes_stdout(self) -> bool {
+        self == Mode::Record(Path::new("-"))
+    }
 }
 
 pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Status, Error> {
@@ -46,19 +53,22 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
         (Opened::Program(program), _) => Run::live(program.start(flags)?, Box::new(Outside::new(flags))),
     };
     if recording.is_some() || flags.host.is_some() {
-        signals::catch(true)?;
+        signals::catch()?;
     }
-    let mut printer = Printer::new(flags, mode == Mode::Steps);
+    let mut printer = Printer::new(flags, mode);
+    let is_watched = printer.is_watched;
     let status = match printer.print(&mut run) {
-        // A recording goes on without a reader.
-        Err(Error::Io(error)) if recording.is_some() && error.kind() == io::ErrorKind::BrokenPipe => {
+        // A recording goes on without a reader or a terminal.
+        Err(Error::Io(error)) if recording.is_some() && (is_watched || error.kind() == io::ErrorKind::BrokenPipe) => {
             printer.silenced().print(&mut run)?
         }
         status => status?,
     };
     if status == Status::Interrupted {
         run.flush()?;
-        let kept = recording.map_or(String::new(), |path| format!("; the recording so far is in {}", path.display()));
+        let kept = recording
+            .filter(|_| !mode.takes_stdout())
+            .map_or(String::new(), |path| format!("; the recording so far is in {}", path.display()));
         report::say(&format!("interrupted at step {}{kept}", run.machine().steps()));
     }
     if flags.stats {
@@ -76,7 +86,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn new() -> Progress {
-        Progress { started: Instant::now(), bar: None, is_wanted: io::stderr().is_terminal() }
+        Progress { started: Instant::now(), bar: None, is_wanted: report::is_smart(&io::stderr()) }
     }
 
     pub(crate) fn show(&mut self, steps: u64) {
@@ -105,17 +115,24 @@ pub(crate) struct Printer<'a> {
     out: BufWriter<Box<dyn Write>>,
     flags: &'a Flags,
     shows_steps: bool,
+    /// Whether it prints on a terminal.
+    is_watched: bool,
     progress: Progress,
     status: Status,
 }
 
 impl<'a> Printer<'a> {
-    pub(crate) fn new(flags: &'a Flags, shows_steps: bool) -> Self {
-        let out: StdoutLock<'static> = io::stdout().lock();
+    pub(crate) fn new(flags: &'a Flags, mode: Mode<'_>) -> Self {
+        let (out, is_watched): (Box<dyn Write>, _) = if mode.takes_stdout() {
+            (Box::new(io::stderr()), io::stderr().is_terminal())
+        } else {
+            (Box::new(io::stdout().lock()), io::stdout().is_terminal())
+        };
         Printer {
-            out: BufWriter::with_capacity(1 << 16, Box::new(out)),
+            out: BufWriter::with_capacity(1 << 16, out),
             flags,
-            shows_steps,
+            shows_steps: mode == Mode::Steps,
+            is_watched,
             progress: Progress::new(),
             status: Status::Value,
         }
@@ -128,7 +145,6 @@ impl<'a> Printer<'a> {
     /// Runs to the end, or until interrupted.
     pub(crate) fn print(&mut self, run: &mut Run) -> Result<Status, Error> {
         let (mut pace, mut flushed) = (if self.shows_steps { 1 } else { 1 << 20 }, Instant::now());
-        let is_watched = io::stdout().is_terminal();
         loop {
             let (from, started) = (run.machine().steps(), Instant::now());
             let event = run.advance(from.saturating_add(pace), &[])?;
@@ -144,7 +160,7 @@ impl<'a> Printer<'a> {
                 };
             }
             let is_shown = self.event(&event, run.machine())?;
-            if is_shown && is_watched
+            if is_shown && self.is_watched
                 || flushed.elapsed() > SLICE
                 || matches!(event, Event::Waiting | Event::Finished | Event::EndOfRecording)
             {
@@ -154,7 +170,7 @@ impl<'a> Printer<'a> {
             match event {
                 Event::Finished | Event::EndOfRecording => return Ok(self.status),
                 _ if signals::take() => return Ok(self.out.flush().map(|()| Status::Interrupted)?),
-                Event::Reached if !(self.shows_steps && is_watched) => self.progress.show(run.machine().steps()),
+                Event::Reached if !(self.shows_steps && self.is_watched) => self.progress.show(run.machine().steps()),
                 _ => {}
             }
         }

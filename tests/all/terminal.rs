@@ -12,6 +12,14 @@ fn cells(count: u16) -> std::num::NonZeroU16 {
     count.try_into().unwrap()
 }
 
+fn command(folder: &Folder, words: &[&str]) -> CommandBuilder {
+    let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
+    command.cwd(folder.path());
+    command.env("TERM", "xterm");
+    command.env("XDG_STATE_HOME", folder.path());
+    command
+}
+
 struct Terminal {
     child: Box<dyn Child + Send + Sync>,
     master: Box<dyn MasterPty + Send>,
@@ -21,12 +29,11 @@ struct Terminal {
 
 impl Terminal {
     fn open(folder: &Folder, arguments: &[&str]) -> Terminal {
+        Terminal::running(command(folder, &[&[BINARY], arguments].concat()))
+    }
+
+    fn running(command: CommandBuilder) -> Terminal {
         let pair = native_pty_system().openpty(PtySize { rows: 24, cols: 80, ..PtySize::default() }).unwrap();
-        let mut command = CommandBuilder::new(BINARY);
-        command.args(arguments);
-        command.cwd(folder.path());
-        command.env("TERM", "xterm");
-        command.env("XDG_STATE_HOME", folder.path());
         let parser = Arc::new(Mutex::new(vt100::Parser::new(cells(24), cells(80), 0)));
         let (mut reader, shared) = (pair.master.try_clone_reader().unwrap(), parser.clone());
         std::thread::spawn(move || {
@@ -48,6 +55,10 @@ impl Terminal {
     fn see(&mut self, keys: &str, text: &str) {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         self.until(text, |screen| screen.contents().contains(text));
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_raw(self.child.process_id().unwrap() as i32).unwrap(), signal).unwrap();
     }
 
     fn is_given_back(&mut self) {
@@ -93,21 +104,113 @@ fn an_endless_run_can_be_interrupted_and_a_signal_restores_the_terminal() {
     terminal.see("c", "Running");
     terminal.see(" ", "Interrupted.");
     terminal.see("c", "Running");
-    kill_process(Pid::from_raw(terminal.child.process_id().unwrap() as i32).unwrap(), Signal::TERM).unwrap();
+    terminal.signal(Signal::TERM);
+    terminal.is_given_back();
+}
+
+/// Closes the terminal of a command once that has shown `text`, and gives the exit status.
+fn closed_after(folder: &Folder, arguments: &[&str], text: &str) -> u32 {
+    let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+    let mut child = pair.slave.spawn_command(command(folder, &[&[BINARY], arguments].concat())).unwrap();
+    let (mut reader, mut shown) = (pair.master.try_clone_reader().unwrap(), Vec::new());
+    while !shown.ends_with(text.as_bytes()) {
+        let mut byte = [0];
+        reader.read_exact(&mut byte).unwrap();
+        shown.extend(byte);
+    }
+    drop((reader, pair));
+    if !eventually(|| child.try_wait().unwrap().is_some()) {
+        _ = child.kill();
+        panic!("it runs on without a terminal");
+    }
+    child.wait().unwrap().exit_code()
+}
+
+#[test]
+fn the_debugger_ends_without_a_panic_when_its_terminal_is_closed() {
+    let status = closed_after(&Folder::new(), &["demo", "peano"], "quit");
+    // It may see that the terminal is gone before it gets the signal.
+    assert!([0, 129].contains(&status), "{status}");
+}
+
+#[test]
+fn a_closed_terminal_leaves_the_recording_and_no_host() {
+    let folder = Folder::new();
+    let host = r#"trap 'touch ended' TERM; read request; echo '{"value": 1}'; sleep 600"#;
+    let program = "modify go 0;; Loop = X -> (modify print again; Loop X);; Loop a";
+    assert_eq!(closed_after(&folder, &["record", "-e", program, "-o", "run.rtrace", "--host", host], "again"), 129);
+    assert!(folder.path().join("ended").exists());
+    assert!(folder.run(&["replay", "run.rtrace"]).out.starts_with("1\nagain\n"));
+}
+
+#[test]
+fn the_repl_ends_on_a_signal_before_during_and_after_debug() {
+    let stages: [&[(&str, &str)]; 4] = [
+        &[],
+        &[(":debug a\r", "q quit")],
+        &[(":debug a\r", "q quit"), ("q", "a\nirho>")],
+        &[(":debug a\r", "q quit"), ("q", "a\nirho>"), (&format!("modify print (1 2);; {ENDLESS}\r"), "\n1 2")],
+    ];
+    for (signal, stage) in [Signal::TERM, Signal::HUP].into_iter().flat_map(|signal| stages.map(|it| (signal, it))) {
+        let folder = Folder::new();
+        let mut terminal = Terminal::open(&folder, &["repl"]);
+        terminal.see("", "irho>");
+        stage.iter().for_each(|(keys, text)| terminal.see(keys, text));
+        terminal.signal(signal);
+        assert!(eventually(|| terminal.child.try_wait().unwrap().is_some()), "{signal:?} after {stage:?}");
+    }
+}
+
+#[test]
+fn ctrl_z_suspends_the_screen() {
+    let folder = Folder::new();
+    let script = r#""$0" demo peano; echo back in the shell; read line; fg"#;
+    let mut terminal = Terminal::running(command(&folder, &["sh", "-mc", script, BINARY]));
+    terminal.see("", "q quit");
+    terminal.see("\x1a", "back in the shell");
+    terminal.until("plain screen", |screen| !screen.alternate_screen());
+    terminal.see("\r", "q quit");
+    terminal.see("q", "");
     terminal.is_given_back();
 }
 
 #[test]
-fn the_debugger_ends_when_its_terminal_is_closed() {
-    let pair = native_pty_system().openpty(PtySize::default()).unwrap();
-    let mut command = CommandBuilder::from_argv([BINARY, "demo", "peano"].map(Into::into).into());
-    command.env("TERM", "xterm");
-    let mut child = pair.slave.spawn_command(command).unwrap();
-    pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 500]).unwrap();
-    drop(pair);
-    let has_ended = eventually(|| child.try_wait().unwrap().is_some());
-    _ = child.kill();
-    assert!(has_ended);
+fn a_hosts_messages_are_shown_after_the_screen() {
+    let (folder, host) = (Folder::new(), r#"read request; echo a note >&2; echo '{"value": 77}'"#);
+    let mut terminal = Terminal::open(&folder, &["debug", "-e", "modify go 0", "--host", host]);
+    terminal.see("", "q quit");
+    terminal.see("c", "value: 77");
+    terminal.see("q", "a note");
+}
+
+#[test]
+fn a_dumb_terminal_gets_no_colour_and_ctrl_c_at_its_prompts_drops_the_line() {
+    let folder = Folder::new();
+    for (arguments, keys) in [(&[BINARY, "debug", "-e", "a"][..], ""), (&[BINARY, "repl"], ":debug a\r")] {
+        let mut command = command(&folder, arguments);
+        command.env("TERM", "dumb");
+        let mut terminal = Terminal::running(command);
+        terminal.see(keys, "(rhodec)");
+        terminal.see("\x03", "^C\n(rhodec)");
+        terminal.see("print (\r", "error:");
+        terminal.until("plain text", |screen| !screen.contents_formatted().contains("[31"));
+        terminal.see("continue\r", "value: a");
+    }
+}
+
+#[test]
+fn the_history_is_kept_at_home_unless_the_state_folder_is_absolute() {
+    for state in ["", "relative"] {
+        let (folder, home) = (Folder::new(), Folder::new());
+        let mut command = command(&folder, &[BINARY, "repl"]);
+        command.env("XDG_STATE_HOME", state);
+        command.env("HOME", home.path());
+        let mut terminal = Terminal::running(command);
+        terminal.see("", "irho>");
+        terminal.see("a\r", "a\na\nirho>");
+        assert!(home.path().join(".local/state/rhodec/history").exists());
+        assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
 }
 
 #[test]
