@@ -62,7 +62,7 @@ pub(crate) enum Command {
     Record {
         #[command(flatten)]
         input: Input,
-        /// The trace file to write
+        /// The trace file to write, or `-` for stdout; the results then go to stderr
         #[arg(short, long, value_name = "OUT.rtrace", value_hint = ValueHint::FilePath)]
         output: PathBuf,
     },
@@ -106,7 +106,7 @@ pub(crate) enum Command {
         /// latex or dot for Rho; c or gallina for DEC; ocaml for RSP1
         #[arg(long, value_name = "FORMAT", value_parser = offered(Language::formats))]
         to: String,
-        /// Write to this file, not to stdout
+        /// Write to this file; `-`, the default, is stdout
         #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         output: Option<PathBuf>,
         /// The most nodes of a graph, or steps of a derivation

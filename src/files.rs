@@ -2,6 +2,7 @@
 
 use crate::{
     arguments::{Flags, Input},
+    lines::unmarked,
     report::{self, Error},
 };
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -39,13 +40,16 @@ impl Program {
 }
 
 fn reader(path: &Path) -> Result<Box<dyn BufRead>, String> {
-    match File::open(path) {
-        _ if path == Path::new("-") => Ok(Box::new(io::stdin().lock())),
-        _ if path.is_dir() => Err(format!("{} is a folder (a directory), not a file", path.display())),
-        Ok(file) => Ok(Box::new(BufReader::new(file))),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Err(format!("{}: no such file", path.display())),
-        Err(error) => Err(format!("cannot read {}: {error}", path.display())),
-    }
+    let opened = if path == Path::new("-") {
+        unmarked(io::stdin().lock())
+    } else {
+        File::open(path).and_then(|file| unmarked(BufReader::new(file)))
+    };
+    opened.map_err(|error| match error.kind() {
+        _ if path.is_dir() => format!("{} is a folder (a directory), not a file", path.display()),
+        io::ErrorKind::NotFound => format!("{}: no such file", path.display()),
+        _ => format!("cannot read {}: {error}", path.display()),
+    })
 }
 
 /// UTF-8 or UTF-16, with a byte-order mark or without. Bytes that are neither are taken for Latin-1.
@@ -110,7 +114,8 @@ pub(crate) fn include(from: &str, name: &str) -> Result<Source, String> {
 
 fn language(path: &Path, flags: &Flags) -> Result<Language, String> {
     let by_ending = || {
-        if path == Path::new("-") {
+        // Neither stdin nor a pipe such as `/dev/fd/63` can have an ending.
+        if path == Path::new("-") || path.extension().is_none() && !path.is_file() {
             Some(Language::default())
         } else {
             Language::of_extension(path.extension()?.to_str()?)
@@ -156,7 +161,7 @@ pub(crate) fn open(input: &Input, flags: &Flags) -> Result<Opened, Error> {
     Ok(Opened::Program(Program {
         language: language?,
         source: source(&name, input)?,
-        path: (!is_stdin).then(|| path.clone()),
+        path: (!is_stdin && path.is_file()).then(|| path.clone()),
     }))
 }
 

@@ -55,12 +55,16 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
 fn export(input: &Input, format: &str, limit: usize, output: Option<&Path>, flags: &Flags) -> Result<Status, Error> {
     let (program, mut export) = (files::program(input, flags)?, Export::to(format));
     (export.options, export.limit) = (flags.options(program.language)?, limit);
-    let text = program.language.export(program.source, &mut files::include, &export)?;
-    let Some(path) = output else { return Ok(std::io::stdout().write_all(text.as_bytes()).map(|()| Status::Value)?) };
-    if program.path.is_some_and(|source| source.canonicalize().ok() == path.canonicalize().ok()) {
-        return Err(format!("cannot write {}: it is the program itself", path.display()).into());
+    let mut sources = vec![program.source.clone()];
+    let include =
+        &mut |from: &str, name: &str| files::include(from, name).inspect(|source| sources.push(source.clone()));
+    let text = program.language.export(program.source, include, &export)?;
+    match output.filter(|&path| path != Path::new("-")) {
+        Some(path) => rhodec_traces::check_output(path, &sources)
+            .and_then(|()| std::fs::write(path, text))
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
+        None => std::io::stdout().write_all(text.as_bytes())?,
     }
-    std::fs::write(path, text).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     Ok(Status::Value)
 }
 

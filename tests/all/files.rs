@@ -1,6 +1,7 @@
 //! Files as people save them, files that are no programs, and very large ones.
 
 use crate::{Folder, ROOT, rhodec};
+use std::fs;
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
@@ -9,7 +10,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 #[test]
 fn a_file_gives_the_same_result_however_it_was_saved() {
     for file in ["peano.irho", "ackermann.rho", "sort.rec", "gcd.dec", "append.rsp"] {
-        let text = std::fs::read_to_string(format!("{ROOT}/examples/{file}")).unwrap();
+        let text = fs::read_to_string(format!("{ROOT}/examples/{file}")).unwrap();
         let (clean, marked) = (Folder::new().with(file, &text).run(&["run", file]), format!("\u{feff}{text}"));
         let (first, rest) = text.split_once('\n').unwrap();
         let variants: [Vec<u8>; 10] = [
@@ -44,7 +45,7 @@ fn what_is_no_program_gets_a_message_with_the_cause() {
         .with("lone.rec", including("Lone", "Gone"))
         .with("a.rec", including("A", "B"))
         .with("b.rec", including("B", "A"));
-    std::fs::create_dir(folder.path().join("folder.irho")).unwrap();
+    fs::create_dir(folder.path().join("folder.irho")).unwrap();
     let causes = [
         ("empty.irho", "empty"),
         ("binary.dec", "binary"),
@@ -60,17 +61,94 @@ fn what_is_no_program_gets_a_message_with_the_cause() {
     }
 }
 
-#[test]
-fn no_command_writes_over_its_own_program() {
-    let folder = Folder::new().with("p.irho", "a");
+/// Has each command that writes a file write `output`, and gives what it says.
+fn writing(folder: &Folder, program: &str, output: &str) -> [String; 3] {
     let commands = [
-        &["record", "p.irho", "-o", "./p.irho"][..],
-        &["export", "p.irho", "--to", "dot", "-o", "./p.irho"],
-        &["debug", "p.irho", "--batch", "-x", "save ./p.irho"],
+        &["record", program, "-o", output][..],
+        &["export", program, "--to", "latex", "-o", output],
+        &["debug", program, "--batch", "-x", &format!("save {output}")],
     ];
-    for command in commands {
-        assert!(folder.run(command).err.contains("it is the program itself"), "{command:?}");
-        assert_eq!(folder.run(&["run", "p.irho"]).out, "a\n");
+    commands.map(|command| folder.run(command).err)
+}
+
+#[test]
+fn no_command_writes_over_a_source_or_a_read_only_file() {
+    let library = "REC-SPEC Lib\nSORTS Nat\nCONS z : -> Nat\nOPNS\nVARS\nRULES\nEND-SPEC\n";
+    let main = "REC-SPEC Main : Lib\nSORTS\nCONS\nOPNS\nVARS\nRULES\nEVAL\nz\nEND-SPEC\n";
+    let folder = Folder::new().with("lib.rec", library).with("main.rec", main).with("kept", "kept");
+    let path = |name| folder.path().join(name);
+    fs::hard_link(path("lib.rec"), path("alias")).unwrap();
+    let mut permissions = fs::metadata(path("kept")).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(path("kept"), permissions).unwrap();
+    let refusals = [
+        ("./main.rec", main, "it is the program itself"),
+        ("lib.rec", library, "the program includes it"),
+        ("alias", library, "the program includes it"),
+        ("kept", "kept", "it is read-only"),
+    ];
+    for (output, content, why) in refusals {
+        let said = writing(&folder, "main.rec", output);
+        assert!(said.iter().all(|said| said.contains(why)), "{output}: {said:?}");
+        assert_eq!(fs::read_to_string(path(output)).unwrap(), content);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_output_follows_a_symbolic_link() {
+    let folder = Folder::new().with("p.irho", "a");
+    let [link, target] = ["link", "target"].map(|name| folder.path().join(name));
+    std::os::unix::fs::symlink("target", &link).unwrap();
+    // The first finds the link dangling.
+    assert_eq!(writing(&folder, "p.irho", "link"), ["", "", ""]);
+    assert!(link.is_symlink() && fs::read_to_string(target).unwrap().starts_with("rhodec trace"));
+}
+
+#[test]
+fn a_dash_is_stdout() {
+    let folder = Folder::new();
+    let recorded = folder.run(&["record", "-e", "modify print a; b", "-o", "-"]);
+    assert_eq!(recorded.err, "a\nb\n");
+    assert_eq!(folder.feed(&["replay", "-"], &recorded.out).out, "a\nb\n");
+    assert!(folder.run(&["export", "-e", "a", "--to", "dot", "-o", "-"]).out.contains("digraph"));
+    assert_eq!(folder.run(&["debug", "-e", "a", "--batch", "-x", "save -"]).status, 2);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_pipe_is_an_input() {
+    let folder = Folder::new();
+    let ran = folder.feed(&["export", "/dev/stdin", "--to", "dot", "-o", "new.dot"], "a");
+    assert!(ran.status == 0 && folder.path().join("new.dot").exists(), "{ran}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_prompt_takes_a_tilde_for_the_home_folder() {
+    let home = Folder::new().with("my file.irho", "loaded");
+    let folder = Folder::new().with("typed", ":load \"~/my file.irho\"");
+    let run = |arguments: &[&str]| {
+        let typed = fs::File::open(folder.path().join("typed")).unwrap();
+        folder.command(arguments).env("HOME", home.path()).stdin(typed).output().unwrap().stdout
+    };
+    assert_eq!(run(&["repl"]), b"loaded\n");
+    run(&["debug", "-e", "a", "--batch", "-x", "save ~/saved.rtrace"]);
+    assert!(home.path().join("saved.rtrace").exists());
+}
+
+#[test]
+fn a_trace_and_an_input_may_have_been_through_windows() {
+    let trace = rhodec(&["record", "-e", "a", "-o", "-"]).out;
+    let savings: [fn(&str) -> Vec<u8>; 3] =
+        [|text| text.into(), |text| utf16(text, u16::to_le_bytes), |text| utf16(text, u16::to_be_bytes)];
+    for save in savings {
+        let saved = |text: &str| save(&format!("\u{feff}{}", text.replace('\n', "\r\n")));
+        let folder = Folder::new().with("run", saved(&trace)).with("input", saved("1\n2\n"));
+        assert_eq!(folder.run(&["run", "run"]).to_string(), "a\n--- status 0\n");
+        let mut adding = folder.command(&["run", "-e", "modify add (modify read unit, modify read unit)"]);
+        assert_eq!(adding.stdin(fs::File::open(folder.path().join("input")).unwrap()).output().unwrap().stdout, b"3\n");
     }
 }
 
