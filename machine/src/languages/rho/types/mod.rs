@@ -1,6 +1,8 @@
 //! Rho's two type systems: `church` (iRho's Figures 8 and 9) and `poly` (Figure 4 of the ρ paper, inferred after
 //! Damas and Milner). This file checks phrases and declarations.
 
+mod binders;
+mod globals;
 mod terms;
 mod unify;
 
@@ -254,40 +256,5 @@ impl<'a> Checker<'a> {
     fn generalise(&mut self, of: Type, term: Node) {
         let to = if self.system == System::Poly && self.is_value(term) { GENERIC } else { self.level };
         self.typing.types.close(of, self.level, to);
-    }
-
-    fn definition(&mut self, name: Symbol, value: Node, stated: Option<TypeNode>) -> Type {
-        let (span, was_awaited) = (self.program.span(value), self.awaited.contains(&name));
-        let own = match stated {
-            Some(stated) => Some(self.written(stated, self.level + 1, &mut FxHashMap::default())),
-            None => (self.system == System::Poly).then(|| self.add(Form::Unknown(self.level + 1))),
-        };
-        let earlier = self.typing.globals.get(&name).copied();
-        let was_promised = self.promised.contains(&name);
-        let outer = self.delayed.replace(0);
-        // Outside its rules a redefinition sees the old value, and inside them itself: so both need one type.
-        if earlier.is_none() {
-            self.promised.insert(name);
-            self.typing.globals.extend(own.map(|own| (name, own)));
-        }
-        let of = self.generalised(value, own);
-        self.delayed = outer;
-        self.promised.remove(&name);
-        match earlier {
-            Some(earlier) if was_promised => {
-                let level = self.level;
-                let instance = self.typing.types.instantiate(of, &|_| Form::Unknown(level));
-                self.expect(span, ["Term-Start", "Start"], earlier, instance);
-            }
-            Some(earlier) if (was_awaited || self.awaited.contains(&name)) && self.show(earlier) != self.show(of) => {
-                self.fail(|checker| {
-                    let error = Diagnostic::mismatch(span, "Start", &checker.show(earlier), &checker.show(of));
-                    error.help("a rule uses this global and will see its new value, so its type must stay")
-                });
-            }
-            _ => {}
-        }
-        self.typing.globals.insert(name, of);
-        of
     }
 }

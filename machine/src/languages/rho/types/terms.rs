@@ -5,10 +5,9 @@ use super::{
     unify::{Form, GENERIC, Type},
 };
 use crate::{
-    languages::rho::syntax::program::{self, Node, Rule, Term},
-    text::{diagnostic::Diagnostic, nesting::deeper, symbol::Symbol},
+    languages::rho::syntax::program::{self, Node, Term},
+    text::{diagnostic::Diagnostic, nesting::deeper},
 };
-use rustc_hash::FxHashMap;
 
 impl Checker<'_> {
     /// The value restriction: evaluating the term allocates no cell.
@@ -34,7 +33,7 @@ impl Checker<'_> {
         self.nested(node, false)
     }
 
-    fn pattern(&mut self, node: Node) -> Type {
+    pub(crate) fn pattern(&mut self, node: Node) -> Type {
         self.nested(node, true)
     }
 
@@ -47,12 +46,12 @@ impl Checker<'_> {
         of
     }
 
-    fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {
+    pub(crate) fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {
         let found = self.term(node);
         self.expect(self.program.span(node), rules, expected, found);
     }
 
-    fn instance(&mut self, of: Type) -> Type {
+    pub(crate) fn instance(&mut self, of: Type) -> Type {
         let level = self.level;
         if self.system == System::Church { of } else { self.typing.types.instantiate(of, &|_| Form::Unknown(level)) }
     }
@@ -191,33 +190,6 @@ impl Checker<'_> {
             .instantiate(of, &|variable| if is_hidden(variable) { Form::Opaque } else { Form::Unknown(level) })
     }
 
-    fn global(&mut self, name: Symbol, node: Node) -> Type {
-        let (program, in_rule) = (self.program, self.delayed.is_some_and(|rules| rules > 0));
-        if in_rule {
-            self.awaited.insert(name);
-        }
-        let known = self.typing.globals.get(&name).copied().filter(|_| in_rule || !self.promised.contains(&name));
-        let of = match (known, self.defined.get(&name).copied().filter(|_| in_rule)) {
-            (Some(of), _) => return self.instance(of),
-            (None, Some(Some(stated))) => self.written(stated, 0, &mut FxHashMap::default()),
-            (None, Some(None)) if self.system == System::Poly => self.add(Form::Unknown(0)),
-            (None, Some(None)) => self.fail(|_| {
-                let name = &program.symbols[name];
-                let error = Diagnostic::error(program.span(node), format!("`{name}` is used before its type is known"));
-                error.help(format!("a recursive global states its type: `{name} : TYPE = …`"))
-            }),
-            (None, None) => {
-                return self.fail(|checker| {
-                    let globals = checker.typing.globals.keys().map(|&name| &program.symbols[name]);
-                    program.unbound(name, node, globals)
-                });
-            }
-        };
-        self.promised.insert(name);
-        self.typing.globals.insert(name, of);
-        of
-    }
-
     /// `arr`: a product of functions with one domain is a function to the product of their results.
     fn arr(&mut self, of: Type) -> Option<(Type, Type)> {
         match self.typing.types.form(of) {
@@ -252,90 +224,5 @@ impl Checker<'_> {
         };
         self.expect(self.program.span(argument), rules, from, found);
         to
-    }
-
-    /// The type of a rule's pattern, whose variables get their types from the context or by inference.
-    fn bind(&mut self, rule: &Rule) -> Type {
-        for &variable in &rule.variables {
-            let of = self.unknown();
-            self.typing.variables.insert(variable, of);
-        }
-        if self.system == System::Church && rule.form == program::Form::Written {
-            self.context(rule);
-        }
-        self.pattern(rule.pattern)
-    }
-
-    /// Term·Abs asks for Dom(Δ) = Fv(P).
-    fn context(&mut self, rule: &Rule) {
-        let program = self.program;
-        let mut missing: FxHashMap<Symbol, _> =
-            rule.variables.iter().map(|&variable| (program[variable].name, variable)).collect();
-        for &(name, span, stated) in rule.context.iter().flatten() {
-            let of = self.written(stated, 0, &mut FxHashMap::default());
-            match missing.remove(&name) {
-                Some(variable) => _ = self.typing.variables.insert(variable, of),
-                None => {
-                    _ = self.fail(|_| {
-                        Diagnostic::error(
-                            span,
-                            "rule Term-Abs: this is not a variable of the pattern, or is listed twice",
-                        )
-                    })
-                }
-            }
-        }
-        let names: Vec<&str> = rule
-            .variables
-            .iter()
-            .filter(|&&it| missing.contains_key(&program[it].name))
-            .map(|&it| program.name_of(it))
-            .collect();
-        if let Some(first) = names.first() {
-            let error = Diagnostic::error(
-                program.span(rule.pattern),
-                format!("rule Term-Abs: the context gives no type for {}", names.join(", ")),
-            );
-            self.fail(|_| error.help(format!("write it after the arrow: `P -> {{{first} : TYPE}} A`")));
-        }
-    }
-
-    /// Term·Abs.
-    fn rule(&mut self, rule: &Rule) -> Type {
-        let from = self.bind(rule);
-        let (outer, stays) = (self.delayed, rule.captures.is_some());
-        self.delayed = outer.map(|rules| rules + usize::from(stays));
-        let to = self.term(rule.body);
-        self.delayed = outer;
-        self.add(Form::Arrow(from, to))
-    }
-
-    /// (Match), for a constraint, a `let` or a sequence. These have no context: the argument gives the types.
-    fn binding(&mut self, rule: &Rule, argument: Node) -> Type {
-        let inner = u32::from(rule.form == program::Form::Let);
-        self.level += inner;
-        let (found, expected) = (self.term(argument), self.bind(rule));
-        self.expect(self.program.span(argument), ["Term-Appl", "Match"], expected, found);
-        self.level -= inner;
-        for variable in rule.variables.iter().filter(|_| inner > 0) {
-            self.generalise(self.typing.variables[variable], argument);
-        }
-        self.term(rule.body)
-    }
-
-    /// The handler has the body's type. What it catches has the type of the pattern named, as far as that shows one.
-    fn attempt(&mut self, body: Node, rules: [Option<&Rule>; 2]) -> Type {
-        let (result, [Some(caught), Some(handler)]) = (self.term(body), rules) else { return self.unknown() };
-        self.level += 1;
-        let failed = self.bind(caught);
-        self.level -= 1;
-        self.typing.types.close(failed, self.level, GENERIC);
-        let failed = self.typing.types.instantiate(failed, &|_| Form::Opaque);
-        let expected = self.bind(handler);
-        if !handler.variables.is_empty() {
-            self.expect(self.program.span(handler.pattern), ["Term-Try", "Try"], failed, expected);
-        }
-        self.check(handler.body, ["Term-Try", "Try"], result);
-        result
     }
 }
