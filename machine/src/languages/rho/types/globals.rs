@@ -58,7 +58,7 @@ impl Checker<'_> {
         match earlier {
             Some(earlier) if was_promised => {
                 let level = self.level;
-                let instance = self.typing.types.instantiate(of, &|_| Form::Unknown(level));
+                let instance = self.typing.types.instantiate(of, Form::Unknown(level));
                 self.expect(span, ["Term-Start", "Start"], earlier, instance);
             }
             Some(earlier) if (was_awaited || self.awaited.contains(&name)) && self.show(earlier) != self.show(of) => {

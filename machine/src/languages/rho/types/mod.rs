@@ -45,7 +45,10 @@ struct Checker<'a> {
     awaited: FxHashSet<Symbol>,
     /// Those among them that are not defined yet.
     promised: FxHashSet<Symbol>,
+    /// How many definitions and patterns the term at hand is inside.
     level: u32,
+    /// How many types the patterns so far have left hidden.
+    hidden: usize,
     /// How many rules the term at hand is inside, within a definition.
     delayed: Option<usize>,
     nesting: Nesting,
@@ -129,6 +132,7 @@ impl<'a> Checker<'a> {
             awaited: FxHashSet::default(),
             promised: FxHashSet::default(),
             level: 0,
+            hidden: 0,
             delayed: None,
             nesting: Nesting::default(),
             errors: Vec::new(),
@@ -159,8 +163,10 @@ impl<'a> Checker<'a> {
     fn expect(&mut self, span: Span, rules: [&str; 2], expected: Type, found: Type) {
         if !self.typing.types.unify(expected, found) {
             self.fail(|checker| {
+                let hides = [expected, found].iter().any(|&of| checker.typing.types.escapes(of, 0));
                 let [expected, found] = checker.typing.types.print(&checker.program.symbols, [expected, found], false);
-                Diagnostic::mismatch(span, rules[checker.system as usize], &expected, &found)
+                let error = Diagnostic::mismatch(span, rules[checker.system as usize], &expected, &found);
+                if hides { error.help(binders::HIDDEN) } else { error }
             });
         }
     }
@@ -249,12 +255,13 @@ impl<'a> Checker<'a> {
         let of = self.term(node);
         own.into_iter().for_each(|own| self.expect(self.program.span(node), ["Term-Start", "Start"], own, of));
         self.level -= 1;
-        self.generalise(of, node);
+        let to = if self.is_general(node) { GENERIC } else { self.level };
+        self.typing.types.close(of, self.level, to);
         of
     }
 
-    fn generalise(&mut self, of: Type, term: Node) {
-        let to = if self.system == System::Poly && self.is_value(term) { GENERIC } else { self.level };
-        self.typing.types.close(of, self.level, to);
+    /// Whether the type of a term may be generalised.
+    fn is_general(&self, term: Node) -> bool {
+        self.system == System::Poly && self.is_value(term)
     }
 }

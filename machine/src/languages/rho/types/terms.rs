@@ -46,14 +46,13 @@ impl Checker<'_> {
         of
     }
 
-    pub(crate) fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {
+    fn check(&mut self, node: Node, rules: [&str; 2], expected: Type) {
         let found = self.term(node);
         self.expect(self.program.span(node), rules, expected, found);
     }
 
     pub(crate) fn instance(&mut self, of: Type) -> Type {
-        let level = self.level;
-        if self.system == System::Church { of } else { self.typing.types.instantiate(of, &|_| Form::Unknown(level)) }
+        if self.system == System::Church { of } else { self.typing.types.instantiate(of, Form::Unknown(self.level)) }
     }
 
     fn infer(&mut self, node: Node, in_pattern: bool) -> Type {
@@ -176,22 +175,15 @@ impl Checker<'_> {
             self.constants.insert(name.into(), of);
             return if self.system == System::Church { self.unknown() } else { of };
         };
-        // A pattern learns nothing about a type variable that the constant's result does not show.
-        let (types, level) = (&self.typing.types, self.level);
-        let applied = std::iter::successors(Some(node), |&it| {
-            self.program.parent(it).filter(|&up| matches!(self.program[up], Term::App(f, _) if f == it))
-        });
-        let result =
-            applied.skip(1).fold(of, |of, _| if let Form::Arrow(_, result) = types.form(of) { result } else { of });
-        let shown = if in_pattern && self.system == System::Poly { Some(types.unknowns(result)) } else { None };
-        let is_hidden = |variable| shown.as_ref().is_some_and(|shown| !shown.iter().any(|&(it, _)| it == variable));
-        self.typing
-            .types
-            .instantiate(of, &|variable| if is_hidden(variable) { Form::Opaque } else { Form::Unknown(level) })
+        let of = self.typing.types.instantiate(of, Form::Unknown(self.level));
+        if in_pattern && self.system == System::Poly {
+            self.hide(node, of);
+        }
+        of
     }
 
     /// `arr`: a product of functions with one domain is a function to the product of their results.
-    fn arr(&mut self, of: Type) -> Option<(Type, Type)> {
+    pub(crate) fn arr(&mut self, of: Type) -> Option<(Type, Type)> {
         match self.typing.types.form(of) {
             Form::Arrow(from, to) => Some((from, to)),
             Form::Product(left, right) => {

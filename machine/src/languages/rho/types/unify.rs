@@ -22,8 +22,8 @@ pub(crate) enum Form {
     Unknown(u32),
     Same(Type),
     Named(Symbol),
-    /// A type of which nothing may be assumed.
-    Opaque,
+    /// A type of which nothing may be assumed. It exists from this level inwards, so no unknown further out may hold it.
+    Opaque(u32),
     Arrow(Type, Type),
     Product(Type, Type),
     Ref(Type),
@@ -66,19 +66,30 @@ impl Types {
         self.trail.push((of, std::mem::replace(&mut self.forms[of.0 as usize], form)));
     }
 
-    /// The unknowns in a type, with their levels.
-    pub(crate) fn unknowns(&self, of: Type) -> Vec<(Type, u32)> {
+    /// The unknown and the opaque types in a type.
+    fn leaves(&self, of: Type) -> Vec<(Type, Form)> {
         let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![of]);
         while let Some(next) = pending.pop().map(|next| self.find(next)) {
             match self.form(next) {
-                Form::Named(_) | Form::Opaque | Form::Same(_) => {}
+                Form::Named(_) | Form::Same(_) => {}
                 _ if !seen.insert(next) => {}
-                Form::Unknown(level) => found.push((next, level)),
+                leaf @ (Form::Unknown(_) | Form::Opaque(_)) => found.push((next, leaf)),
                 Form::Arrow(left, right) | Form::Product(left, right) => pending.extend([right, left]),
                 Form::Ref(content) => pending.push(content),
             }
         }
         found
+    }
+
+    /// The unknowns in a type whose level is above `level`, and which are not quantified.
+    pub(crate) fn unknowns_above(&self, of: Type, level: u32) -> Vec<Type> {
+        let is_above = |leaf| matches!(leaf, Form::Unknown(own) if own > level && own != GENERIC);
+        self.leaves(of).into_iter().filter_map(|(unknown, leaf)| is_above(leaf).then_some(unknown)).collect()
+    }
+
+    /// Whether a type holds an opaque one that does not exist at `level`.
+    pub(crate) fn escapes(&self, of: Type, level: u32) -> bool {
+        self.leaves(of).into_iter().any(|(_, leaf)| matches!(leaf, Form::Opaque(own) if own > level))
     }
 
     /// Makes two types equal or, if they cannot be, leaves both as they were.
@@ -113,31 +124,31 @@ impl Types {
     }
 
     fn solve(&mut self, unknown: Type, level: u32, solution: Type) -> bool {
-        let inside = self.unknowns(solution);
-        let cyclic = inside.iter().any(|&(other, _)| other == unknown);
-        if !cyclic {
-            inside
-                .into_iter()
-                .filter(|&(_, other)| other > level)
-                .for_each(|(other, _)| self.set(other, Form::Unknown(level)));
-            self.set(unknown, Form::Same(solution));
+        for (part, leaf) in self.leaves(solution) {
+            match leaf {
+                _ if part == unknown => return false,
+                Form::Opaque(own) if own > level => return false,
+                Form::Unknown(own) if own > level => self.set(part, Form::Unknown(level)),
+                _ => {}
+            }
         }
-        !cyclic
+        self.set(unknown, Form::Same(solution));
+        true
     }
 
     /// Moves the unknowns above `level` to the level `to`: [`GENERIC`] quantifies them.
     pub(crate) fn close(&mut self, of: Type, level: u32, to: u32) {
-        for (unknown, _) in self.unknowns(of).into_iter().filter(|&(_, other)| other > level && other != GENERIC) {
+        for unknown in self.unknowns_above(of, level) {
             self.forms[unknown.0 as usize] = Form::Unknown(to);
         }
     }
 
     /// A copy with `fresh` in place of each quantified variable.
-    pub(crate) fn instantiate(&mut self, of: Type, fresh: &impl Fn(Type) -> Form) -> Type {
+    pub(crate) fn instantiate(&mut self, of: Type, fresh: Form) -> Type {
         self.copy(of, fresh, &mut FxHashMap::default())
     }
 
-    fn copy(&mut self, of: Type, fresh: &impl Fn(Type) -> Form, copies: &mut FxHashMap<Type, Type>) -> Type {
+    fn copy(&mut self, of: Type, fresh: Form, copies: &mut FxHashMap<Type, Type>) -> Type {
         let of = self.find(of);
         if let Some(&copy) = copies.get(&of) {
             return copy;
@@ -154,7 +165,7 @@ impl Types {
             Form::Ref(content) => Form::Ref(part(content)),
             Form::Unknown(GENERIC) => {
                 changed = true;
-                fresh(of)
+                fresh
             }
             _ => return of,
         };
@@ -194,7 +205,7 @@ impl ReadBack for Named<'_> {
             Form::Ref(content) => return layer!(Code "ref", REF, [Inner(REF), Word(" ref")], [content]),
             Form::Named(name) => return CONSTANT.leaf(&self.symbols[name]),
             Form::Unknown(level) if level == GENERIC || !self.weak => "'",
-            Form::Opaque => "'hidden_",
+            Form::Opaque(_) => "'hidden_",
             _ => "'_",
         };
         let mut variables = self.variables.borrow_mut();
