@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     languages::rho::syntax::program::{self, Node, Term},
+    runtime::builtin::Builtin,
     text::{diagnostic::Diagnostic, nesting::deeper},
 };
 
@@ -112,6 +113,10 @@ impl Checker<'_> {
             left,
             right,
         );
+        if !is_struct && matches!(self.typing.types.form(left), Form::Ref(_)) {
+            let error = Diagnostic::error(self.program.span(node), "a choice of references is no reference");
+            return self.fail(|_| error.help("`|` chooses when it is applied; `if` chooses at once"));
+        }
         left
     }
 
@@ -147,13 +152,31 @@ impl Checker<'_> {
                     return self.constant("unit", node, false);
                 }
                 let operation = self.constant(name, node, false);
-                self.apply([node, argument], ["Term-Modify", "Modify"], operation, found)
+                let result = self.apply([node, argument], ["Term-Modify", "Modify"], operation, found);
+                Builtin::named(name).into_iter().for_each(|builtin| self.builtin(builtin, node, found, result));
+                result
             }
             Term::Define(name, value) => {
                 let of = self.definition(name, value, None);
                 self.instance(of)
             }
             _ => self.unknown(),
+        }
+    }
+
+    /// Whatever type a built-in is given, it answers with a truth value, or with a numeral as its operands are.
+    fn builtin(&mut self, builtin: Builtin, node: Node, argument: Type, result: Type) {
+        let answers = match self.typing.types.form(argument) {
+            _ if builtin.gives_bool() => {
+                let has_type = |name: &&str| self.system == System::Poly || self.constants.contains_key(*name);
+                let names: Vec<&str> = ["true", "false"].into_iter().filter(has_type).collect();
+                names.into_iter().map(|name| self.constant(name, node, false)).collect()
+            }
+            Form::Product(left, _) => vec![left],
+            _ => vec![argument],
+        };
+        for answer in answers {
+            self.expect(self.program.span(node), ["Term-Modify", "Modify"], result, answer);
         }
     }
 
