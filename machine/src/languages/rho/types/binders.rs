@@ -2,6 +2,7 @@
 
 use super::{
     Checker, System,
+    globals::Timing,
     unify::{Form, GENERIC, Type},
 };
 use crate::{
@@ -100,10 +101,7 @@ impl Checker<'_> {
     pub(crate) fn rule(&mut self, rule: &Rule) -> Type {
         self.level += 1;
         let (from, hides) = self.bind(rule);
-        let (outer, stays) = (self.delayed, rule.captures.is_some());
-        self.delayed = outer.map(|rules| rules + usize::from(stays));
-        let to = self.term(rule.body);
-        self.delayed = outer;
+        let to = self.timed(Timing::Later, |checker| checker.term(rule.body));
         let [from, to] = self.leave(rule, hides, [from, to]);
         self.add(Form::Arrow(from, to))
     }

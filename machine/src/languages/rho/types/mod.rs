@@ -2,6 +2,7 @@
 //! Damas and Milner). This file checks phrases and declarations.
 
 mod binders;
+mod flow;
 mod globals;
 mod terms;
 mod unify;
@@ -14,6 +15,7 @@ use crate::text::{
     source::Span,
     symbol::Symbol,
 };
+use globals::{Globals, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unify::{Form, GENERIC, Type, Types};
 
@@ -39,18 +41,14 @@ struct Checker<'a> {
     typing: Typing,
     declared: FxHashSet<Symbol>,
     constants: FxHashMap<String, Type>,
-    /// Every global that the program defines, with the type stated for it, if any.
-    defined: FxHashMap<Symbol, Option<TypeNode>>,
-    /// The globals that a rule names, and so looks up later: their types must last.
-    awaited: FxHashSet<Symbol>,
-    /// Those among them that are not defined yet.
-    promised: FxHashSet<Symbol>,
+    globals: Globals<'a>,
+    /// The index of the phrase at hand.
+    phrase: usize,
+    timing: Timing,
     /// How many definitions and patterns the term at hand is inside.
     level: u32,
     /// How many types the patterns so far have left hidden.
     hidden: usize,
-    /// How many rules the term at hand is inside, within a definition.
-    delayed: Option<usize>,
     nesting: Nesting,
     errors: Vec<Diagnostic>,
 }
@@ -112,28 +110,17 @@ impl<'a> Checker<'a> {
     fn new(program: &'a Program, system: Option<&str>) -> Self {
         let has_contexts = program.rules.iter().any(|rule| rule.context.is_some());
         let system = if system.map_or(has_contexts, |name| name == "church") { System::Church } else { System::Poly };
-        let names = program
-            .terms
-            .iter()
-            .filter_map(|term| if let Term::Define(name, _) = term { Some((*name, None)) } else { None });
-        let stated = program.phrases.iter().rev().filter_map(|phrase| match *phrase {
-            Phrase::Evaluate(root, Some(stated)) if let Term::Define(name, _) = program[root] => {
-                Some((name, Some(stated)))
-            }
-            _ => None,
-        });
         Checker {
             program,
             system,
             typing: Typing::default(),
             declared: FxHashSet::default(),
             constants: FxHashMap::default(),
-            defined: names.chain(stated).collect(),
-            awaited: FxHashSet::default(),
-            promised: FxHashSet::default(),
+            globals: Globals::new(program),
+            phrase: 0,
+            timing: Timing::Now,
             level: 0,
             hidden: 0,
-            delayed: None,
             nesting: Nesting::default(),
             errors: Vec::new(),
         }
@@ -172,19 +159,20 @@ impl<'a> Checker<'a> {
     }
 
     fn phrases(&mut self) -> Vec<(Node, Type)> {
-        self.phrases_where(|_| true)
+        let found = self.phrases_where(|_| true);
+        if self.errors.is_empty() {
+            self.errors = self.globals.early_uses();
+        }
+        found
     }
 
     fn phrases_where(&mut self, wanted: impl Fn(Node) -> bool) -> Vec<(Node, Type)> {
         let mut found = Vec::new();
-        for phrase in &self.program.phrases {
+        for (index, phrase) in self.program.phrases.iter().enumerate() {
+            self.phrase = index;
             match phrase {
                 Phrase::Evaluate(root, stated) if wanted(*root) => {
-                    let of = match self.program[*root] {
-                        Term::Define(name, value) => self.definition(name, value, *stated),
-                        _ => self.generalised(*root, None),
-                    };
-                    found.push((*root, of));
+                    found.push((*root, self.evaluated(*root, *stated)));
                     if self.typing.types.is_overgrown() {
                         self.fail(|checker| {
                             Diagnostic::error(checker.program.span(*root), "the type of this phrase is too large")
@@ -205,7 +193,7 @@ impl<'a> Checker<'a> {
                         }
                     }
                 }
-                Phrase::ClearGlobals => (self.typing.globals, self.awaited, self.promised) = Default::default(),
+                Phrase::ClearGlobals => self.clear_globals(),
                 _ => {}
             }
         }

@@ -2,6 +2,7 @@
 
 use super::{
     Checker, System,
+    globals::Timing,
     unify::{Form, GENERIC, Type},
 };
 use crate::{
@@ -138,9 +139,11 @@ impl Checker<'_> {
                 let [truth, falsity] = ["true", "false"].map(|name| self.constant(name, condition, false));
                 self.expect(program.span(condition), ["Term-If", "If"], truth, falsity);
                 self.check(condition, ["Term-If", "If"], truth);
-                let result = self.term(then);
-                program.children(node).skip(2).for_each(|no| self.check(no, ["Term-If", "If"], result));
-                result
+                self.timed(Timing::Perhaps, |checker| {
+                    let result = checker.term(then);
+                    program.children(node).skip(2).for_each(|no| checker.check(no, ["Term-If", "If"], result));
+                    result
+                })
             }
             Term::Try { body, caught, handler } => {
                 self.attempt(body, [caught, handler].map(|rule| program.rule_at(rule)))
@@ -157,7 +160,7 @@ impl Checker<'_> {
                 result
             }
             Term::Define(name, value) => {
-                let of = self.definition(name, value, None);
+                let of = self.definition(node, name, value, None);
                 self.instance(of)
             }
             _ => self.unknown(),

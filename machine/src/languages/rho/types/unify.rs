@@ -31,6 +31,8 @@ pub(crate) enum Form {
 
 /// The level of a quantified variable.
 pub(crate) const GENERIC: u32 = u32::MAX;
+/// A level that no term reaches.
+const INNERMOST: u32 = GENERIC - 1;
 /// Types can double with each `let`; past this many nodes the checker gives up.
 const MOST_NODES: usize = 1 << 23;
 
@@ -116,11 +118,31 @@ impl Types {
                 _ => false,
             };
             if !agree {
-                self.trail.drain(..).rev().for_each(|(of, form)| self.forms[of.0 as usize] = form);
+                self.undo();
                 return false;
             }
         }
         true
+    }
+
+    fn undo(&mut self) {
+        self.trail.drain(..).rev().for_each(|(of, form)| self.forms[of.0 as usize] = form);
+    }
+
+    /// Makes each instance of `specific` one of `general`, if `may_solve` allows each solution that this needs for an
+    /// unknown of theirs.
+    pub(crate) fn subsume(&mut self, general: Type, specific: Type, may_solve: impl Fn(Form) -> bool) -> bool {
+        let specific = self.instantiate(specific, Form::Opaque(INNERMOST));
+        let general = self.instantiate(general, Form::Unknown(INNERMOST));
+        if !self.unify(general, specific) {
+            return false;
+        }
+        let is_theirs = |before| !matches!(before, Form::Unknown(INNERMOST));
+        let is_allowed = self.trail.iter().all(|&(of, before)| !is_theirs(before) || may_solve(self.form(of)));
+        if !is_allowed {
+            self.undo();
+        }
+        is_allowed
     }
 
     fn solve(&mut self, unknown: Type, level: u32, solution: Type) -> bool {
