@@ -1,5 +1,4 @@
-//! Which rules a phrase may call, and which it may leave within reach. A rule looks a global up when it runs, and no
-//! type says when that is.
+//! What no type says: which rules a phrase may call, which it may leave within reach, and what it may assign to.
 //!
 //! This is a control-flow analysis by value. It runs the phrases in order on sets of [`Maybe`] values, and tells the
 //! calls of one closure apart only by the call outside all rules that led to them.
@@ -25,6 +24,8 @@ enum Maybe {
     Applied(Node, Call),
     Location(Node, Call),
     Closure(RuleId, Call),
+    /// Beside its members: a structure or a choice that may have the type of a reference.
+    Several(Node),
 }
 
 type Values = FxHashSet<Maybe>;
@@ -48,6 +49,13 @@ enum Slot {
     Rejected,
 }
 
+/// Why a run may be stuck.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fault {
+    Unbound(Symbol),
+    NoLocation,
+}
+
 /// The search for a fixed point, for one call outside all rules.
 #[derive(Default)]
 struct Round {
@@ -60,6 +68,10 @@ pub(crate) struct Flow<'a> {
     program: &'a Program,
     /// How many phrases have been followed.
     followed: usize,
+    /// How many must be, to find every fault.
+    doubtful: usize,
+    /// The terms that give a [`Maybe::Several`].
+    unassignable: FxHashSet<Node>,
     /// By call: the closure, unless it is a phrase.
     closures: Vec<Option<(RuleId, Call)>>,
     slots: FxHashMap<Slot, Values>,
@@ -77,8 +89,8 @@ pub(crate) struct Flow<'a> {
     /// A handler can take apart the argument of a failure.
     reopens_failures: bool,
     work: usize,
-    /// The sites that may need a global too early, in the order of the source.
-    early: BTreeMap<(u32, Symbol), Node>,
+    /// In the order of the source.
+    faults: BTreeMap<(u32, Fault), Node>,
 }
 
 impl<'a> Flow<'a> {
@@ -88,6 +100,8 @@ impl<'a> Flow<'a> {
         Flow {
             program,
             followed: 0,
+            doubtful: 0,
+            unassignable: FxHashSet::default(),
             closures: Vec::new(),
             slots: FxHashMap::default(),
             round: Round::default(),
@@ -99,23 +113,37 @@ impl<'a> Flow<'a> {
             is_certain: true,
             reopens_failures: program.terms.iter().any(reopens),
             work: 0,
-            early: BTreeMap::new(),
+            faults: BTreeMap::new(),
         }
     }
 
-    /// What is wrong with the first so many phrases, and with any that were followed before.
-    pub(crate) fn errors(&mut self, phrases: usize) -> Vec<Diagnostic> {
-        self.follow(phrases);
+    /// The first so many phrases may need a global before its definition.
+    pub(crate) fn doubt(&mut self, phrases: usize) {
+        self.doubtful = self.doubtful.max(phrases);
+    }
+
+    /// The structure or choice at `node` must not be assigned to.
+    pub(crate) fn keep_from_assignment(&mut self, node: Node) {
+        self.unassignable.insert(node);
+        self.doubt(self.program.phrases.len());
+    }
+
+    /// What is wrong with the phrases that are in doubt.
+    pub(crate) fn errors(&mut self) -> Vec<Diagnostic> {
+        self.follow(self.doubtful);
         let program = self.program;
         if self.work > MOST_WORK {
             let error = Diagnostic::error(program.span(self.site), "there are too many calls to follow up to here");
             return vec![error.help("define each global before the rules that name it are called, and at one type")];
         }
-        let error = |(&(_, name), &site): (&(u32, Symbol), &Node)| {
-            let message = format!("this may need `{}` before it is defined", &program.symbols[name]);
-            Diagnostic::error(program.span(site), message)
+        let error = |(&(_, fault), &node): (&(u32, Fault), &Node)| {
+            let message = match fault {
+                Fault::Unbound(name) => format!("this may need `{}` before it is defined", &program.symbols[name]),
+                Fault::NoLocation => "this may be a structure or a choice of references, which is no location".into(),
+            };
+            Diagnostic::error(program.span(node), message)
         };
-        self.early.iter().map(error).collect()
+        self.faults.iter().map(error).collect()
     }
 
     /// The terms that read or define a global, in the rules that are within reach after the first so many phrases.
@@ -138,7 +166,7 @@ impl<'a> Flow<'a> {
                             }
                         }
                     }
-                    Maybe::Constant(_) | Maybe::Numeral(_) | Maybe::Answer => {}
+                    Maybe::Constant(_) | Maybe::Numeral(_) | Maybe::Answer | Maybe::Several(_) => {}
                 }
             }
         }
@@ -157,6 +185,10 @@ impl<'a> Flow<'a> {
                 _ => {}
             }
         }
+    }
+
+    fn blame(&mut self, node: Node, fault: Fault) {
+        self.faults.insert((self.program.span(node).start, fault), node);
     }
 
     fn new_call(&mut self, closure: Option<(RuleId, Call)>) -> Call {
@@ -221,8 +253,7 @@ impl<'a> Flow<'a> {
             Term::Local(variable, _) => self.binding(variable, call).map(|slot| self.read(slot)).unwrap_or_default(),
             Term::Global(name) => {
                 if !self.defined.contains(&name) {
-                    let site = if self.is_outside_rules() { node } else { self.site };
-                    self.early.insert((self.program.span(site).start, name), site);
+                    self.blame(if self.is_outside_rules() { node } else { self.site }, Fault::Unbound(name));
                 }
                 self.read(Slot::Global(name))
             }
@@ -244,7 +275,11 @@ impl<'a> Flow<'a> {
                 let (functions, arguments) = (self.evaluate(function), self.evaluate(argument));
                 self.apply(node, &functions, &arguments)
             }
-            Term::Struct(left, right) | Term::Choice(left, right) => union(self.evaluate(left), self.evaluate(right)),
+            Term::Struct(left, right) | Term::Choice(left, right) => {
+                let mut members = union(self.evaluate(left), self.evaluate(right));
+                members.extend(self.unassignable.contains(&node).then_some(Maybe::Several(node)));
+                members
+            }
             Term::Ref(content) => {
                 let values = self.evaluate(content);
                 self.write(Slot::Content(node, call), &values);
@@ -256,6 +291,9 @@ impl<'a> Flow<'a> {
             }
             Term::Assign(location, value) => {
                 let (locations, values) = (self.evaluate(location), self.evaluate(value));
+                if locations.iter().any(|target| matches!(target, Maybe::Several(_))) {
+                    self.blame(location, Fault::NoLocation);
+                }
                 locations.into_iter().filter_map(content).for_each(|cell| self.write(cell, &values));
                 values
             }
@@ -338,7 +376,7 @@ impl<'a> Flow<'a> {
     /// Gives a pattern's variables what they may match, and says whether the pattern may.
     fn bind(&mut self, pattern: Node, values: &Values) -> bool {
         let (program, mut pending) = (self.program, vec![(pattern, values.clone())]);
-        while let Some((node, values)) = pending.pop() {
+        while let Some((node, mut values)) = pending.pop() {
             let answer = Values::from_iter(values.get(&Maybe::Answer).copied());
             let mut parts = |part: fn(Maybe) -> Option<Slot>| union(self.read_all(&values, part), answer.clone());
             match program[node] {
@@ -349,7 +387,11 @@ impl<'a> Flow<'a> {
                 Term::App(function, argument) => pending.extend([(argument, parts(operand)), (function, parts(head))]),
                 Term::Ref(inner) => pending.push((inner, parts(content))),
                 Term::Local(variable, _) => self.write(Slot::Variable(variable, self.call), &values),
-                _ => pending.extend(program.children(node).map(|child| (child, values.clone()))),
+                _ => {
+                    values
+                        .retain(|&it| !matches!(it, Maybe::Several(made) if matches!(program[made], Term::Struct(..))));
+                    pending.extend(program.children(node).map(|child| (child, values.clone())));
+                }
             }
         }
         true

@@ -3,7 +3,6 @@
 
 use super::{
     Checker, System,
-    flow::Flow,
     unify::{Form, Type},
 };
 use crate::{
@@ -31,7 +30,7 @@ struct Mention {
     of: Type,
 }
 
-pub(crate) struct Globals<'a> {
+pub(crate) struct Globals {
     /// Every global that the program defines, with the type stated for it, if any.
     defined: FxHashMap<Symbol, Option<TypeNode>>,
     /// Those that are being defined for the first time, or that a rule has named before that.
@@ -39,13 +38,10 @@ pub(crate) struct Globals<'a> {
     mentions: FxHashMap<Symbol, Vec<Mention>>,
     /// The phrase at hand starts while a rule waits for a global, or makes such a rule.
     is_waiting: bool,
-    /// How many phrases it takes to include each that may need a global before its definition.
-    doubtful: usize,
-    flow: Flow<'a>,
 }
 
-impl<'a> Globals<'a> {
-    pub(crate) fn new(program: &'a Program) -> Self {
+impl Globals {
+    pub(crate) fn new(program: &Program) -> Self {
         let names = program
             .terms
             .iter()
@@ -61,14 +57,7 @@ impl<'a> Globals<'a> {
             promised: FxHashSet::default(),
             mentions: FxHashMap::default(),
             is_waiting: false,
-            doubtful: 0,
-            flow: Flow::new(program),
         }
-    }
-
-    /// An error for each call that may reach a global before its definition.
-    pub(crate) fn early_uses(&mut self) -> Vec<Diagnostic> {
-        self.flow.errors(self.doubtful)
     }
 }
 
@@ -89,7 +78,7 @@ impl Checker<'_> {
             _ => (self.generalised(root, None), root),
         };
         if self.globals.is_waiting && !self.is_value(term) {
-            self.globals.doubtful = self.globals.doubtful.max(self.phrase + 1);
+            self.flow.doubt(self.phrase + 1);
         }
         of
     }
@@ -166,13 +155,17 @@ impl Checker<'_> {
                 of
             }
             Some(earlier) => {
-                self.keep(value, [of, earlier], "this definition may run or not, so the global's type must stay");
+                self.keep(
+                    value,
+                    [of, earlier],
+                    "this global may get the new value or keep the old, so its type must stay",
+                );
                 earlier
             }
             None => of,
         };
         if !is_certain {
-            self.globals.doubtful = usize::MAX;
+            self.flow.doubt(self.program.phrases.len());
             self.mention(name, node, lasting);
         }
         self.typing.globals.insert(name, lasting);
@@ -195,7 +188,7 @@ impl Checker<'_> {
         if !mentions.iter().all(&mut suits) && self.errors.is_empty() {
             // In the middle of a phrase, what was in reach before it may still be in hand, and so may its own rules.
             let followed = self.phrase + usize::from(program.parent(node).is_none());
-            let in_reach = self.globals.flow.mentions_in_reach(followed);
+            let in_reach = self.flow.mentions_in_reach(followed);
             mentions.retain(|mention| mention.phrase >= followed || in_reach.contains(&mention.node));
             let why = "a rule that can still run uses this global, so its type must stay";
             _ = mentions.iter().all(|mention| self.keep(value, given_and_needed(mention), why));

@@ -15,6 +15,7 @@ use crate::text::{
     source::Span,
     symbol::Symbol,
 };
+use flow::Flow;
 use globals::{Globals, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unify::{Form, GENERIC, Type, Types};
@@ -41,7 +42,8 @@ struct Checker<'a> {
     typing: Typing,
     declared: FxHashSet<Symbol>,
     constants: FxHashMap<String, Type>,
-    globals: Globals<'a>,
+    globals: Globals,
+    flow: Flow<'a>,
     /// The index of the phrase at hand.
     phrase: usize,
     timing: Timing,
@@ -117,6 +119,7 @@ impl<'a> Checker<'a> {
             declared: FxHashSet::default(),
             constants: FxHashMap::default(),
             globals: Globals::new(program),
+            flow: Flow::new(program),
             phrase: 0,
             timing: Timing::Now,
             level: 0,
@@ -161,7 +164,7 @@ impl<'a> Checker<'a> {
     fn phrases(&mut self) -> Vec<(Node, Type)> {
         let found = self.phrases_where(|_| true);
         if self.errors.is_empty() {
-            self.errors = self.globals.early_uses();
+            self.errors = self.flow.errors();
         }
         found
     }

@@ -114,9 +114,10 @@ impl Checker<'_> {
             left,
             right,
         );
-        if !is_struct && matches!(self.typing.types.form(left), Form::Ref(_)) {
-            let error = Diagnostic::error(self.program.span(node), "a choice of references is no reference");
-            return self.fail(|_| error.help("`|` chooses when it is applied; `if` chooses at once"));
+        // Several references have the type of one, and yet are no location.
+        let form = self.typing.types.form(left);
+        if matches!(form, Form::Ref(_)) || !is_struct && matches!(form, Form::Unknown(_)) {
+            self.flow.keep_from_assignment(node);
         }
         left
     }
