@@ -3,51 +3,18 @@
 //! This is a control-flow analysis by value. It runs the phrases in order on sets of [`Maybe`] values, and tells the
 //! calls of one closure apart only by the call outside all rules that led to them.
 
+mod values;
+
 use crate::{
     languages::rho::syntax::program::{Node, Phrase, Program, Rule, RuleId, Term, VariableId},
     text::{diagnostic::Diagnostic, nesting::deeper, symbol::Symbol},
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
+use values::{Call, Maybe, Slot, Values, content, head, operand, union};
 
 /// The analysis gives up after it has handled this many terms and values.
 const MOST_WORK: usize = 1 << 24;
-
-/// What a value may be. A structure or a choice may be each of its members, and a failure is nothing.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Maybe {
-    Constant(Symbol),
-    Numeral(u64),
-    /// Any data: what an operation answers.
-    Answer,
-    /// A constant that has taken an argument here.
-    Applied(Node, Call),
-    Location(Node, Call),
-    Closure(RuleId, Call),
-    /// Beside its members: a structure or a choice that may have the type of a reference.
-    Several(Node),
-}
-
-type Values = FxHashSet<Maybe>;
-
-/// A phrase, or the runs of a closure's body.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Call(usize);
-
-/// Where values are kept.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Slot {
-    Global(Symbol),
-    Variable(VariableId, Call),
-    /// The two parts of a [`Maybe::Applied`].
-    Head(Node, Call),
-    Operand(Node, Call),
-    Content(Node, Call),
-    Argument(Call),
-    Result(Call),
-    /// The arguments that a pattern may have rejected, which `try` hands on.
-    Rejected,
-}
 
 /// Why a run may be stuck.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -401,22 +368,4 @@ impl<'a> Flow<'a> {
 /// Whether the rule's pattern matches everything.
 fn is_total(program: &Program, rule: &Rule) -> bool {
     matches!(program[rule.pattern], Term::Local(..))
-}
-
-fn union(left: Values, right: Values) -> Values {
-    let (mut larger, smaller) = if left.len() < right.len() { (right, left) } else { (left, right) };
-    larger.extend(smaller);
-    larger
-}
-
-fn head(value: Maybe) -> Option<Slot> {
-    if let Maybe::Applied(site, call) = value { Some(Slot::Head(site, call)) } else { None }
-}
-
-fn operand(value: Maybe) -> Option<Slot> {
-    if let Maybe::Applied(site, call) = value { Some(Slot::Operand(site, call)) } else { None }
-}
-
-fn content(value: Maybe) -> Option<Slot> {
-    if let Maybe::Location(site, call) = value { Some(Slot::Content(site, call)) } else { None }
 }
