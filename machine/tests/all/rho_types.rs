@@ -1,6 +1,6 @@
 //! Rho's two type systems.
 
-use crate::{Dice, check, for_all, load, options};
+use crate::{Dice, FAILURES, answer, check, for_all, load, options};
 use rhodec_machine::{Failure, NoHost, Outcome, Strategy};
 
 fn types(text: &str, system: &str) -> Vec<String> {
@@ -62,6 +62,175 @@ fn ill_typed_terms_are_refused_under_the_rule_that_fails() {
     ] {
         let errors = check("irho", &format!("{declared} {text}"), Some(system)).expect_err(text);
         assert!(errors.summary().contains(fault), "{text}: {errors}");
+    }
+}
+
+/// The declarations of the programs below.
+const DECLARED: &str = "type n;; type t;; const 0 : n;; const s : n -> n;;";
+
+fn assert_refused(language: &str, text: &str, fault: &str) {
+    let errors = check(language, text, None).expect_err(text);
+    assert!(errors.summary().contains(fault), "{text}: {errors}");
+}
+
+/// `check` accepts the program, and its last phrase gives a value.
+fn assert_runs(language: &str, text: &str) {
+    check(language, text, None).unwrap_or_else(|errors| panic!("{errors}\nin\n{text}"));
+    let answer = answer(language, text, options(Strategy::Value, Failure::Clean, 1000));
+    assert_eq!(answer.outcome, Outcome::Value, "{text}");
+}
+
+#[test]
+fn a_global_keeps_its_type_while_a_rule_that_names_it_is_within_reach() {
+    for keeping in [
+        "K = ref s;; K := (X -> G X)",
+        "K = ref s;; K := (X ->{X : n} G X)",
+        "K = (0 -> X -> G X) 0",
+        "K = box (X -> G X)",
+        "K = let F << X -> G X in Y -> F Y",
+        "K = ref s;; Keep = F -> K := F;; Keep (X -> G X)",
+        "K = ref (ref s);; L = !K;; L := (X -> G X);; L = 0",
+        "K = (empty -> 0) (box (X -> G X));; Take = Y -> try K catch [empty << box F] with F Y",
+    ] {
+        assert_refused("irho", &format!("{DECLARED} G = s;; {keeping};; G = ref 0"), "its type must stay");
+    }
+    // Two undeclared constants print with one type, and have two.
+    assert_refused("irho", &format!("{DECLARED} G = a;; F = X -> G;; G = b;; s a;; b 0"), "Appl");
+    assert_refused("irho", "G = ref a;; K = ref (X -> X);; K := (X -> G := X);; G = b", "its type must stay");
+    assert_refused("irho", &format!("{DECLARED} G = X -> X;; F = X -> G X;; G = s"), "its type must stay");
+}
+
+#[test]
+fn a_global_takes_any_type_that_the_rules_within_reach_allow() {
+    for text in [
+        "G = s;; G = ref 0;; G := 0",
+        "G = s;; (X ->{X : n} G X) 0;; G = ref 0;; G := 0",
+        "G = s;; H = (F -> F 0) (X -> G X);; G = ref H;; G := 0",
+        "G = s;; F = X -> G X;; F = 0;; G = ref F;; G := 0",
+        "G = s;; K = ref s;; K := (X -> G X);; K = 0;; G = ref K;; G := 0",
+        "G = s;; Id = X -> X;; Id (X -> G X);; K = Id s;; G = ref 0;; G := K 0",
+        "G = s;; K = (pair F X -> X) (pair (X -> G X) s);; G = ref 0;; G := K 0",
+        "G = X -> X;; K = ref s;; K := (X -> G X);; G = s;; !K 0",
+        "G = s;; F = X -> G X;; G = X -> X;; F 0",
+        "G = a;; F = X -> G;; G = b;; F 0",
+        "F = X -> X;; F = 0 -> 0 | s N -> F N;; F (s 0)",
+    ] {
+        assert_runs("irho", &format!("{DECLARED} {text}"));
+    }
+}
+
+#[test]
+fn a_rule_may_name_a_later_global_but_not_be_called_before_it_is_defined() {
+    for text in [
+        "F = X -> G X;; F 0;; G = s",
+        "F = X -> G X;; G = (X -> s) (F 0)",
+        "G = (K -> K 0) (X -> G)",
+        "G : n = (K ->{K : n -> n} K 0) (X ->{X : n} G)",
+        "F = X -> G X;; K = ref s;; K := F;; !K 0;; G = s",
+        "F = X when G -> X;; F 0;; G = true",
+        "F = X -> G X;; try (empty -> 0) (box F) catch [empty << box H] with H 0;; G = s",
+    ] {
+        assert_refused("irho", &format!("{DECLARED} {text}"), "may need `G` before it is defined");
+    }
+    for text in [
+        "F = X -> G X;; K = ref F;; (X -> X) 0;; G = s;; !K 0",
+        "Wrap = K -> X -> K X;; G = Wrap (0 -> 0 | s N -> G N);; G (s 0)",
+        "F = 0 -> 0 | s N -> G N;; F 0;; G = F;; F (s 0)",
+        "F = X -> G X;; K = ref s;; !K 0;; K := F;; G = s;; !K 0",
+    ] {
+        assert_runs("irho", &format!("{DECLARED} {text}"));
+    }
+}
+
+#[test]
+fn a_definition_inside_a_term_is_typed_for_whenever_it_may_run() {
+    for (text, fault) in [
+        ("F = X -> (G = a);; G;;", "before it is defined"),
+        ("a <-? false ?-> (G = a);; G;;", "before it is defined"),
+        ("G = ^a;; F = X -> (G = Y -> Y);; F a;; G := a;;", "its type must stay"),
+        ("G = Y -> Y;; F = X -> (G = Y -> Y);; G = ^a;; F a;; G := a;;", "its type must stay"),
+        ("G = ^a;; (X -> (G := a)) (G = Y -> Y);;", "its type must stay"),
+        ("[C = ^(X -> X)];; D = C;; D := (^X -> ^X);; (!D) (Y -> Y);;", "Appl"),
+        ("G = a;; #;; F = X -> G;; F a;;", "before it is defined"),
+    ] {
+        assert_refused("irhosw", text, fault);
+    }
+    for text in [
+        "[F = X -> (G X) | G = X -> X];; F a;;",
+        "G = X -> X; G = ^a; G := a;;",
+        "N = z;; Tick = X -> (N = s N);; Tick a;; N;;",
+        "(X -> (G = X; G)) a;; G;;",
+    ] {
+        assert_runs("irhosw", text);
+    }
+}
+
+#[test]
+fn a_hidden_type_stays_inside_the_rule_that_opens_it() {
+    let declared = format!(
+        "{DECLARED} const pack : ('a -> n) -> 'a -> t;; const id : 'a -> 'a;; \
+         const both : ('a -> 'h) -> ('h -> 'a) -> 'a -> t;; const pair : 'a -> 'b -> 'a -> 'b;; P = pack s 0;;"
+    );
+    for (text, fault) in [
+        ("pack F X -> X", "a hidden type escapes"),
+        ("pack F X -> K -> K F X", "a hidden type escapes"),
+        ("let pack F X << P in F", "a hidden type escapes"),
+        ("pair (pack F X) Y -> F Y", "a hidden type escapes"),
+        ("K -> pack F X -> K X", "may not leave"),
+        ("C = ref (X -> X);; pack F X -> (C := (Y -> X); 0)", "may not leave"),
+        ("pack F X -> (keep X; 0)", "may not leave"),
+        ("(pack F X, pack G X) -> 0", "may not leave"),
+        ("id F X -> X := 0", "may not leave"),
+        ("let both In Out << both (X -> X) (X -> X) in Out (In 0) := 0", "Assign"),
+        ("F -> try F 0 catch [pack G Y << pack H X] with X", "a hidden type escapes"),
+        ("F -> try F 0 catch [ref X << R] with R", "a hidden type escapes"),
+    ] {
+        assert_refused("irho", &format!("{declared} {text}"), fault);
+    }
+    for text in [
+        "(pack F X -> F X) P",
+        "(pack F X -> pack (Y -> s (F Y)) X) P",
+        "let pack F X << P in let C << ref X in C := X; F !C",
+        "try missed' ((0 -> 0) (s 0)) catch [Q << V] with missed V",
+    ] {
+        assert_runs("irho", &format!("{declared} {text}"));
+    }
+}
+
+#[test]
+fn a_choice_a_structure_and_the_answer_of_a_built_in_are_not_assigned_to() {
+    assert_runs("irho", "R = ref a;; R | R;; ((X, Y) -> X := !Y) (R, R)");
+    for (text, fault) in [
+        ("(ref 0 | ref 0) := 0", "which is no location"),
+        ("(R ->{R : n ref} R := 0) (ref 0 | ref 0)", "which is no location"),
+        ("Either = X -> (X | X);; Either (ref 0) := 0", "which is no location"),
+        ("(ref 0, ref 0) := 0", "which is no location"),
+        ("const true, false : t;; modify eq (0, 0) := 0", "Assign"),
+        ("modify add (0, 0) := 0", "Assign"),
+        (r"const add : n /\ n -> n ref;; X ->{X : n} modify add (X, X)", "Term-Modify"),
+    ] {
+        assert_refused("irho", &format!("{DECLARED} {text}"), fault);
+    }
+}
+
+#[test]
+fn each_exception_to_the_promise_is_needed_under_just_the_machines_that_the_manual_names() {
+    use Failure::{Clean, Optimistic, Pessimistic};
+    for (system, text, stuck_under) in [
+        ("church", "const c : n ref;; c := 0", &[Clean, Optimistic, Pessimistic][..]),
+        ("poly", "c := a", &[Clean, Optimistic, Pessimistic]),
+        ("poly", "(X -> ref X, X -> ref X) 0 := 0", &[Clean, Optimistic, Pessimistic]),
+        ("poly", "modify add (s 0, 0)", &[Clean, Optimistic, Pessimistic]),
+        ("church", "(0 -> ref 0) (s 0) := 0", &[Clean, Optimistic]),
+        ("church", "let F, Rest << (0 -> s) (s 0), ref 0, 0 in F 0", &[Clean]),
+        ("church", "G = (0 -> 0) (s 0);; G", &[Pessimistic]),
+    ] {
+        let program = format!("{DECLARED} {text}");
+        types(&program, system);
+        let is_stuck = |&failure: &Failure| {
+            answer("irho", &program, options(Strategy::Value, failure, 1000)).outcome == Outcome::Stuck
+        };
+        assert_eq!(FAILURES.into_iter().filter(is_stuck).collect::<Vec<_>>(), stuck_under, "{text}");
     }
 }
 
