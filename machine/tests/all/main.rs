@@ -7,6 +7,7 @@ mod exports;
 mod fused;
 mod input;
 mod rewrite_systems;
+mod rec_sorts;
 mod rho_soundness;
 mod rho_terms;
 mod rho_types;

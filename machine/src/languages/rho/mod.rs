@@ -56,14 +56,7 @@ pub(crate) const REC: Registration = Registration {
     systems: &[],
     is_whole: |source| source.text().matches('(').count() <= source.text().matches(')').count(),
     load: |reading, state| load(Notation::Rec, reading, state),
-    check: |reading, _| {
-        let program = script::read(Notation::Rec, reading)?;
-        Ok(vec![format!(
-            "{} operations, {} terms: every name is declared, with its number of arguments",
-            program.operations.len(),
-            program.phrases.len()
-        )])
-    },
+    check: |reading, _| Ok(vec![parse::rec::check(reading)?]),
     export: |reading, to| export(Notation::Rec, reading, to),
     ..IRHO
 };

@@ -1,18 +1,20 @@
 //! Reads specifications of the Rewrite Engines Competition.
 
 mod lower;
+mod sorts;
 
 use crate::{
     engine::registration::Reading,
-    languages::rho::syntax::program::{Node, Program},
+    languages::rho::syntax::program::{Node, Notation, Program},
     text::{
-        diagnostic::{Diagnostic, Parsed},
+        diagnostic::{Diagnostic, Parsed, Refusal},
         lexer::{Dialect, Lexer, Token},
         source::{Source, Span},
         symbol::Symbol,
     },
 };
 use rustc_hash::FxHashSet;
+use sorts::{File, Name, Signature};
 
 const REC: Dialect = Dialect {
     punctuation: &[
@@ -31,6 +33,8 @@ struct Call {
     name: Symbol,
     arguments: usize,
     is_variable: bool,
+    /// The sort that VARS gives it, if it is a variable.
+    sort: Option<Symbol>,
     span: Span,
 }
 
@@ -49,7 +53,7 @@ struct Equation {
 
 #[derive(Default)]
 struct Specification {
-    variables: FxHashSet<Symbol>,
+    signature: Signature,
     equations: Vec<Equation>,
     terms: Vec<Vec<Call>>,
 }
@@ -61,10 +65,30 @@ struct Reader<'a, 'r> {
     /// The files being read, outermost first.
     open: Vec<String>,
     done: FxHashSet<String>,
+    /// The innermost of the open files.
+    file: File,
 }
 
-/// Reads the main file and all that it includes into `program`.
+/// Reads the main file and all that it includes into `program`. What is wrong with its sorts is only a warning.
 pub(crate) fn specification(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<()> {
+    let faults = read(program, reading)?;
+    reading.warnings.extend(faults.into_iter().map(|fault| Diagnostic { warning: true, ..fault }));
+    Ok(())
+}
+
+/// Refuses a specification unless it is well sorted, and gives a line about it.
+pub(crate) fn check(reading: &mut Reading<'_>) -> Parsed<String> {
+    let mut program = Program::new(Notation::Rec);
+    Refusal::unless_empty(read(&mut program, reading)?)?;
+    Ok(format!(
+        "{} operations, {} terms: every name is declared, with its number of arguments, and every term is well sorted",
+        program.operations.len(),
+        program.phrases.len()
+    ))
+}
+
+/// Gives the faults that would not stop a run.
+fn read(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<Vec<Diagnostic>> {
     let main = reading.main.clone();
     let mut reader = Reader {
         program,
@@ -72,11 +96,18 @@ pub(crate) fn specification(program: &mut Program, reading: &mut Reading<'_>) ->
         specification: Specification::default(),
         open: Vec::new(),
         done: FxHashSet::default(),
+        file: File::default(),
     };
     reader.file(&main, "", true)?;
     let specification = reader.specification;
-    specification.check(program)?;
-    lower::specification(program, &specification)
+    let mut faults = specification.signature.faults(&program.symbols);
+    if let Err(Refusal(errors)) = specification.check(program) {
+        // A name that is declared twice may be why a call has the wrong number of arguments.
+        return Err(Refusal([errors, faults].concat()));
+    }
+    faults.extend(sorts::mismatches(&specification, &program.symbols));
+    lower::specification(program, &specification)?;
+    Ok(faults)
 }
 
 /// Reads a term, or a condition, among the names that `program` knows. Any other name is a variable.
@@ -111,7 +142,7 @@ fn calls(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Vec<Call>> {
     let (mut term, mut open) = (Vec::new(), Vec::<Call>::new());
     loop {
         let (name, span) = lexer.name("a term")?;
-        let mut call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, span };
+        let mut call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, sort: None, span };
         if lexer.eat("(") && !lexer.eat(")") {
             open.push(call);
             continue;
@@ -245,14 +276,21 @@ impl Reader<'_, '_> {
         let missing = |why| Diagnostic::error(span, format!("cannot include `{name}`: {why}"));
         let source = (self.reading.includes)(from.name(), name).map_err(missing)?;
         let source = self.reading.sources.add(source)?;
-        self.file(&source, section, evaluated)
+        let outer = std::mem::replace(&mut self.file, File(self.reading.sources.files().len()));
+        self.file(&source, section, evaluated)?;
+        self.file = outer;
+        Ok(())
     }
 
-    fn names(&mut self, lexer: &mut Lexer<'_>) -> Vec<Symbol> {
+    fn name(&mut self, lexer: &mut Lexer<'_>, what: &str) -> Parsed<Name> {
+        let (name, span) = lexer.name(what)?;
+        Ok(Name { symbol: self.program.symbols.intern(name), span })
+    }
+
+    fn names(&mut self, lexer: &mut Lexer<'_>) -> Vec<Name> {
         let mut names = Vec::new();
         while let Token::Name(name) = lexer.token {
-            names.push(self.program.symbols.intern(name));
-            lexer.advance();
+            names.push(Name { symbol: self.program.symbols.intern(name), span: lexer.advance() });
             lexer.eat(",");
         }
         names
@@ -260,22 +298,24 @@ impl Reader<'_, '_> {
 
     fn entry(&mut self, lexer: &mut Lexer<'_>, section: &str, evaluated: bool) -> Parsed<()> {
         match section {
-            "SORTS" => _ = lexer.name("a sort or a section")?,
+            "SORTS" => {
+                let name = self.name(lexer, "a sort or a section")?;
+                self.specification.signature.declare_sort(self.file, name);
+            }
             "CONS" | "OPNS" => {
-                let (name, _) = lexer.name("a declaration or a section")?;
+                let name = self.name(lexer, "a declaration or a section")?;
                 lexer.expect(":")?;
-                let arity = self.names(lexer).len();
+                let arguments = self.names(lexer);
                 lexer.expect("->")?;
-                lexer.name("the sort of the result")?;
-                let name = self.program.symbols.intern(name);
-                self.specification.variables.remove(&name);
-                self.program.arities.insert(name, arity);
+                let result = self.name(lexer, "the sort of the result")?;
+                self.program.arities.insert(name.symbol, arguments.len());
+                self.specification.signature.declare_function(self.file, name, &arguments, result);
             }
             "VARS" => {
                 let names = self.names(lexer);
-                self.specification.variables.extend(names);
                 lexer.expect(":")?;
-                lexer.name("a sort")?;
+                let sort = self.name(lexer, "a sort")?;
+                self.specification.signature.declare_variables(self.file, &names, sort);
             }
             "RULES" => {
                 let equation = self.equation(lexer)?;
@@ -292,9 +332,9 @@ impl Reader<'_, '_> {
 
     fn term(&mut self, lexer: &mut Lexer<'_>) -> Parsed<Vec<Call>> {
         let mut term = calls(lexer, self.program)?;
-        let variables = &self.specification.variables;
-        for call in &mut term {
-            call.is_variable = call.arguments == 0 && variables.contains(&call.name);
+        for call in term.iter_mut().filter(|call| call.arguments == 0) {
+            call.sort = self.specification.signature.sort_of_variable(self.file, call.name);
+            call.is_variable = call.sort.is_some();
         }
         Ok(term)
     }
