@@ -27,6 +27,8 @@ pub(crate) enum Fault {
     ManglesHostData,
     /// RSP1 runs programs that its rules do not type, and takes `M.l` for an attribute wherever `l` names one.
     TrustsIllTypedRsp1,
+    /// An RSP1 result leaves out a function's type and local definitions, and may put a constant under its own name.
+    PrintsRsp1Briefly,
 }
 
 impl Edition {

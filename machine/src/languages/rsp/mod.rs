@@ -10,7 +10,11 @@ pub(crate) mod types;
 pub(crate) mod values;
 pub(crate) mod views;
 
-use crate::engine::registration::Registration;
+use crate::{
+    engine::registration::{Reading, Registration},
+    runtime::edition::Edition,
+    text::diagnostic::Parsed,
+};
 use export::ocaml;
 use rules::{engine, machine::Rsp};
 use syntax::{
@@ -26,9 +30,9 @@ pub(crate) const RSP: Registration = Registration {
     systems: &[],
     formats: &["ocaml"],
     is_whole: |source| source.text().trim_end().ends_with(";;"),
-    load: |reading, state| Ok(Box::new(Rsp::new(engine::read(Program::new(), &reading.main, reading.nesting)?, state))),
+    load: |reading, state| Ok(Box::new(Rsp::new(read(reading, state.settings.edition)?, state))),
     check: |reading, _| {
-        let program = engine::read(Program::new(), &reading.main, reading.nesting)?;
+        let program = read(reading, Edition::default())?;
         let named = |&variable: &VarId| {
             format!(
                 "{} :: {}",
@@ -45,5 +49,9 @@ pub(crate) const RSP: Registration = Registration {
         };
         Ok(program.phrases.iter().flat_map(lines).collect())
     },
-    export: |reading, _| Ok(ocaml::export(&engine::read(Program::new(), &reading.main, reading.nesting)?)),
+    export: |reading, _| Ok(ocaml::export(&read(reading, Edition::default())?)),
 };
+
+fn read(reading: &Reading<'_>, edition: Edition) -> Parsed<Program> {
+    engine::read(Program::new(), &reading.main, reading.nesting, edition)
+}

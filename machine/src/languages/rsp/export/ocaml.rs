@@ -4,7 +4,7 @@
 use crate::{
     languages::rsp::syntax::{
         ids::{Arrow, CaseId, ExprId, VarId},
-        objects::{Field, Type},
+        objects::Type,
         program::{Form, Home, Phrase, Program, Sugar},
     },
     text::{mangle::Names, nesting::deeper, symbol::Symbol},
@@ -144,22 +144,20 @@ impl Writer<'_> {
 
     /// A function that prints a value of this type as `run` does.
     fn printer(&mut self, of: &Type) -> String {
-        match of {
+        let program = self.program;
+        match program.objects.head(of) {
             Type::Family(name, _) => format!("show_{}", self.constants[name]),
             Type::Record(fields) if fields.is_empty() => "(fun _ () -> \"[]\")".into(),
             Type::Record(fields) => {
                 let labels = self.labels(&fields.iter().map(|field| field.label).collect::<Vec<_>>());
-                let show = |(field, label): (&Field, &String)| {
-                    format!(
-                        "{} ^ {} false r.{label}",
-                        quoted(&format!("{} = ", &self.program.symbols[field.label])),
-                        deeper(|| self.printer(&field.of))
-                    )
-                };
-                format!(
-                    "(fun _ r -> \"[\" ^ String.concat \", \" [{}] ^ \"]\")",
-                    fields.iter().zip(&labels).map(show).collect::<Vec<_>>().join("; ")
-                )
+                let (mut parts, mut before, mut open) = (Vec::new(), "[", 0);
+                for (field, label) in fields.iter().zip(&labels) {
+                    open += before.matches('[').count();
+                    parts.push(quoted(&format!("{before}{} = ", &program.symbols[field.label])));
+                    parts.push(format!("{} false r.{label}", deeper(|| self.printer(&field.of))));
+                    before = if program.is_constructor(field.label) { ", [" } else { ", " };
+                }
+                format!("(fun _ r -> String.concat \"\" [{}; \"{}\"])", parts.join("; "), "]".repeat(open))
             }
             _ => "(fun _ _ -> \"<fun>\")".into(),
         }
@@ -245,7 +243,7 @@ impl Writer<'_> {
             }
             Form::Cases(_) | Form::Empty => true,
             Form::Field { .. } => self.program.fields(term).all(|(_, value, _)| self.is_plain(value)),
-            Form::Select(inner, _) => matches!(self.program[inner].of, Type::Record(_)) && self.is_plain(inner),
+            Form::Select(inner, _) => self.is_plain(inner),
             Form::Ascribe(inner, _) => self.is_plain(inner),
             Form::Null | Form::Read(..) | Form::Write { .. } | Form::LetRec(..) => false,
         });
@@ -265,7 +263,7 @@ impl Writer<'_> {
 
     /// `.label`, for a selection from `record`.
     fn selector(&mut self, record: ExprId, label: Symbol) -> Option<String> {
-        let Type::Record(fields) = &self.program[record].of else { return None };
+        let Type::Record(fields) = self.program.type_of_term(record) else { return None };
         let labels: Vec<Symbol> = fields.iter().map(|field| field.label).collect();
         self.labels(&labels).into_iter().nth(labels.iter().position(|&it| it == label)?)
     }

@@ -22,6 +22,7 @@ use crate::{
     },
     runtime::{
         collector::Collector,
+        edition::Edition,
         effect::Host,
         heap::Value,
         state::{Halt, State},
@@ -35,10 +36,12 @@ use crate::{
 use std::rc::Rc;
 
 /// Adds the phrases of `source` to a program, and checks them.
-pub(crate) fn read(mut program: Program, source: &Source, nesting: Nesting) -> Parsed<Program> {
+pub(crate) fn read(mut program: Program, source: &Source, nesting: Nesting, edition: Edition) -> Parsed<Program> {
     let first = program.phrases.len();
     parse::phrases(&mut program, source, nesting)?;
-    Checker::new(&mut program).phrases(first).map(|()| program)
+    let mut checker = Checker::new(&mut program);
+    checker.edition = edition;
+    checker.phrases(first).map(|()| program)
 }
 
 impl Rsp {
@@ -124,7 +127,7 @@ impl Rules for Rsp {
 
     fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
         let nesting = Nesting::within(state.settings.max_memory);
-        self.install(read(Program::clone(&self.loaded.program), source, nesting)?, state);
+        self.install(read(Program::clone(&self.loaded.program), source, nesting, Edition::default())?, state);
         Ok(Vec::new())
     }
 

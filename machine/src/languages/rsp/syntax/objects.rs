@@ -1,8 +1,8 @@
-//! Types, the pure objects that index them, and their equivalence (Figure 8).
+//! Types, the pure objects that index them, and what is known of both.
 
 use super::ids::{Arrow, VarId};
 use crate::text::{nesting::deeper, symbol::Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// A pure object. Equal objects have equal ids.
@@ -18,6 +18,8 @@ pub(crate) enum Object {
     Field(Symbol, ObjectId, ObjectId),
     /// From something that is not a record yet.
     Select(ObjectId, Symbol),
+    /// Only as a whole index, of a type that holds nothing but `null`. No constructor gives that type.
+    Null,
 }
 
 #[derive(Clone, Debug)]
@@ -35,8 +37,23 @@ pub(crate) enum Type {
     Family(Symbol, Rc<[ObjectId]>),
     Pi(Arrow, VarId, Rc<[Type; 2]>),
     Record(Rc<[Field]>),
-    /// Of a term that can only give `null`, or of one that is in error.
-    Any,
+    /// One type, which the checker has yet to find, or had when it wrote this.
+    Unknown(UnknownId),
+    /// Of a term that is in error. It agrees with every type, so that one mistake is reported once.
+    Error,
+}
+
+/// Unknowns are numbered as they are made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct UnknownId(u32);
+
+#[derive(Clone, Debug)]
+enum Unknown {
+    /// With the oldest unknown whose solution holds it, or itself.
+    Open {
+        age: UnknownId,
+    },
+    Solved(Type),
 }
 
 impl Type {
@@ -54,14 +71,6 @@ impl Type {
             Some(&parts[0])
         })
     }
-
-    pub(crate) fn is_zero_order(&self) -> bool {
-        match self {
-            Type::Family(..) | Type::Any => true,
-            Type::Record(fields) => fields.iter().all(|field| deeper(|| field.of.is_zero_order())),
-            Type::Kind | Type::Pi(..) => false,
-        }
-    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,7 +81,11 @@ pub(crate) struct Objects {
     /// What matching and `let` have shown variables, and selections from them, to be.
     known: FxHashMap<ObjectId, ObjectId>,
     trail: Vec<ObjectId>,
+    unknowns: Vec<Unknown>,
 }
+
+/// Assumptions that are set aside.
+pub(crate) struct Assumptions(FxHashMap<ObjectId, ObjectId>, Vec<ObjectId>);
 
 impl std::ops::Index<ObjectId> for Objects {
     type Output = Object;
@@ -87,7 +100,7 @@ impl Object {
         let parts = match self {
             Object::App(left, right) | Object::Field(_, left, right) => [Some(left), Some(right)],
             Object::Select(record, _) => [Some(record), None],
-            Object::Var(_) | Object::Const(_) | Object::Empty => [None; 2],
+            Object::Var(_) | Object::Const(_) | Object::Empty | Object::Null => [None; 2],
         };
         parts.into_iter().flatten()
     }
@@ -142,7 +155,11 @@ impl Objects {
     /// The object with all that is known filled in.
     pub(crate) fn normal(&mut self, id: ObjectId) -> ObjectId {
         self.map(id, &mut FxHashMap::default(), &|objects, id| {
-            objects.known.get(&id).copied().map_or(id, |known| objects.normal(known))
+            // Later assumptions may have made an equation circular, so it is not used within itself.
+            let Some(known) = objects.known.remove(&id) else { return id };
+            let normal = deeper(|| objects.normal(known));
+            objects.known.insert(id, known);
+            normal
         })
     }
 
@@ -151,10 +168,11 @@ impl Objects {
         self.map(id, &mut FxHashMap::from_iter([(variable, by)]), &|_, id| id)
     }
 
-    fn map_type(&mut self, of: &Type, index: &impl Fn(&mut Self, ObjectId) -> ObjectId) -> Type {
+    fn map_type(&mut self, of: &Type, index: &mut impl FnMut(&mut Self, ObjectId) -> ObjectId) -> Type {
+        let of = &self.head(of).clone();
         let mut part = |of: &Type| deeper(|| self.map_type(of, index));
         match of {
-            Type::Kind | Type::Any => of.clone(),
+            Type::Kind | Type::Unknown(_) | Type::Error => of.clone(),
             Type::Family(_, indices) if indices.is_empty() => of.clone(),
             Type::Pi(arrow, binder, parts) => Type::Pi(*arrow, *binder, Rc::new(parts.each_ref().map(part))),
             Type::Record(fields) => {
@@ -166,15 +184,36 @@ impl Objects {
 
     /// [by/variable] of
     pub(crate) fn substitute(&mut self, of: &Type, variable: VarId, by: ObjectId) -> Type {
-        self.map_type(of, &|objects, id| objects.replace(id, variable, by))
+        self.map_type(of, &mut |objects, id| objects.replace(id, variable, by))
+    }
+
+    /// The fields, with an object for each of some variables.
+    pub(crate) fn substitute_in_fields(
+        &mut self,
+        fields: &[Field],
+        pairs: impl Iterator<Item = (VarId, ObjectId)>,
+    ) -> Vec<Field> {
+        let mut done: FxHashMap<_, _> = pairs.map(|(variable, by)| (self.make(Object::Var(variable)), by)).collect();
+        if done.is_empty() {
+            return fields.into();
+        }
+        let mut replace = |objects: &mut Self, id| objects.map(id, &mut done, &|_, id| id);
+        fields.iter().map(|field| Field { of: self.map_type(&field.of, &mut replace), ..*field }).collect()
     }
 
     pub(crate) fn normal_type(&mut self, of: &Type) -> Type {
-        self.map_type(of, &Self::normal)
+        self.map_type(of, &mut Self::normal)
+    }
+
+    /// The type with `null` for each index that holds one of the variables.
+    pub(crate) fn without(&mut self, of: &Type, variables: &[VarId]) -> Type {
+        let variables: Vec<ObjectId> = variables.iter().map(|&variable| self.make(Object::Var(variable))).collect();
+        let null = self.make(Object::Null);
+        self.map_type(of, &mut |objects, id| if variables.iter().any(|&it| objects.holds(id, it)) { null } else { id })
     }
 
     fn holds(&self, whole: ObjectId, part: ObjectId) -> bool {
-        let (mut pending, mut seen) = (vec![whole], rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) = (vec![whole], FxHashSet::default());
         while let Some(id) = pending.pop() {
             if id == part {
                 return true;
@@ -187,8 +226,8 @@ impl Objects {
 
     pub(crate) fn mentions(&self, of: &Type, variable: VarId) -> bool {
         let Some(&object) = self.ids.get(&Object::Var(variable)) else { return false };
-        match of {
-            Type::Kind | Type::Any => false,
+        match self.head(of) {
+            Type::Kind | Type::Unknown(_) | Type::Error => false,
             Type::Family(_, indices) => indices.iter().any(|&index| self.holds(index, object)),
             Type::Pi(_, binder, parts) => {
                 self.mentions(&parts[0], variable) || *binder != variable && self.mentions(&parts[1], variable)
@@ -230,37 +269,90 @@ impl Objects {
         self.trail.drain(count..).for_each(|unknown| _ = self.known.remove(&unknown));
     }
 
-    /// Whether two types have the same shape, and `same` holds of each pair of their indices.
-    pub(crate) fn relate(
-        &mut self,
-        left: &Type,
-        right: &Type,
-        same: &impl Fn(&mut Self, ObjectId, ObjectId) -> bool,
-    ) -> bool {
-        let renamed = |objects: &mut Self, of: &Type, from: VarId, to: VarId| {
-            let to = objects.make(Object::Var(to));
-            objects.substitute(of, from, to)
-        };
-        match (left, right) {
-            (Type::Any, _) | (_, Type::Any) | (Type::Kind, Type::Kind) => true,
-            (Type::Family(a, these), Type::Family(b, those)) => {
-                a == b && these.iter().zip(those.iter()).all(|(&x, &y)| same(self, x, y))
-            }
-            (Type::Pi(a, x, these), Type::Pi(b, y, those)) => {
-                let result = renamed(self, &those[1], *y, *x);
-                a == b && self.relate(&these[0], &those[0], same) && self.relate(&these[1], &result, same)
-            }
-            (Type::Record(these), Type::Record(those)) => {
-                let field_agrees = |index: usize| {
-                    let earlier = these.iter().zip(those.iter()).take(index);
-                    let theirs = earlier.fold(those[index].of.clone(), |of, (ours, theirs)| {
-                        renamed(self, &of, theirs.binder, ours.binder)
-                    });
-                    these[index].label == those[index].label && deeper(|| self.relate(&these[index].of, &theirs, same))
-                };
-                these.len() == those.len() && (0..these.len()).all(field_agrees)
-            }
-            _ => false,
+    pub(crate) fn set_aside(&mut self) -> Assumptions {
+        Assumptions(std::mem::take(&mut self.known), std::mem::take(&mut self.trail))
+    }
+
+    pub(crate) fn restore(&mut self, Assumptions(known, trail): Assumptions) {
+        (self.known, self.trail) = (known, trail);
+    }
+
+    /// The unknown that will be made next.
+    pub(crate) fn next_unknown(&self) -> UnknownId {
+        UnknownId(self.unknowns.len() as u32)
+    }
+
+    pub(crate) fn unknown(&mut self) -> Type {
+        let age = self.next_unknown();
+        self.unknowns.push(Unknown::Open { age });
+        Type::Unknown(age)
+    }
+
+    pub(crate) fn age(&self, unknown: UnknownId) -> UnknownId {
+        if let Unknown::Open { age } = self.unknowns[unknown.0 as usize] { age } else { unknown }
+    }
+
+    /// The type itself, or the solution if it is a solved unknown.
+    pub(crate) fn head<'a>(&'a self, mut of: &'a Type) -> &'a Type {
+        while let Type::Unknown(unknown) = of
+            && let Unknown::Solved(solution) = &self.unknowns[unknown.0 as usize]
+        {
+            of = solution;
         }
+        of
+    }
+
+    /// Solves an unknown, unless the solution holds it.
+    pub(crate) fn solve(&mut self, unknown: UnknownId, solution: Type) -> bool {
+        let inner: Vec<UnknownId> = self
+            .parts_of(&solution)
+            .filter_map(|of| if let Type::Unknown(it) = of { Some(*it) } else { None })
+            .collect();
+        if inner.contains(&unknown) {
+            return false;
+        }
+        for it in inner {
+            self.unknowns[it.0 as usize] = Unknown::Open { age: self.age(it).min(self.age(unknown)) };
+        }
+        self.unknowns[unknown.0 as usize] = Unknown::Solved(solution);
+        true
+    }
+
+    /// The type, and each type within it.
+    fn parts_of<'a>(&'a self, of: &'a Type) -> impl Iterator<Item = &'a Type> {
+        let mut pending = vec![of];
+        std::iter::from_fn(move || {
+            let of = self.head(pending.pop()?);
+            match of {
+                Type::Pi(_, _, parts) => pending.extend(parts.iter()),
+                Type::Record(fields) => pending.extend(fields.iter().map(|field| &field.of)),
+                _ => {}
+            }
+            Some(of)
+        })
+    }
+
+    pub(crate) fn is_zero_order(&self, of: &Type) -> bool {
+        !self.parts_of(of).any(|of| matches!(of, Type::Kind | Type::Pi(..)))
+    }
+
+    pub(crate) fn free_variables(&self, of: &Type) -> Vec<VarId> {
+        let (mut bound, mut pending) = (FxHashSet::default(), Vec::new());
+        for part in self.parts_of(of) {
+            match part {
+                Type::Pi(_, binder, _) => _ = bound.insert(*binder),
+                Type::Record(fields) => bound.extend(fields.iter().map(|field| field.binder)),
+                Type::Family(_, indices) => pending.extend(indices.iter().copied()),
+                _ => {}
+            }
+        }
+        let (mut free, mut seen) = (Vec::new(), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            match self[id] {
+                Object::Var(variable) if !bound.contains(&variable) => free.push(variable),
+                object => pending.extend(object.parts().filter(|&part| self.is_open(part) && seen.insert(part))),
+            }
+        }
+        free
     }
 }

@@ -191,7 +191,7 @@ impl Program {
         if self.exprs.len().max(self.symbols.len()) >= TAGS - 1 {
             return Err(Diagnostic::error(span, format!("a program may have {TAGS} nodes at most")).into());
         }
-        self.exprs.push(Expr { form, span, of: Type::Any, scope: None });
+        self.exprs.push(Expr { form, span, of: Type::Error, scope: None });
         Ok(ExprId(self.exprs.len() as u32 - 1))
     }
 
@@ -202,6 +202,22 @@ impl Program {
 
     pub(crate) fn name(&self, variable: VarId) -> &str {
         &self.symbols[self[variable].name]
+    }
+
+    /// Whether its name means this variable in the next phrase.
+    pub(crate) fn is_global(&self, variable: VarId) -> bool {
+        self.globals.get(&self[variable].name) == Some(&variable)
+    }
+
+    pub(crate) fn is_constructor(&self, name: Symbol) -> bool {
+        let constructs =
+            |of: &Type| !matches!(of, Type::Pi(Arrow::Attribute, ..)) && !matches!(of.result(), Type::Kind);
+        self.signature.get(&name).is_some_and(constructs)
+    }
+
+    /// A checked term's type, or the solution if that is a solved unknown.
+    pub(crate) fn type_of_term(&self, term: ExprId) -> &Type {
+        self.objects.head(&self[term].of)
     }
 
     pub(crate) fn cases(&self, first: Option<CaseId>) -> impl Iterator<Item = CaseId> {

@@ -1,18 +1,22 @@
-//! RSP1's static semantics (Section 5). This file checks signatures, kinds and types (Figures 6 and 7); `terms` and
-//! `cases` check objects. Checking also resolves names.
+//! RSP1's static semantics (Section 5). This file checks signatures, kinds and types (Figures 6 and 7); `terms`,
+//! `records` and `cases` check objects. Checking also resolves names.
 
 mod cases;
-
+mod equivalence;
+mod patterns;
+mod purity;
+mod records;
 mod terms;
 
 use super::{
     syntax::{
         ids::{Arrow, ExprId, VarId},
-        objects::{Field, Object, ObjectId, Type},
-        program::{Form, Home, Phrase, Program, TypeTerm, UNNAMED},
+        objects::{Field, Object, ObjectId, Type, UnknownId},
+        program::{Home, Phrase, Program, TypeTerm, UNNAMED},
     },
     values::read_back,
 };
+use crate::runtime::edition::{Edition, Fault};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed, Refusal},
     nesting::deeper,
@@ -27,15 +31,29 @@ pub(crate) struct Checker<'a> {
     program: &'a mut Program,
     visible: FxHashMap<Symbol, Vec<VarId>>,
     scope: Option<VarId>,
+    /// For each variable in scope, the first unknown that was made after it was bound.
+    bound_at: FxHashMap<VarId, UnknownId>,
+    /// The variables that some term or solution names.
+    named: FxHashSet<VarId>,
     /// How many environments the machine will have here.
     level: u32,
     /// The pure object that a term is, once that has been asked.
     pure: FxHashMap<ExprId, Option<ObjectId>>,
     /// Here indices are not compared: this case can never be reached, or the term is a question at the prompt.
     ignores_indices: bool,
-    /// A pattern whose type cannot be the argument's makes its case unreachable, rather than wrong. That is so in a
-    /// running program, where values have taken the place of variables.
+    /// Values may have taken the place of variables here, as in a printed function, so a case that cannot match is out
+    /// of reach rather than wrong.
+    allows_dead_cases: bool,
+    /// The terms are states of a run. They may have dead cases anywhere, and `null` in an index.
     pub(crate) is_running: bool,
+    /// One has been met in this phrase, whose indices then say nothing.
+    has_null_index: bool,
+    pub(crate) edition: Edition,
+    /// What must be checked once the unknowns are solved: selections, and the domains of abstractions.
+    selections: Vec<records::Selection>,
+    domains: Vec<(Type, Span)>,
+    /// Some name has nothing to stand for, so the program cannot even be run on trust.
+    has_unbound: bool,
     errors: Vec<Diagnostic>,
 }
 
@@ -44,15 +62,23 @@ struct Mark(Option<VarId>, u32, usize, bool);
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(program: &'a mut Program) -> Self {
-        let (visible, pure) = Default::default();
+        let (visible, bound_at, named, pure, edition, selections, domains) = Default::default();
         Checker {
             program,
             visible,
             scope: None,
+            bound_at,
+            named,
             level: 0,
             pure,
             ignores_indices: false,
+            allows_dead_cases: false,
             is_running: false,
+            has_null_index: false,
+            edition,
+            selections,
+            domains,
+            has_unbound: false,
             errors: Vec::new(),
         }
     }
@@ -60,6 +86,7 @@ impl<'a> Checker<'a> {
     /// Checks the phrases from `first` on.
     pub(crate) fn phrases(mut self, first: usize) -> Parsed<()> {
         for index in first..self.program.phrases.len() {
+            self.has_null_index = false;
             match self.program.phrases[index].clone() {
                 Phrase::Declare(constant) => self.declare(constant),
                 Phrase::Rec(group) => self.definitions(group, true),
@@ -69,10 +96,14 @@ impl<'a> Checker<'a> {
                     self.program[global].of = Some(self.term(term, stated.as_ref()));
                     self.program[global].home = Home::Global;
                     self.define(global);
+                    if let Some(value) = self.purity(term) {
+                        let name = self.program.objects.make(Object::Var(global));
+                        self.program.objects.assume(name, value);
+                    }
                 }
             }
         }
-        Refusal::unless_empty(self.errors)
+        self.finish()
     }
 
     /// Checks terms in the scope of the variable `innermost`, which lies `level` environments deep.
@@ -85,13 +116,31 @@ impl<'a> Checker<'a> {
             .for_each(|variable| self.visible.entry(self.program[variable].name).or_default().push(variable));
         (self.scope, self.level, self.ignores_indices) = (innermost, level, true);
         terms.iter().for_each(|&term| _ = self.term(term, None));
+        self.finish()
+    }
+
+    fn finish(mut self) -> Parsed<()> {
+        self.settle_selections();
+        for (domain, span) in std::mem::take(&mut self.domains) {
+            if !self.program.objects.is_zero_order(&domain) && !self.is_running {
+                let message = "rule t-rho: RSP1 is first-order, so an argument cannot be or hold a function";
+                self.fail(|_| Diagnostic::error(span, message));
+            }
+        }
+        if self.edition.has(Fault::TrustsIllTypedRsp1) && !self.has_unbound {
+            return Ok(());
+        }
         Refusal::unless_empty(self.errors)
+    }
+
+    fn require_zero_order(&mut self, domain: &Type, span: Span) {
+        self.domains.push((domain.clone(), span));
     }
 
     fn fail(&mut self, error: impl FnOnce(&mut Self) -> Diagnostic) -> Type {
         let error = if self.errors.len() < Diagnostics::MOST { error(self) } else { Diagnostic::general("") };
         self.errors.push(error);
-        Type::Any
+        Type::Error
     }
 
     fn show(&mut self, of: &Type) -> String {
@@ -105,12 +154,14 @@ impl<'a> Checker<'a> {
 
     fn bind(&mut self, variable: VarId, home: Home) {
         (self.program[variable].home, self.program[variable].outer) = (home, self.scope.replace(variable));
+        self.bound_at.insert(variable, self.program.objects.next_unknown());
         self.visible.entry(self.program[variable].name).or_default().push(variable);
     }
 
     fn leave(&mut self, Mark(scope, level, assumptions, ignores_indices): Mark) {
         while let Some(variable) = self.scope.filter(|_| self.scope != scope) {
             self.visible.entry(self.program[variable].name).or_default().pop();
+            self.bound_at.remove(&variable);
             self.scope = self.program[variable].outer;
         }
         self.program.objects.retract(assumptions);
@@ -123,18 +174,6 @@ impl<'a> Checker<'a> {
             self.fail(|_| Diagnostic::error(span, "this name is already declared as a constant"));
         }
         self.program.globals.insert(name, global);
-    }
-
-    /// t-conv
-    fn expect(&mut self, span: Span, rule: &str, expected: &Type, found: &Type) {
-        let ignores = self.ignores_indices;
-        if !self
-            .program
-            .objects
-            .relate(expected, found, &|objects, x, y| ignores || x == y || objects.normal(x) == objects.normal(y))
-        {
-            self.fail(|checker| Diagnostic::mismatch(span, rule, &checker.show(expected), &checker.show(found)));
-        }
     }
 
     /// Figure 6: a constant is a type family, has a representational type, or is an attribute.
@@ -187,7 +226,7 @@ impl<'a> Checker<'a> {
 
     /// Brings a variable that a type binds into scope, and gives its type.
     fn bind_in_type(&mut self, variable: VarId) -> Type {
-        let of = self.stated(variable).unwrap_or(Type::Any);
+        let of = self.stated(variable).unwrap_or(Type::Error);
         self.program[variable].of = Some(of.clone());
         if self.program[variable].name != UNNAMED {
             self.bind(variable, Home::Type);
@@ -203,7 +242,7 @@ impl<'a> Checker<'a> {
             TypeTerm::Family(name, indices, span) => self.family(*name, indices, *span),
             TypeTerm::Pi(arrow, variable, result) => {
                 let (domain, result) = (self.bind_in_type(*variable), deeper(|| self.type_or_kind(result)));
-                let is_representational = |of: &Type| matches!(of, Type::Family(..) | Type::Any);
+                let is_representational = |of: &Type| matches!(of, Type::Family(..) | Type::Error);
                 let fault = match arrow {
                     Arrow::Representational if !is_representational(&domain) => {
                         Some("t-r-pi-type: the argument of `=>` must be a type family's type")
@@ -215,7 +254,7 @@ impl<'a> Checker<'a> {
                         Some("t-r-pi-type: the result of `=>` must be representational; a function's arrow is `=c>`")
                     }
                     Arrow::Representational => None,
-                    _ if !domain.is_zero_order() => {
+                    _ if !self.program.objects.is_zero_order(&domain) => {
                         Some("t-c-pi-type: RSP1 is first-order, so an argument cannot be or hold a function")
                     }
                     _ if matches!(result.result(), Type::Kind) => Some("t-pi-kind: a kind's arrow is `=>`"),
@@ -269,7 +308,7 @@ impl<'a> Checker<'a> {
         for &index in indices {
             let Type::Pi(_, binder, parts) = kind else { break };
             self.term(index, Some(&parts[0]));
-            let Some(object) = self.index(index, "t-type-app") else { return Type::Any };
+            let Some(object) = self.index(index, "t-type-app") else { return Type::Error };
             kind = self.program.objects.substitute(&parts[1], binder, object);
             objects.push(object);
         }
@@ -279,63 +318,5 @@ impl<'a> Checker<'a> {
             return self.fail(|_| Diagnostic::error(span, "wrong number of indices in rule t-type-app").label(label));
         }
         Type::Family(name, objects.into())
-    }
-
-    /// The object that a checked term is, if it is pure (Figure 2).
-    fn purity(&mut self, term: ExprId) -> Option<ObjectId> {
-        if let Some(&known) = self.pure.get(&term) {
-            return known;
-        }
-        let (form, part) = (self.program[term].form, |checker: &mut Self, part| deeper(|| checker.purity(part)));
-        let object = (|| {
-            Some(match form {
-                Form::Const(name) => Object::Const(name),
-                Form::Var(variable) if !matches!(self.program[variable].home, Home::Rec { .. }) => {
-                    Object::Var(variable)
-                }
-                Form::App(function, argument)
-                    if matches!(self.program[function].of, Type::Pi(Arrow::Representational, ..)) =>
-                {
-                    Object::App(part(self, function)?, part(self, argument)?)
-                }
-                Form::Empty => Object::Empty,
-                Form::Field { label, value, binder, rest } => {
-                    let (value, rest) = (part(self, value)?, part(self, rest)?);
-                    Object::Field(
-                        label,
-                        value,
-                        binder.map_or(rest, |binder| self.program.objects.replace(rest, binder, value)),
-                    )
-                }
-                Form::Select(record, label) => Object::Select(part(self, record)?, label),
-                Form::Ascribe(inner, _) => part(self, inner).map(|inner| self.program.objects[inner])?,
-                _ => return None,
-            })
-        })();
-        let object = object.map(|object| self.program.objects.make(object));
-        self.pure.insert(term, object);
-        object
-    }
-
-    /// The object for a term that `rule` puts into a type.
-    fn index(&mut self, term: ExprId, rule: &str) -> Option<ObjectId> {
-        let (object, span) = (self.purity(term), self.program[term].span);
-        let is_excused = self.ignores_indices || self.is_running && matches!(self.program[term].form, Form::Null);
-        if object.is_none() && is_excused {
-            return Some(self.program.objects.make(Object::Empty));
-        }
-        let is_reported = matches!(self.program[term].of, Type::Any) && !self.errors.is_empty();
-        if object.is_none() && !is_reported {
-            let error = Diagnostic::error(
-                span,
-                format!("an impure term cannot appear in a type, where rule {rule} would put it"),
-            );
-            self.fail(|_| {
-                error
-                    .label("a type depends on this term, and it is impure")
-                    .help("name it first, since a variable is pure: `let x = … in … x …`")
-            });
-        }
-        object
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::{
     runtime::{
-        heap::{CellId, Heap, Value},
+        heap::{CellId, Heap, Kind, Value},
         state::State,
         store::Purpose,
     },
@@ -22,7 +22,9 @@ fn hash(heap: &Heap, attribute: Symbol, key: Value) -> u64 {
     for _ in 0..1 << 16 {
         let Some(value) = pending.pop() else { break };
         hasher.write_u32(heap.header(value).0);
-        pending.extend(heap.fields(value));
+        if heap.header(value).kind() == Kind::Pair {
+            pending.extend(heap.fields(value));
+        }
     }
     hasher.finish()
 }

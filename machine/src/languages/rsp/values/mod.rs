@@ -4,3 +4,4 @@ pub(crate) mod attributes;
 pub(crate) mod data;
 pub(crate) mod matching;
 pub(crate) mod read_back;
+pub(crate) mod spelling;

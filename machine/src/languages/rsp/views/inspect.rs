@@ -18,9 +18,11 @@ use crate::{
         values::{
             data::{self, Shape},
             read_back::{Begun, Operand, Part, Reader, Run, Spine, type_name},
+            spelling::Spelling,
         },
     },
     runtime::{
+        edition::Fault,
         heap::Value,
         state::State,
         store::{Cell, Purpose},
@@ -80,7 +82,7 @@ impl Rsp {
         Reader {
             program: &self.loaded.program,
             run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self }),
-            explicit: false,
+            spelling: Spelling::Brief,
         }
     }
 
@@ -238,7 +240,11 @@ impl Inspect for Rsp {
                 truth(matches!(data::decode(heap, both), Shape::Field { value: left, rest, .. }
                     if matches!(data::decode(heap, rest), Shape::Field { value: right, .. } if heap.equal(left, right))))
             }
-            (Control::Done(value), _) => self.value(state, value),
+            (Control::Done(value), _) => {
+                let is_brief = state.settings.edition.has(Fault::PrintsRsp1Briefly);
+                let spelling = if is_brief { Spelling::Brief } else { Spelling::Input };
+                Tree::new(Reader { spelling, ..self.reader(state) }, Part::Term(Operand::Value(value)))
+            }
             (Control::Redex(_), _) if let Move::Give(value) = self.cek.last?.next => self.value(state, value),
             _ => return None,
         })

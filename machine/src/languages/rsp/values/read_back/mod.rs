@@ -1,12 +1,18 @@
 //! Reads types, values and terms under way back, with the values of variables in their places.
 
-use super::data::{self, Loaded, Shape};
+mod functions;
+mod types;
+
+use super::{
+    data::{self, Loaded, Shape},
+    spelling::{self, Spelling},
+};
 use crate::{
     engine::continuation::Control,
     languages::rsp::syntax::{
         ids::{Arrow, CaseId, ExprId, VarId},
-        objects::{Field, Object, ObjectId, Type},
-        program::{Case, Form, Home, Program, Sugar, UNNAMED},
+        objects::{Field, ObjectId, Type},
+        program::{Case, Form, Home, Program, Sugar},
     },
     runtime::heap::{Heap, Value},
     text::{
@@ -73,13 +79,16 @@ pub(crate) enum Part<'a> {
     Key(Value),
     /// A term with its type written out.
     Ascribed(Operand, &'a Type, Value),
+    /// A function, with so many of the groups of definitions around it left out.
+    Enclosed(CaseId, Value, usize),
     Field(Symbol, Operand),
     /// A record that goes on another, without its brackets.
     Later(Operand),
     /// The same with its brackets, and perhaps after the variable for the field before.
     Nested(Option<VarId>, Operand),
-    /// The variables of a case's pattern.
-    Context(CaseId),
+    /// The variables of a case's pattern, and one of them with its type.
+    Context(CaseId, Value),
+    Typed(VarId, Value),
     /// The definitions of a `let rec`, and one of them.
     Group(u32, Value),
     Definition(VarId, ExprId, Value),
@@ -94,13 +103,11 @@ pub(crate) enum Part<'a> {
 pub(crate) struct Reader<'a> {
     pub(crate) program: &'a Program,
     pub(crate) run: Option<Run<'a>>,
-    /// Writes out every type that inference would need, and a distinct name for every variable, so that the text can
-    /// be checked again.
-    pub(crate) explicit: bool,
+    pub(crate) spelling: Spelling,
 }
 
 pub(crate) fn type_name(program: &Program, of: &Type) -> String {
-    Tree::new(Reader { program, run: None, explicit: false }, Part::Type(of, Value::NONE)).text(2000).text
+    Tree::new(Reader { program, run: None, spelling: Spelling::Brief }, Part::Type(of, Value::NONE)).text(2000).text
 }
 
 type Top<'a> = Layer<'a, Part<'a>>;
@@ -109,18 +116,25 @@ fn application<'a>(function: Part<'a>, argument: Part<'a>) -> Top<'a> {
     layer!(Application "application", APP, [Inner(APP), Word(" "), Inner(ATOM)], [function, argument])
 }
 
+fn ascription<'a>(term: Part<'a>, of: Part<'a>) -> Top<'a> {
+    layer!(Code "::", LOOSEST, [Inner(APP), Word(" :: "), OPEN], [term, of])
+}
+
+fn let_rec<'a>(group: Part<'a>, body: Part<'a>) -> Top<'a> {
+    layer!(Code "let rec", LOOSEST, [Word("let rec "), OPEN, Word(" in "), OPEN], [group, body])
+}
+
 fn code<'a>(term: ExprId, env: Value) -> Part<'a> {
     Part::Term(Operand::Code(term, env))
 }
 
 impl<'a> Reader<'a> {
     fn name(&self, variable: VarId) -> Cow<'a, str> {
-        let is_global = self.program.globals.get(&self.program[variable].name) == Some(&variable);
-        match self.program.name(variable) {
-            name if self.explicit && !is_global => format!("{name}'{}", variable.0).into(),
-            "" => "_".into(),
-            name => name.into(),
-        }
+        self.spelling.name(self.program, variable)
+    }
+
+    fn is_explicit(&self) -> bool {
+        self.spelling == Spelling::Explicit
     }
 
     fn symbol(&self, name: Symbol) -> &'a str {
@@ -128,10 +142,25 @@ impl<'a> Reader<'a> {
     }
 
     fn variable(&self, variable: VarId, env: Value, is_later: bool) -> Top<'a> {
-        match self.run.and_then(|run| run.loaded.look_up(run.heap, variable, env)) {
-            Some(value) => self.operand(Operand::Value(value), is_later),
-            None => VARIABLE.leaf(self.name(variable)),
+        let (Some(Run { loaded, heap, .. }), program) = (self.run, self.program) else {
+            return VARIABLE.leaf(self.name(variable));
+        };
+        match (loaded.look_up(heap, variable, env), self.spelling) {
+            // `null` could not take its place in a type or a pattern.
+            (Some(value), Spelling::Input) if value == loaded.null && program.is_global(variable) => {
+                VARIABLE.leaf(self.name(variable))
+            }
+            (Some(value), _) => self.operand(Operand::Value(value), is_later),
+            // Only its type matters, and its `let rec` may be gone.
+            (None, Spelling::Explicit) if matches!(program[variable].home, Home::Rec { .. }) => {
+                self.layer_of(Part::Ascribed(Operand::Value(loaded.null), self.type_of(variable), env))
+            }
+            (None, _) => VARIABLE.leaf(self.name(variable)),
         }
+    }
+
+    fn type_of(&self, variable: VarId) -> &'a Type {
+        self.program[variable].of.as_ref().unwrap_or(&Type::Error)
     }
 
     fn selection(&self, record: Part<'a>, label: Symbol) -> Top<'a> {
@@ -140,10 +169,16 @@ impl<'a> Reader<'a> {
 
     /// `[label = value, rest]`
     fn record(&self, label: Symbol, value: Operand, binder: Option<VarId>, rest: Operand, is_later: bool) -> Top<'a> {
-        let rest = match binder.filter(|&binder| self.explicit || self.program[binder].name != label) {
-            None if !self.explicit && !matches!(rest, Operand::Hole | Operand::From(_)) => Part::Later(rest),
-            binder => Part::Nested(binder, rest),
+        let binds_label = match (self.spelling, binder, rest) {
+            (Spelling::Explicit, ..) | (_, _, Operand::Hole | Operand::From(_)) => false,
+            (_, Some(binder), _) => self.name(binder) == self.symbol(label),
+            (Spelling::Input, None, Operand::Value(rest)) => {
+                !self.run.is_some_and(|run| spelling::captures(self.program, run.heap, label, rest))
+            }
+            (Spelling::Input, None, Operand::Code(..)) => false,
+            (_, None, _) => true,
         };
+        let rest = if binds_label { Part::Later(rest) } else { Part::Nested(binder, rest) };
         if is_later {
             layer!(More "", ATOM, [Word(", "), OPEN, OPEN], [Part::Field(label, value), rest])
         } else {
@@ -163,33 +198,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn abstraction(&self, first: Option<CaseId>, env: Value) -> Top<'a> {
-        match first {
-            None => layer!(Function "ε", ATOM, [Word("ε")], []),
-            Some(first) if self.explicit => self.layer_of(Part::Ascribed(
-                Operand::Cases(first, env),
-                &self.program[self.program[first].owner].of,
-                env,
-            )),
-            Some(first) => self.cases(first, env),
-        }
-    }
-
-    #[rustfmt::skip]
-    fn cases(&self, id: CaseId, env: Value) -> Top<'a> {
-        const SLASH: Element = Word(" \\ ");
-        let case = &self.program[id];
-        let parts = [Part::Name(case.alias), code(case.pattern, env), Part::Context(id), code(case.body, env)];
-        match case.next {
-            None => layer!(Function "case", LOOSEST, [OPEN, SLASH, Inner(APP), SLASH, OPEN, Word("-> "), OPEN], parts),
-            Some(next) => layer!(
-                Function "case", LOOSEST,
-                [OPEN, SLASH, Inner(APP), SLASH, OPEN, Word("-> "), Inner(APP), Word(" | "), OPEN],
-                parts.into_iter().chain([Part::Term(Operand::Cases(next, env))])
-            ),
-        }
-    }
-
     /// If it `is_later`, the operand is the rest of a record.
     fn operand(&self, operand: Operand, is_later: bool) -> Top<'a> {
         match (operand, self.run) {
@@ -200,6 +208,10 @@ impl<'a> Reader<'a> {
                 Shape::Null => Self::null(is_later),
                 Shape::Empty => Self::empty(is_later),
                 Shape::Epsilon => self.abstraction(None, Value::NONE),
+                Shape::Closure { case, env } if self.spelling == Spelling::Input => ascription(
+                    Part::Enclosed(case, env, 0),
+                    Part::Type(&self.program[self.program[case].owner].of, env),
+                ),
                 Shape::Closure { case, env } => self.abstraction(Some(case), env),
                 Shape::Constant(name) => CONSTANT.leaf(self.symbol(name)),
                 Shape::App { function, argument } => {
@@ -211,7 +223,7 @@ impl<'a> Reader<'a> {
             },
             (Operand::From(index), Some(Run { spine, .. })) => match (spine.frame(index), spine.control()) {
                 (Some(frame), _) => self.term(frame, Some(Operand::From(index + 1)), false),
-                (None, Control::Redex(redex)) if self.explicit => self.term(redex, None, false),
+                (None, Control::Redex(redex)) if self.is_explicit() => self.term(redex, None, false),
                 (None, Control::Redex(redex)) => MARKED_REDEX.of([Part::Redex(redex)]),
                 (None, Control::Done(value)) => self.operand(Operand::Value(value), false),
                 (None, Control::Said(_) | Control::Idle) => BLANK.of([]),
@@ -230,11 +242,10 @@ impl<'a> Reader<'a> {
         };
         // What has begun to run may have lost what its type was inferred from.
         let typed = |index, code: ExprId| match operand(index, code) {
-            begun @ (Operand::From(_) | Operand::Value(_)) if self.explicit && !matches!(program[code].of, Type::Any) =>
+            begun @ (Operand::From(_) | Operand::Value(_)) if self.is_explicit() =>
                 Part::Ascribed(begun, &program[code].of, env),
             operand => Part::Term(operand),
         };
-        let stated = |variable: VarId| Part::Type(program[variable].of.as_ref().unwrap_or(&Type::Any), env);
         match program[term].form {
             Form::Const(name) => CONSTANT.leaf(self.symbol(name)),
             Form::Var(variable) => self.variable(variable, env, is_later),
@@ -244,13 +255,14 @@ impl<'a> Reader<'a> {
             Form::App(function, argument) => match self.cases_left(function, values[0]).map(|it| (it, &program[it])) {
                 Some((id, case)) if case.sugar == Sugar::Let && program.is_first(id) => layer!(
                     Code "let", LOOSEST, [Word("let "), Own, Word(" = "), OPEN, Word(" in "), OPEN],
-                    self.name(case.alias), [typed(1, argument), code(case.body, env)]
+                    self.name(case.alias), [self.stated(case.variables[0], env, typed(1, argument)), code(case.body, env)]
                 ),
                 Some((id, case @ Case { sugar: Sugar::If, next: Some(then), .. })) if program.is_first(id) => layer!(
                     Code "if", LOOSEST, [Word("if "), OPEN, Word(" then "), OPEN, Word(" else "), OPEN],
                     [typed(1, argument), code(program[*then].body, env), code(case.body, env)]
                 ),
                 Some((first, _)) => application(Part::Term(Operand::Cases(first, env)), typed(1, argument)),
+                None if matches!(program[function].form, Form::Cases(_)) => application(Part::Term(operand(0, function)), typed(1, argument)),
                 None => application(typed(0, function), typed(1, argument)),
             },
             Form::Field { label, value, binder, rest } => {
@@ -258,20 +270,38 @@ impl<'a> Reader<'a> {
                 self.record(label, operand(0, value), binder.filter(|_| !is_bound), operand(1, rest), is_later)
             }
             Form::Select(record, label) | Form::Read(record, label) => match operand(0, record) {
-                Operand::From(_) => self.selection(typed(0, record), label),
+                subject if self.is_explicit() && (matches!(subject, Operand::From(_)) || self.is_null(subject)) =>
+                    self.selection(Part::Ascribed(subject, &program[record].of, env), label),
                 record => self.selection(Part::Term(record), label),
             },
             Form::Write { key, attribute, value } => layer!(
                 Code ":=", LOOSEST, [Inner(ATOM), Word("."), Own, Word(" := "), OPEN],
                 self.symbol(attribute), [operand(0, key), operand(1, value)].map(Part::Term)
             ),
-            Form::Ascribe(inner, holder) =>
-                layer!(Code "::", LOOSEST, [Inner(APP), Word(" :: "), OPEN], [code(inner, env), stated(holder)]),
-            Form::LetRec(group, body) => layer!(
-                Code "let rec", LOOSEST, [Word("let rec "), OPEN, Word(" in "), OPEN],
-                [Part::Group(group, env), code(body, env)]
-            ),
+            Form::Ascribe(inner, holder) => ascription(code(inner, env), Part::Type(self.type_of(holder), env)),
+            Form::LetRec(group, body) => let_rec(Part::Group(group, env), code(body, env)),
         }
+    }
+
+    fn is_null(&self, operand: Operand) -> bool {
+        self.run.is_some_and(|Run { loaded, heap, .. }| match operand {
+            Operand::Code(term, env) if let Form::Var(it) = self.program[term].form => {
+                loaded.look_up(heap, it, env) == Some(loaded.null)
+            }
+            _ => matches!(operand, Operand::Value(value) if value == loaded.null),
+        })
+    }
+
+    /// What a `let` binds, with the type that is stated for it.
+    fn stated(&self, variable: VarId, env: Value, bound: Part<'a>) -> Part<'a> {
+        match bound {
+            Part::Term(term) if self.states(variable) => Part::Ascribed(term, self.type_of(variable), env),
+            _ => bound,
+        }
+    }
+
+    fn states(&self, variable: VarId) -> bool {
+        self.spelling != Spelling::Brief && self.program[variable].stated.is_some()
     }
 
     /// The first case that is left of an abstraction that is applied where it stands, and may have its `value`.
@@ -281,61 +311,6 @@ impl<'a> Reader<'a> {
             None => first,
             Some(Shape::Closure { case, .. }) => Some(case),
             Some(_) => None,
-        }
-    }
-
-    fn object(&self, object: ObjectId, env: Value, is_later: bool) -> Top<'a> {
-        let part = |part| Operand::Object(part, env);
-        match self.program.objects[object] {
-            Object::Var(global) if !self.explicit && self.program[global].home == Home::Global => {
-                VARIABLE.leaf(self.name(global))
-            }
-            Object::Var(variable) => self.variable(variable, env, is_later),
-            Object::Const(name) => CONSTANT.leaf(self.symbol(name)),
-            Object::App(function, argument) => application(Part::Term(part(function)), Part::Term(part(argument))),
-            Object::Empty => Self::empty(is_later),
-            Object::Field(label, value, rest) => self.record(label, part(value), None, part(rest), is_later),
-            Object::Select(record, label) => self.selection(Part::Term(part(record)), label),
-        }
-    }
-
-    #[rustfmt::skip]
-    fn of(&self, of: &'a Type, env: Value) -> Top<'a> {
-        match of {
-            Type::Kind => CONSTANT.leaf("type"),
-            Type::Any => VARIABLE.leaf("_"),
-            Type::Family(name, indices) if indices.is_empty() => CONSTANT.leaf(self.symbol(*name)),
-            Type::Family(name, indices) => layer!(
-                Code "family", APP, [Own, Word(" "), Each(ATOM, " ")],
-                self.symbol(*name), indices.iter().map(|&index| Part::Term(Operand::Object(index, env)))
-            ),
-            Type::Pi(arrow, binder, parts) => {
-                let sides = [Part::Type(&parts[0], env), Part::Arrow(*arrow), Part::Type(&parts[1], env)];
-                if self.program.objects.mentions(&parts[1], *binder) {
-                    layer!(Code "arrow", LOOSEST, [Own, Word(":"), Inner(APP), OPEN, OPEN], self.name(*binder), sides)
-                } else {
-                    layer!(Code "arrow", LOOSEST, [Inner(APP), OPEN, OPEN], sides)
-                }
-            }
-            Type::Record(fields) => layer!(
-                Code "record type", ATOM, [Word("{"), OPEN, Word("}")],
-                (!fields.is_empty()).then_some(Part::FieldTypes(fields, env))
-            ),
-        }
-    }
-
-    #[rustfmt::skip]
-    fn field_types(&self, Field { label, binder, of }: &'a Field, later: &'a [Field], env: Value) -> Top<'a> {
-        let (name, of, rest) = (self.symbol(*label), Part::Type(of, env), Part::FieldTypes(later, env));
-        if later.is_empty() {
-            layer!(Code "field", ATOM, [Own, Word(":"), OPEN], name, [of])
-        } else if self.explicit || ![*label, UNNAMED].contains(&self.program[*binder].name) {
-            layer!(
-                Code "field", ATOM, [Own, Word(":"), OPEN, Word(", "), OPEN, Word(".{"), OPEN, Word("}")],
-                name, [of, Part::Name(*binder), rest]
-            )
-        } else {
-            layer!(Code "field", ATOM, [Own, Word(":"), LIST], name, [of, rest])
         }
     }
 
@@ -349,25 +324,27 @@ impl<'a> Reader<'a> {
             Part::Redex(redex) => self.term(redex, None, false),
             Part::Frame(frame) => self.term(frame, Some(Operand::Hole), false),
             Part::Key(key) => KEY.of([Part::Term(Operand::Value(key))]),
-            Part::Ascribed(term, of, env) => layer!(
-                Code "::", ATOM, [Word("(("), OPEN, Word(") :: "), OPEN, Word(")")],
-                [Part::Term(term), Part::Type(of, env)]
-            ),
+            Part::Ascribed(term, of, env) => ascription(Part::Term(term), Part::Type(of, env)),
+            Part::Enclosed(first, env, skipped) => self.enclosed(first, env, skipped),
             Part::Field(label, value) =>
                 layer!(Field "field", ATOM, [Own, Word(" = "), OPEN], self.symbol(label), [Part::Term(value)]),
             Part::Nested(None, rest) => layer!(More "", ATOM, [Word(", "), OPEN], [Part::Term(rest)]),
             Part::Nested(Some(binder), rest) =>
                 layer!(More "", ATOM, [Word(", "), Own, Word("."), OPEN], self.name(binder), [Part::Term(rest)]),
-            Part::Context(case) if program[case].variables.is_empty() => layer!(Code "context", ATOM, [], []),
-            Part::Context(case) =>
-                layer!(Code "context", ATOM, [LIST, Word(" ")], program[case].variables.iter().copied().map(Part::Name)),
+            Part::Context(case, _) if program[case].variables.is_empty() => layer!(Code "context", ATOM, [], []),
+            Part::Context(case, env) => {
+                let variable = |&it: &VarId| if self.states(it) { Part::Typed(it, env) } else { Part::Name(it) };
+                layer!(Code "context", ATOM, [LIST, Word(" ")], program[case].variables.iter().map(variable))
+            }
+            Part::Typed(variable, env) =>
+                layer!(Code ":", ATOM, [Own, Word(":"), OPEN], self.name(variable), [Part::Type(self.type_of(variable), env)]),
             Part::Group(group, env) => {
                 let definitions = program.groups[group as usize].iter();
                 layer!(Code "group", ATOM, [LIST], definitions.map(|&(name, body)| Part::Definition(name, body, env)))
             }
             Part::Definition(variable, body, env) => layer!(
                 Code "definition", ATOM, [Own, Word(" :: "), OPEN, Word(" = "), OPEN], self.name(variable),
-                [Part::Type(program[variable].of.as_ref().unwrap_or(&Type::Any), env), code(body, env)]
+                [Part::Type(self.type_of(variable), env), code(body, env)]
             ),
             Part::Name(variable) => VARIABLE.leaf(self.name(variable)),
             Part::Type(of, env) => self.of(of, env),
@@ -386,7 +363,7 @@ impl<'a> ReadBack for Reader<'a> {
 
     fn never_folds(&self, part: &Part<'a>) -> bool {
         use Operand::From;
-        matches!(part, Part::Name(_) | Part::Context(_) | Part::Arrow(_))
+        matches!(part, Part::Name(_) | Part::Context(..) | Part::Arrow(_))
             || matches!(
                 part,
                 Part::Term(From(_)) | Part::Ascribed(From(_), ..) | Part::Field(_, From(_)) | Part::Nested(_, From(_))
