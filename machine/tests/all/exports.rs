@@ -1,7 +1,7 @@
 //! Exported programs, compiled by their own tools, against the machine. `.ci/run` installs those tools.
 
-use crate::{dec_programs::program, example, for_all, language, load, rsp};
-use rhodec_machine::{Datum, Export, Options, Outcome, Source, Strategy};
+use crate::{check, dec_programs::program, example, for_all, language, load, rsp, rsp_mutants};
+use rhodec_machine::{Datum, Export, NoHost, Options, Outcome, Source, Strategy};
 use std::{fs, process::Command};
 
 fn export(name: &str, text: &str, format: &str, strategy: Strategy) -> String {
@@ -103,6 +103,27 @@ fn ocaml_gives_what_the_machine_gives() {
     {
         let ocaml = export("rsp", &text, "ocaml", Strategy::Value);
         assert_eq!(built("p.ml", &ocaml, "ocamlc p.ml", "./a.out"), on_the_machine("rsp", &text), "{ocaml}");
+    }
+}
+
+#[test]
+#[ignore = "needs ocamlc"]
+fn ocaml_agrees_on_whatever_is_accepted() {
+    let ends = |text: &String| {
+        let mut options = Options::default();
+        options.max_steps = Some(1000);
+        load("rsp", text, options)
+            .finish(&mut NoHost)
+            .iter()
+            .all(|it| matches!(it.outcome, Outcome::Value | Outcome::Failure))
+    };
+    for text in rsp_mutants::programs(1000).filter(|text| check("rsp", text, None).is_ok()).filter(ends) {
+        let ocaml = export("rsp", &text, "ocaml", Strategy::Value);
+        let (ours, theirs) = (on_the_machine("rsp", &text), built("p.ml", &ocaml, "ocamlc p.ml", "./a.out"));
+        assert_eq!((ours.0.lines().count(), ours.1), (theirs.0.lines().count(), theirs.1), "{text}");
+        for (ours, theirs) in ours.0.lines().zip(theirs.0.lines()).filter(|(_, theirs)| !theirs.contains("<fun>")) {
+            assert_eq!(ours, theirs, "{text}");
+        }
     }
 }
 

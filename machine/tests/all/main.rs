@@ -12,6 +12,8 @@ mod rho_soundness;
 mod rho_terms;
 mod rho_types;
 mod rsp;
+mod rsp_mutants;
+mod rsp_soundness;
 mod strategies;
 mod trees;
 
