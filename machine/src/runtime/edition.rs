@@ -25,7 +25,8 @@ pub(crate) enum Fault {
     CapturesInPrinting,
     /// A structure of over 32 members reaches the host in part as text, and only a known name comes back as a term.
     ManglesHostData,
-    /// RSP1 runs programs that its rules do not type, and takes `M.l` for an attribute wherever `l` names one.
+    /// RSP1 runs programs that its rules do not type, and takes `M.l` for an attribute wherever `l` names one. A
+    /// selection from a constructor's application goes on into the last argument.
     TrustsIllTypedRsp1,
     /// An RSP1 result leaves out a function's type and local definitions, and may put a constant under its own name.
     PrintsRsp1Briefly,

@@ -6,7 +6,7 @@ use crate::{
         syntax::program::{Form, Home},
         values::data::{self, Shape},
     },
-    runtime::{heap::Value, state::State},
+    runtime::{edition::Fault, heap::Value, state::State},
 };
 
 impl Rsp {
@@ -30,6 +30,9 @@ impl Rsp {
                 Shape::Field { label, value, .. } if label == wanted => (Rule::RecSel1, Move::Give(value)),
                 Shape::Field { rest, .. } => {
                     (Rule::RecSel2, Move::Again(Redex { operands: Operands::Subject(rest), ..redex }))
+                }
+                Shape::App { argument, .. } if state.settings.edition.has(Fault::TrustsIllTypedRsp1) => {
+                    (Rule::RecSel2, Move::Again(Redex { operands: Operands::Subject(argument), ..redex }))
                 }
                 _ => (Rule::RecSelNull, Move::Give(null)),
             },
