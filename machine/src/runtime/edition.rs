@@ -13,7 +13,6 @@ pub enum Edition {
 
 /// A wrong answer of the first edition, whose correction changes steps or printed results.
 #[derive(Clone, Copy)]
-#[expect(dead_code, reason = "the corrections follow")]
 pub(crate) enum Fault {
     /// Reduction unfolds a recursive global anywhere, and reduces inside the rules of a rewrite system.
     UnfoldsAnywhere,
