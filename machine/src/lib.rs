@@ -67,6 +67,8 @@ mod text;
 
 pub use {
     api::{
+        calls::{Entry, ProgramEvent},
+        history::Built,
         language::{Export, Language},
         machine::{Machine, Stop},
         moment::{Moment, MomentKind},
@@ -78,6 +80,7 @@ pub use {
     runtime::{
         edition::Edition,
         effect::{Datum, Host, HostError, NoHost},
+        profile::Counts,
         settings::{Failure, Strategy},
     },
     text::{

@@ -16,8 +16,6 @@ use crate::{
 };
 use std::ops::Range;
 
-/// The source that names a call or a write is cut to this.
-pub(super) const SUBJECT_CHARACTERS: usize = 60;
 /// The bytes of the state beside a term.
 const WORLD_WIDTH: usize = 100;
 
@@ -30,7 +28,7 @@ impl Machine {
     /// fused steps: running a snapshot to exactly this step then gives it.
     pub fn last_step(&self, width: usize) -> Option<Step> {
         let (record, terms) = self.view().record(&self.state).zip(self.view().step_terms(&self.state))?;
-        let called = |function| self.sources.excerpt(function, SUBJECT_CHARACTERS);
+
         Some(Step {
             number: self.steps(),
             rule: self.rules.rule_names()[usize::from(record.rule)],
@@ -39,10 +37,7 @@ impl Machine {
             bindings: terms.bindings.iter().map(|(name, value)| (name.to_string(), value.text(width))).collect(),
             accepted: record.accepted().and_then(|tried| tried.written),
             rejected: record.tried.filter(|tried| tried.verdict == Verdict::Rejects).and_then(|tried| tried.written),
-            enters: record
-                .passage
-                .enters
-                .then(|| record.function.map(called).or(record.callee.map(Into::into)).unwrap_or_default()),
+            enters: record.passage.enters.map(|callee| self.view().program().name_of(&self.sources, callee)),
             leaves: record.passage.leaves as usize,
             read: self.state.just_read(),
             wrote: self.state.just_wrote(),
@@ -128,17 +123,21 @@ impl Machine {
         list.found
     }
 
-    /// The result of the phrase that has just ended, or else the value that the last step gave, if it gave one.
+    /// The result of the phrase that has just ended, or else of the outermost call that the last step has left, or else
+    /// the value that it gave.
     /// A definition has a result only by value.
     pub fn result(&self) -> Option<Tree<'_>> {
         let is_cut_short = self.phrase_start.is_none() && !self.rules.is_done();
-        self.view().result(&self.state).filter(|_| !is_cut_short)
+        let returned = self.view().returned(&self.state, self.call_level()).filter(|_| !self.rules.is_done());
+        returned.or_else(|| self.view().result(&self.state)).filter(|_| !is_cut_short)
     }
 
     /// The term at a place, if there is one at this step.
     pub fn tree(&self, place: &Place) -> Option<Tree<'_>> {
         let root = match &place.root {
             Root::Result => self.result()?,
+            Root::Argument => self.view().entered(&self.state)?.argument,
+            Root::Returned { level } => self.view().returned(&self.state, level.checked_sub(1)?)?,
             Root::Variable { frame, name } => {
                 self.variables(*frame, &mut |other| other == name).into_iter().next()?.view.value
             }

@@ -52,6 +52,8 @@ pub struct Machine {
     pub(crate) state: State,
     pub(crate) rules: Box<dyn Engine>,
     pub(crate) max_steps: Option<u64>,
+    /// The step at which each phrase so far began.
+    pub(crate) phrase_starts: Rc<Vec<u64>>,
     /// The index of the first phrase that has not begun.
     pub(crate) next_phrase: usize,
     /// The step at which the phrase under way began.
@@ -69,6 +71,7 @@ impl Clone for Machine {
             rules: self.rules.duplicate(),
             sources,
             warnings,
+            phrase_starts: self.phrase_starts.clone(),
             memo: RefCell::default(),
             ..*self
         }
@@ -108,6 +111,7 @@ impl Machine {
             state,
             rules,
             max_steps: options.max_steps,
+            phrase_starts: Rc::default(),
             next_phrase: 0,
             phrase_start: None,
             warnings,
@@ -147,8 +151,10 @@ impl Machine {
     fn begin(&mut self) {
         if self.phrase_start.is_none() && self.next_phrase < self.rules.phrases() {
             self.rules.abandon(&mut self.state);
+            self.state.heap.begin_step(self.state.steps);
             self.rules.begin(&mut self.state, self.next_phrase);
             self.next_phrase += 1;
+            Rc::make_mut(&mut self.phrase_starts).resize(self.next_phrase, self.state.steps);
             self.phrase_start = Some(self.state.steps);
         }
     }
@@ -287,6 +293,7 @@ impl Machine {
             cause: Cause::Limit,
             ..Diagnostic::general(message)
         };
+        let detail = detail.label(self.repeating_calls().unwrap_or_default());
         Conclusion::without_result(Outcome::Limit, detail.help(format!("{flag} sets this limit")))
     }
 

@@ -1,8 +1,8 @@
 //! The steps that mean the same under every strategy, on which two runs can be aligned.
 
-use super::{inspect::SUBJECT_CHARACTERS, machine::Machine};
+use super::machine::Machine;
 use crate::{
-    engine::step::Tried,
+    engine::{inspect::SUBJECT_CHARACTERS, step::Tried},
     runtime::settings::Strategy,
     text::{
         difference::Difference,

@@ -13,6 +13,8 @@ pub(crate) enum Root {
     Result,
     Variable { frame: usize, name: String },
     Cell(u64),
+    Argument,
+    Returned { level: usize },
 }
 
 impl Place {
@@ -31,6 +33,21 @@ impl Place {
         Place { root: Root::Cell(number), path: Vec::new() }
     }
 
+    /// The argument of the call that the last step entered.
+    pub fn argument() -> Place {
+        Place { root: Root::Argument, path: Vec::new() }
+    }
+
+    /// The result of the call at this [level](crate::Machine::call_level), which the last step has left.
+    pub fn returned(level: usize) -> Place {
+        Place { root: Root::Returned { level }, path: Vec::new() }
+    }
+
+    /// Whether it is, or lies in, [`Place::result`].
+    pub fn is_in_result(&self) -> bool {
+        self.root == Root::Result
+    }
+
     /// One of the [children](crate::Tree::children) of the term here, counted from 1.
     pub fn child(mut self, number: usize) -> Place {
         self.path.push(number);
@@ -42,7 +59,8 @@ impl Place {
 impl std::fmt::Display for Place {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.root {
-            Root::Result => f.write_str("result")?,
+            Root::Result | Root::Returned { .. } => f.write_str("result")?,
+            Root::Argument => f.write_str("Arg")?,
             Root::Variable { name, .. } => f.write_str(name)?,
             Root::Cell(number) => write!(f, "#{number}")?,
         }

@@ -31,7 +31,7 @@ impl Machine {
     /// The answer, and the copy of the machine that has given it.
     pub(super) fn query(&self, text: &str, query: Query) -> Result<(Answer, Machine), Diagnostics> {
         let mut state = self.state.clone();
-        state.tally = None;
+        (state.tally, state.profile, state.heap.births) = (None, None, None);
         let (rules, sources) = self.typed(text, |source| self.rules.query(&mut state, source, query))?;
         let (phrase_start, warnings) = (Some(state.steps), self.warnings.clone());
         let mut copy = Machine {
@@ -39,6 +39,7 @@ impl Machine {
             sources: Rc::new(sources),
             state,
             max_steps: Some(QUERY_STEPS),
+            phrase_starts: Rc::default(),
             next_phrase: rules.phrases(),
             rules,
             phrase_start,
@@ -55,7 +56,7 @@ impl Machine {
 
     /// Evaluates a term among the variables of a frame, on a copy of the machine and without outside effects.
     pub fn evaluate(&self, frame: usize, term: &str) -> Result<Answer, Diagnostics> {
-        self.query(term, Query { frame, condition: false }).map(|(answer, _)| answer)
+        self.query(term, Query { frame, ..Query::TERM }).map(|(answer, _)| answer)
     }
 
     /// Refuses a condition that could hold nowhere, since it does not parse.
@@ -65,7 +66,11 @@ impl Machine {
 
     /// Whether a breakpoint's condition gives `true` here. One that is stuck or does not end is an error.
     pub fn holds(&self, condition: &str) -> Result<bool, Diagnostics> {
-        let (answer, copy) = self.query(condition, Query { frame: 0, condition: true })?;
+        self.verdict(condition, Query::CONDITION)
+    }
+
+    pub(super) fn verdict(&self, condition: &str, query: Query) -> Result<bool, Diagnostics> {
+        let (answer, copy) = self.query(condition, query)?;
         match answer.outcome {
             Outcome::Stuck => Err(answer.detail),
             Outcome::Limit => Err(Diagnostics::new(
@@ -87,7 +92,7 @@ impl Machine {
         self.rules.inspect().program().canonical(printed)
     }
 
-    /// Stops where a rule on this line matches or, if it holds none, where evaluation enters it. None if the line
+    /// Stops where a rule on this line accepts its argument or, if it holds none, where evaluation enters it. None if the line
     /// holds nothing that runs.
     pub fn trigger_on_line(&self, file: usize, line: usize) -> Option<Trigger> {
         let line = self.sources.files().get(file)?.line_span(line);

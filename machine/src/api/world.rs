@@ -68,8 +68,7 @@ impl Machine {
 
     /// Evaluates a global on a copy of each machine, since a lazy one may not have made its cells yet.
     fn difference_behind(&self, other: &Machine, global: &str) -> Option<Difference> {
-        let [ours, theirs] =
-            [self, other].map(|machine| machine.query(global, Query { frame: 0, condition: false }).ok());
+        let [ours, theirs] = [self, other].map(|machine| machine.query(global, Query::TERM).ok());
         let copies = [ours?.1, theirs?.1];
         let [ours, theirs] = copies.each_ref().map(|copy| Some(copy.contents_behind(copy.result()?)));
         let is_lenient = !are_alike(self.state.settings.strategy, other.state.settings.strategy);

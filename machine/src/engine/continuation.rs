@@ -1,6 +1,6 @@
 //! The control and the continuation, for the languages that keep theirs as frames.
 
-use super::step::{Depths, Passage};
+use super::step::{Callee, Depths, OpenCall, Passage};
 use crate::runtime::{collector::Collector, heap::Value, state};
 use std::ops::Range;
 
@@ -32,8 +32,13 @@ pub(crate) struct Cek<R, F, L> {
 
 impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
     pub(crate) fn idle() -> Self {
-        let frames =
-            Continuation { frames: Vec::new(), calls: Vec::new(), passage: Passage::default(), returned_into: None };
+        let frames = Continuation {
+            frames: Vec::new(),
+            calls: Vec::new(),
+            entered: None,
+            left: Vec::new(),
+            returned_into: None,
+        };
         Cek { control: Control::Idle, frames, last: None }
     }
 
@@ -44,6 +49,7 @@ impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
 
     pub(crate) fn abandon(&mut self) {
         (self.control, self.frames.frames, self.frames.calls) = (Control::Idle, Vec::new(), Vec::new());
+        self.frames.left.clear();
     }
 
     pub(crate) fn roots(&mut self, collector: &mut Collector<'_>) {
@@ -53,6 +59,7 @@ impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
             Control::Said(_) | Control::Idle => {}
         }
         self.last.iter_mut().for_each(|last| last.roots(collector));
+        collector.keep_all(self.frames.left.iter_mut().map(|(_, result)| result));
         self.frames.frames.iter_mut().for_each(|frame| frame.roots(collector));
     }
 }
@@ -61,9 +68,11 @@ impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
 #[derive(Clone)]
 pub(crate) struct Continuation<F> {
     frames: Vec<F>,
-    /// For each call under way, the frames outside it. A tail call takes its caller's entry.
-    calls: Vec<u32>,
-    passage: Passage,
+    /// The calls under way, each with the frames outside it.
+    calls: Vec<(u32, OpenCall)>,
+    /// The call that the last step entered, and those that it left, the innermost first, with their results.
+    entered: Option<Callee>,
+    left: Vec<(Callee, Value)>,
     returned_into: Option<usize>,
 }
 
@@ -87,7 +96,8 @@ impl<F> Continuation<F> {
     /// Forgets what the last step did to the calls.
     #[inline]
     pub(crate) fn begin_step(&mut self) {
-        (self.passage, self.returned_into) = (Passage::default(), None);
+        (self.entered, self.returned_into) = (None, None);
+        self.left.clear();
     }
 
     #[inline]
@@ -103,32 +113,33 @@ impl<F> Continuation<F> {
 
     /// A call begins, with `depth` frames outside it.
     #[inline]
-    pub(crate) fn enter_call(&mut self, depth: usize) {
-        self.passage.enters = true;
-        if self.calls.last() != Some(&(depth as u32)) {
-            state::push(&mut self.calls, depth as u32);
+    pub(crate) fn enter_call(&mut self, depth: usize, call: OpenCall) {
+        self.entered = Some(call.callee);
+        match self.calls.last_mut() {
+            Some((outside, caller)) if *outside as usize == depth => *caller = call,
+            _ => state::push(&mut self.calls, (depth as u32, call)),
         }
     }
 
-    /// The term inside the outermost `depth` frames has its value, and so has every call in it.
+    /// The term inside the outermost `depth` frames has this value, and so has every call in it.
     #[inline]
-    pub(crate) fn return_into(&mut self, depth: usize) {
+    pub(crate) fn return_into(&mut self, depth: usize, value: Value) {
         self.returned_into = Some(self.returned_into.map_or(depth, |earlier| earlier.min(depth)));
-        self.leave_calls(depth);
+        self.leave_calls(depth, value);
     }
 
-    /// Ends the calls that have at least `depth` frames outside them.
+    /// Ends the calls that have at least `depth` frames outside them. Their `result` is none where it is not known.
     #[inline]
-    pub(crate) fn leave_calls(&mut self, depth: usize) {
-        while self.calls.pop_if(|outside| *outside as usize >= depth).is_some() {
-            self.passage.leaves += 1;
+    pub(crate) fn leave_calls(&mut self, depth: usize, result: Value) {
+        while let Some((_, call)) = self.calls.pop_if(|(outside, _)| *outside as usize >= depth) {
+            self.left.push((call.callee, result));
         }
     }
 
     /// Takes the frame that a value comes back to.
     #[inline]
-    pub(crate) fn receive(&mut self) -> Option<F> {
-        self.return_into(self.frames.len());
+    pub(crate) fn receive(&mut self, value: Value) -> Option<F> {
+        self.return_into(self.frames.len(), value);
         self.frames.pop()
     }
 
@@ -138,11 +149,15 @@ impl<F> Continuation<F> {
         for index in (first..self.frames.len()).rev() {
             if is_idle(&self.frames[index]) {
                 self.frames.remove(index);
-                self.calls.iter_mut().rev().take_while(|outside| **outside as usize > index).for_each(|it| *it -= 1);
+                self.calls
+                    .iter_mut()
+                    .rev()
+                    .take_while(|(outside, _)| *outside as usize > index)
+                    .for_each(|it| it.0 -= 1);
             }
         }
-        while matches!(self.calls[..], [.., caller, callee] if caller == callee) {
-            self.calls.pop();
+        while matches!(self.calls[..], [.., (caller, _), (callee, _)] if caller == callee) {
+            self.calls.remove(self.calls.len() - 2);
         }
     }
 
@@ -157,13 +172,25 @@ impl<F> Continuation<F> {
     }
 
     pub(crate) fn passage(&self) -> Passage {
-        self.passage
+        let innermost = self.left.first().map(|&(callee, _)| callee).or(self.calls.last().map(|(_, call)| call.callee));
+        Passage { enters: self.entered, leaves: self.left.len() as u32, within: innermost }
+    }
+
+    /// The call under way with so many around it.
+    pub(crate) fn call(&self, index: usize) -> Option<OpenCall> {
+        self.calls.get(index).map(|&(_, call)| call)
+    }
+
+    /// The result of the call that had so many around it, if the last step has left it.
+    pub(crate) fn result_of(&self, index: usize) -> Option<Value> {
+        let &(_, result) = self.left.iter().rev().nth(index.checked_sub(self.calls.len())?)?;
+        Some(result).filter(|&result| result != Value::NONE)
     }
 
     #[inline]
     pub(crate) fn depths(&self) -> Depths {
-        let call = self.calls.last().map(|&outside| outside as usize);
-        Depths { frames: self.frames.len(), call, returned_into: self.returned_into }
+        let call = self.calls.last().map(|&(outside, _)| outside as usize);
+        Depths { frames: self.frames.len(), call, calls: self.calls.len(), returned_into: self.returned_into }
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -3,12 +3,13 @@
 use super::{
     inspect::Inspect,
     rules::{Query, Rules},
-    step::{Record, Tried},
+    step::{Record, Tried, Verdict},
     trigger::{Condition, Trigger},
 };
 use crate::{
     runtime::{
         effect::Host,
+        profile::{Counts, Profile},
         state::{Halt, State},
     },
     text::{diagnostic::Parsed, source::Source},
@@ -46,7 +47,7 @@ impl<R: Rules + Clone + 'static> Engine for R {
     fn drive(&mut self, state: &mut State, host: &mut dyn Host, until: u64, triggers: &[Trigger]) -> Pause {
         /// Steps between two looks at the size of the continuation.
         const BATCH: u32 = 8192;
-        let watching = !triggers.is_empty() || state.tally.is_some();
+        let watching = !triggers.is_empty() || state.tally.is_some() || state.profile.is_some();
         loop {
             for _ in 0..BATCH {
                 if self.is_done() {
@@ -59,8 +60,10 @@ impl<R: Rules + Clone + 'static> Engine for R {
                     break;
                 }
                 // The last step before a pause is a single one, so that it can be described.
-                let sprinted = self.sprint(state, until - state.steps - 1, triggers);
+                let most = state.heap.begin_sprint(state.steps, until - state.steps - 1);
+                let sprinted = self.sprint(state, most, triggers);
                 if !sprinted {
+                    state.heap.begin_step(state.now());
                     match self.fire(state, host) {
                         Ok(rule) => state.counts[usize::from(rule) % state.counts.len()] += 1,
                         Err(halt) => return Pause::Halted(halt),
@@ -106,7 +109,21 @@ fn observe(run: &dyn Inspect, state: &mut State, triggers: &[Trigger]) -> bool {
             tally.firings[rule as usize] += 1;
         }
     }
+    if let Some((profile, record)) = state.profile.as_mut().zip(record.as_ref()) {
+        count(profile, record);
+    }
     triggers.iter().any(|trigger| meets(run, state, record.as_ref(), trigger))
+}
+
+/// Counts a step for the rule that it tries, or else for the one in whose source it is.
+fn count(profile: &mut Profile, step: &Record<'_>) {
+    let written = step.tried.and_then(|tried| tried.written);
+    let Some(owner) = written.or(step.trying).map_or_else(|| profile.around(step.span), |rule| profile.at(rule)) else {
+        return;
+    };
+    let rejects = written.is_some() && step.tried.is_some_and(|tried| tried.verdict == Verdict::Rejects);
+    let [fired, rejected, exhausted] = [step.accepted().is_some(), rejects, step.named.is_some()].map(u64::from);
+    profile.add(owner, Counts { fired, rejected, exhausted, steps: 1 }, 1);
 }
 
 /// Whether the last step meets `trigger`. After fused steps there is no record, and only the depth is known.
@@ -114,13 +131,20 @@ pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>
     match (&trigger.0, record) {
         (Condition::ReturnsInto(depth), _) => run.depths().returned_into.is_some_and(|frames| frames <= *depth),
         (Condition::NoDeeperThan(depth), _) => run.depths().frames <= *depth,
+        (Condition::Leaves(level), _) => run.depths().calls < *level,
         (_, None) => false,
-        (Condition::RuleOnLine(line), Some(step)) => step.matched().is_some_and(|rule| rule.starts_in(*line)),
+        (Condition::EntersAny, Some(step)) => step.passage.enters.is_some(),
+        (Condition::EntersOneOf(callees), Some(step)) => {
+            step.passage.enters.is_some_and(|callee| callees.contains(&callee))
+        }
+        (Condition::RuleOnLine(line), Some(step)) => {
+            step.accepted().and_then(|tried| tried.written).is_some_and(|rule| rule.starts_in(*line))
+        }
         (Condition::Line(line), Some(step)) => step
             .entered
             .is_some_and(|(term, around)| term.starts_in(*line) && !around.is_some_and(|it| it.starts_in(*line))),
         (Condition::Enters(depth), Some(Record { passage, .. })) => {
-            passage.enters && passage.leaves == 0 && run.depths().call == Some(*depth)
+            passage.enters.is_some() && passage.leaves == 0 && run.depths().call == Some(*depth)
         }
         (Condition::Rule(rule), Some(step)) => step.rule == *rule,
         (Condition::Call(name), Some(step)) => step.callee == Some(name),

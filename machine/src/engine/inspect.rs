@@ -1,11 +1,11 @@
 //! What a language tells a debugger. All of it is data: how much of a term to print is the caller's business.
 
 use super::{
-    step::{Depths, Record, StepTerms},
+    step::{Callee, Depths, Entered, OpenCall, Record, Rewrite, StepTerms},
     trigger::{Pattern, Trigger},
 };
 use crate::{
-    runtime::{state::State, store::Cell},
+    runtime::{heap::Value, state::State, store::Cell},
     text::{
         diagnostic::Parsed,
         outline,
@@ -33,6 +33,21 @@ pub(crate) trait Inspect {
     fn matches(&self, state: &State, pattern: &Pattern) -> bool;
 
     fn depths(&self) -> Depths;
+
+    /// The call under way that has so many around it.
+    fn open_call(&self, index: usize) -> Option<OpenCall>;
+
+    /// The call that the last step entered.
+    fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>>;
+
+    /// That call's argument as one value, which [`Query::call`](super::rules::Query::call) can name later.
+    fn argument_to_keep(&self, state: &mut State) -> Option<Value>;
+
+    /// The result of the call that had so many around it, if the last step has left it.
+    fn returned<'a>(&'a self, state: &'a State, index: usize) -> Option<Tree<'a>>;
+
+    /// What the rule that the last step accepted rewrites to.
+    fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>>;
 
     /// The depth at which the next redex will have its value.
     fn redex_depth(&self) -> usize {
@@ -70,6 +85,9 @@ pub(crate) trait Inspect {
     fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) {}
 }
 
+/// The source that names a call or a write is cut to this.
+pub(crate) const SUBJECT_CHARACTERS: usize = 60;
+
 /// How many frames [`Inspect::is_in_argument`] looks at.
 pub(crate) const NEAREST_FRAMES: usize = 64;
 
@@ -84,6 +102,25 @@ pub(crate) trait ProgramInfo {
     }
 
     fn line_use(&self, line: Span) -> LineUse;
+
+    /// The source of a phrase that has something to evaluate.
+    fn phrase(&self, index: usize) -> Option<Span>;
+
+    /// The source of each of the program's own rules.
+    fn rules(&self) -> Vec<Span>;
+
+    /// Whether it gives rules or functions a name of their own.
+    fn defines_functions(&self) -> bool {
+        !self.callables().is_empty()
+    }
+
+    /// What the source calls a function.
+    fn name_of(&self, sources: &Sources, callee: Callee) -> String;
+
+    /// Every function that a call of the program names.
+    fn callees(&self) -> Vec<Callee>;
+
+    fn call_form(&self) -> CallForm;
 
     /// The names that `break call` accepts.
     fn callables(&self) -> Vec<&str>;
@@ -102,6 +139,16 @@ pub(crate) trait ProgramInfo {
     fn canonical(&self, printed: &str) -> String {
         printed.into()
     }
+}
+
+/// How a notation writes a call, given its argument's own text.
+pub(crate) enum CallForm {
+    /// `f a`, and `f (g a)`.
+    Juxtaposed,
+    /// `f(a, b)`
+    Bracketed,
+    /// `f(a, b)`, where a tuple brings its own brackets.
+    Tupled,
 }
 
 /// What a line of source holds for a breakpoint.

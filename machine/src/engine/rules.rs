@@ -5,6 +5,7 @@ use crate::{
     runtime::{
         collector::Collector,
         effect::Host,
+        heap::Value,
         state::{Halt, State},
     },
     text::{
@@ -75,6 +76,21 @@ pub(crate) struct Query {
     pub(crate) frame: usize,
     /// It is a breakpoint's condition, and may compare terms.
     pub(crate) condition: bool,
+    /// It is about a call, whose `Arg`, `Arg1`… and `Result` it may name.
+    pub(crate) call: Option<CallInQuestion>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct CallInQuestion {
+    /// What [`Inspect::argument_to_keep`] gave.
+    pub(crate) argument: Value,
+    /// How many calls were around it, if the last step has left it.
+    pub(crate) left: Option<usize>,
+}
+
+impl Query {
+    pub(crate) const TERM: Query = Query { frame: 0, condition: false, call: None };
+    pub(crate) const CONDITION: Query = Query { condition: true, ..Query::TERM };
 }
 
 /// Declares a language's rules: an enum, and their names in the same order.

@@ -14,8 +14,8 @@ pub(crate) struct Record<'a> {
     pub(crate) entered: Option<(Span, Option<Span>)>,
     pub(crate) tried: Option<Tried>,
     pub(crate) passage: Passage,
-    /// The source of the function, if the step enters a call and `callee` does not say it all.
-    pub(crate) function: Option<Span>,
+    /// The rule that the step is about to try, where it only takes a rule set apart.
+    pub(crate) trying: Option<Span>,
     /// The name of the function that the step applies or, where that is a step of its own, looks up.
     pub(crate) callee: Option<&'a str>,
     /// A whole rule set has rejected its argument, or a `null` was born.
@@ -49,11 +49,40 @@ pub(crate) enum Verdict {
     Rejects,
 }
 
-/// What a step does to the calls under way. A tail call and its caller count as one.
+/// What a step does to the calls under way: it may enter one, and then leave some.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Passage {
-    pub(crate) enters: bool,
+    pub(crate) enters: Option<Callee>,
     pub(crate) leaves: u32,
+    /// The call in which the step's rule fired.
+    pub(crate) within: Option<Callee>,
+}
+
+/// A language's number for a function as a call names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Callee(pub(crate) u32);
+
+/// A call that is under way. A tail call takes its caller's place.
+#[derive(Clone, Copy)]
+pub(crate) struct OpenCall {
+    pub(crate) callee: Callee,
+    /// The step that entered it.
+    pub(crate) began: u64,
+}
+
+/// The call that a step has entered.
+pub(crate) struct Entered<'a> {
+    /// The function, where that says more than its name does.
+    pub(crate) function: Option<Tree<'a>>,
+    pub(crate) argument: Tree<'a>,
+}
+
+/// What a rule that has accepted its argument rewrites it to.
+pub(crate) struct Rewrite<'a> {
+    /// The rule is applied where it stands, and not by a call.
+    pub(crate) is_in_place: bool,
+    /// Its body, with the variables filled in.
+    pub(crate) body: Tree<'a>,
 }
 
 /// Places in the continuation, each as the number of frames outside it.
@@ -63,6 +92,8 @@ pub(crate) struct Depths {
     pub(crate) frames: usize,
     /// The innermost call under way.
     pub(crate) call: Option<usize>,
+    /// How many calls are under way.
+    pub(crate) calls: usize,
     /// The outermost term that the last step gave a value.
     pub(crate) returned_into: Option<usize>,
 }
@@ -81,13 +112,8 @@ pub(crate) struct StepTerms<'a> {
 pub(crate) const MOST_BINDINGS: usize = 100;
 
 impl Record<'_> {
-    /// The written rule whose pattern matched.
-    pub(crate) fn matched(&self) -> Option<Span> {
-        self.tried.filter(|tried| matches!(tried.verdict, Verdict::Accepts | Verdict::Matches))?.written
-    }
-
-    /// The rule that accepted an argument.
+    /// The rule that accepted an argument, unless only sugar has made it.
     pub(crate) fn accepted(&self) -> Option<Tried> {
-        self.tried.filter(|tried| matches!(tried.verdict, Verdict::Accepts | Verdict::Holds))
+        self.tried.filter(|tried| tried.written.is_some() && matches!(tried.verdict, Verdict::Accepts | Verdict::Holds))
     }
 }

@@ -1,5 +1,6 @@
 //! What a run can be asked to stop at.
 
+use super::step::Callee;
 use crate::text::source::Span;
 use std::{any::Any, rc::Rc};
 
@@ -14,6 +15,15 @@ impl Trigger {
     pub const EFFECT: Trigger = Trigger(Condition::Effect);
     /// The step is a [`Moment`](crate::Moment).
     pub const MOMENT: Trigger = Trigger(Condition::Moment);
+
+    /// A call begins.
+    pub const CALL: Trigger = Trigger(Condition::EntersAny);
+
+    /// Fewer than `level` calls are under way after the step, so the one at that [level](crate::Machine::call_level) has
+    /// its result.
+    pub fn leaves(level: usize) -> Trigger {
+        Trigger(Condition::Leaves(level))
+    }
 
     /// The cell with this number is made or written.
     pub fn write(cell: u64) -> Trigger {
@@ -33,7 +43,7 @@ impl Trigger {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Condition {
-    /// A source rule that starts on this line matches.
+    /// A source rule that starts on this line accepts its argument.
     RuleOnLine(Span),
     /// Evaluation enters this line.
     Line(Span),
@@ -52,11 +62,18 @@ pub(crate) enum Condition {
     NoDeeperThan(usize),
     /// A step begins the call that has so many frames outside it.
     Enters(usize),
+    EntersAny,
+    /// A step begins a call of one of these.
+    EntersOneOf(Rc<[Callee]>),
+    Leaves(usize),
 }
 
 impl Condition {
     pub(crate) fn is_about_depth(&self) -> bool {
-        matches!(self, Condition::ReturnsInto(_) | Condition::NoDeeperThan(_) | Condition::Enters(_))
+        matches!(
+            self,
+            Condition::ReturnsInto(_) | Condition::NoDeeperThan(_) | Condition::Enters(_) | Condition::Leaves(_)
+        )
     }
 }
 

@@ -56,6 +56,9 @@ impl<'a> Collector<'a> {
             self.cells.push(self.heap.cell(Value(word)));
         }
         let moved = (self.from + self.copied.len()) as u32;
+        if let Some(births) = &mut self.heap.births {
+            births.note_move(word, moved);
+        }
         let object = &mut self.heap.words[at..=at + length];
         object.iter().for_each(|&word| self.copied.push(word));
         (object[0], object[1]) = (MOVED, moved);
@@ -82,6 +85,7 @@ impl<'a> Collector<'a> {
         heap.top = self.from + self.copied.len();
         heap.words[self.from..heap.top].copy_from_slice(&self.copied);
         heap.old = heap.top;
+        heap.births.iter_mut().for_each(|births| births.follow_moves(heap.top));
         heap.collections[0] += 1;
         if self.from == heap.floor {
             heap.collections[1] += 1;

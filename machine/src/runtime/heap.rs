@@ -3,6 +3,8 @@
 //! An object is a header and its fields. Objects never change and point only at older ones (all mutation goes
 //! through the store), so the young generation is collected without a write barrier.
 
+use super::births::Births;
+use crate::text::source::Span;
 use rustc_hash::FxHashSet;
 use slotmap::{Key, KeyData};
 
@@ -83,6 +85,7 @@ impl Header {
 pub(crate) struct Heap {
     /// How many collections have moved the young objects, and how many the old ones too.
     pub(crate) collections: [u64; 2],
+    pub(crate) births: Option<Box<Births>>,
     pub(crate) words: Vec<u32>,
     pub(crate) top: usize,
     /// A collection is due when `top` passes this.
@@ -99,6 +102,7 @@ impl Default for Heap {
     fn default() -> Self {
         Heap {
             collections: [0; 2],
+            births: None,
             words: vec![0; 64],
             top: 1,
             threshold: NURSERY,
@@ -111,7 +115,7 @@ impl Default for Heap {
 
 impl Clone for Heap {
     fn clone(&self) -> Self {
-        Heap { words: self.words[..self.top].to_vec(), ..*self }
+        Heap { words: self.words[..self.top].to_vec(), births: self.births.clone(), ..*self }
     }
 }
 
@@ -283,6 +287,10 @@ impl Heap {
         true
     }
 
+    pub(crate) fn is_frozen(&self, address: u32) -> bool {
+        (address as usize) < self.floor
+    }
+
     /// Makes every object so far part of the program.
     pub(crate) fn freeze(&mut self) {
         (self.floor, self.old) = (self.top, self.top);
@@ -292,5 +300,46 @@ impl Heap {
 
     pub(crate) fn bytes(&self) -> usize {
         4 * self.top
+    }
+}
+
+/// What follows costs one test each, unless births are noted.
+impl Heap {
+    /// Fused steps may follow `step`. Gives how many of `most`.
+    #[inline]
+    pub(crate) fn begin_sprint(&mut self, step: u64, most: u64) -> u64 {
+        self.births.as_mut().map_or(most, |births| births.begin_sprint(self.top, step, most))
+    }
+
+    #[inline]
+    pub(crate) fn begin_step(&mut self, step: u64) {
+        self.births.iter_mut().for_each(|births| births.begin_step(self.top, step));
+    }
+
+    /// The term at `source` has just built `value`, though the step is another's.
+    #[inline]
+    pub(crate) fn built_by(&mut self, value: Value, source: impl FnOnce() -> Span) -> Value {
+        if let Some(births) = &mut self.births {
+            births.note_source(self.top, value.0, source());
+        }
+        value
+    }
+
+    /// `copy` has just been made to stand for `original`.
+    #[inline]
+    pub(crate) fn inherit_birth(&mut self, original: Value, copy: Value) -> Value {
+        self.births.iter_mut().for_each(|births| births.inherit(self.top, original.0, copy.0));
+        copy
+    }
+
+    /// A constant, as an object of its own if births are noted.
+    #[inline]
+    pub(crate) fn afresh(&mut self, constant: Value) -> Value {
+        match self.births.as_ref().map(|_| self.header(constant)) {
+            Some(header) if header.kind() == Kind::Data && header.len() == 0 => {
+                self.alloc_bare(Kind::Data, header.tag())
+            }
+            _ => constant,
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::{
     collector::Collector,
     effect::{Datum, Host, HostError},
     heap::{CellId, Heap, Value},
+    profile::Profile,
     settings::Settings,
     store::{Purpose, Store},
 };
@@ -42,6 +43,9 @@ pub(crate) struct State {
     pub(crate) steps: u64,
     pub(crate) counts: [u64; MOST_RULES],
     pub(crate) tally: Option<Tally>,
+    pub(crate) profile: Option<Profile>,
+    /// The arguments of calls under way that a search has asked for.
+    pub(crate) kept: Vec<Value>,
     /// The last read, write and outside effect, each with the step that did it.
     read: Option<(u64, u64)>,
     wrote: Option<(u64, u64)>,
@@ -109,6 +113,11 @@ impl State {
         self.effect.take_if(|effect| effect.0 > self.steps);
     }
 
+    /// The cell that the step under way has read or written.
+    pub(crate) fn cell_in_hand(&self) -> Option<u64> {
+        self.wrote.into_iter().chain(self.read).find(|&(step, _)| step == self.now()).map(|(_, cell)| cell)
+    }
+
     pub(crate) fn just_read(&self) -> Option<u64> {
         self.read.filter(|&(step, _)| step == self.steps).map(|(_, cell)| cell)
     }
@@ -135,6 +144,7 @@ impl State {
         let sweep = std::mem::take(&mut self.sweep);
         let mut collector = Collector::start(&mut self.heap, sweep);
         roots(&mut collector);
+        collector.keep_all(&mut self.kept);
         if sweep {
             self.store.sweep(&mut collector, self.steps)
         } else {

@@ -21,6 +21,11 @@ pub(crate) trait ReadBack {
     fn address(&self, _part: &Self::Part) -> Option<u32> {
         None
     }
+
+    /// The step that made a value which is not in the heap, if that has been noted.
+    fn made_at(&self, _part: &Self::Part) -> Option<u64> {
+        None
+    }
 }
 
 /// The top of a term whose children are `P`s.

@@ -60,6 +60,8 @@ trait Subterm {
     fn outline(&self, seen: &mut dyn Seen) -> Outline;
 
     fn address(&self) -> Option<u32>;
+
+    fn made_at(&self) -> Option<u64>;
 }
 
 impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
@@ -85,6 +87,10 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
 
     fn address(&self) -> Option<u32> {
         self.0.address(&self.1)
+    }
+
+    fn made_at(&self) -> Option<u64> {
+        self.0.made_at(&self.1)
     }
 }
 
@@ -232,7 +238,7 @@ impl<'a> Tree<'a> {
     }
 
     /// As [`Tree::text`], with a thunk's content in its place.
-    pub(crate) fn brief(&self, width: usize) -> Text {
+    pub fn brief(&self, width: usize) -> Text {
         self.print(Style { width, opens: Opens::Thunks })
     }
 
@@ -260,6 +266,10 @@ impl<'a> Tree<'a> {
 
     pub(crate) fn address(&self) -> Option<u32> {
         self.node.address()
+    }
+
+    pub(crate) fn made_at(&self) -> Option<u64> {
+        self.node.made_at()
     }
 
     /// Whether evaluation will leave its top as it is.

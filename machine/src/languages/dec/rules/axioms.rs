@@ -82,6 +82,7 @@ impl Dec {
                 Op::BindMsCall { width } => {
                     slide(stack, width, base);
                     pc = self.calls.pop().unwrap_or(0) as usize;
+                    self.began.pop();
                     let Op::Apply { height, depth, .. } = code.ops[pc] else {
                         unreachable!("a call returns to its `apply`")
                     };
@@ -99,6 +100,7 @@ impl Dec {
                 // (71) No fuel: run the `zero` body. (72) Some fuel: run the `succ` body, whose name has one less.
                 Op::Apply { function, height, depth } => {
                     push(&mut self.calls, pc as u32);
+                    push(&mut self.began, start + most - left + 1);
                     (base, self.at.depth) = (base + height as usize, self.at.depth + depth as usize);
                     let has_fuel = stack[base] > 0;
                     pc = (code.entries[function as usize][usize::from(has_fuel)] as usize).wrapping_sub(1);

@@ -59,6 +59,11 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The step that made a word of the stack, where births are noted.
+    pub(crate) fn birth(&self, index: usize) -> Option<u64> {
+        self.machine.births.get(index).copied()
+    }
+
     pub(crate) fn value(&self, of: &Type, index: usize) -> Datum {
         of.read(&mut (index..).map(|index| self.word(index)))
     }

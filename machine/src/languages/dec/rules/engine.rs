@@ -66,7 +66,7 @@ impl Dec {
         let (mut code, defines) = (self.loaded.code.clone(), program.defines.len());
         code.functions(&program);
         self.phrases.extend(items.main.map(|main| Phrase { main, entry: code.main(&program, main, defines), defines }));
-        self.loaded = Rc::new(Loaded { program, code });
+        self.loaded = Rc::new(Loaded { program, code, mains: self.phrases.iter().map(|phrase| phrase.main).collect() });
         Ok(())
     }
 
@@ -101,7 +101,7 @@ impl Rules for Dec {
         let is_call = matches!(self.loaded.code.ops[self.at.pc], Op::BindMsCall { .. });
         let from = self.at.base + if is_call { 0 } else { self.redex().place.height as usize };
         let (at, calls, innermost_call) = (self.at, self.calls.len(), self.calls.last().copied());
-        let (words, steps) = (self.stack[from..].to_vec(), state.steps);
+        let (words, steps, height) = (self.stack[from..].to_vec(), state.steps, self.stack.len());
         let rule = match self.transitions(state, 1, true) {
             // The driver counts a single step itself.
             Some(rule) => {
@@ -110,6 +110,9 @@ impl Rules for Dec {
             }
             None => self.perform(state, host)?,
         };
+        if state.heap.births.is_some() {
+            self.note_births(state, at, height);
+        }
         self.last = Some(Last { rule, at, calls, innermost_call, from, words });
         Ok(rule as u8)
     }
@@ -121,6 +124,8 @@ impl Rules for Dec {
             |trigger: &Trigger| matches!(trigger.0, Condition::Effect | Condition::Failure | Condition::Write(_));
         let writes = !triggers.iter().any(|trigger| matches!(trigger.0, Condition::Write(_)));
         let sprinted = state.tally.is_none()
+            && state.profile.is_none()
+            && state.heap.births.is_none()
             && triggers.iter().all(may_hurry)
             && self.transitions(state, most.min(LONGEST), writes).is_some();
         if sprinted {
@@ -134,13 +139,13 @@ impl Rules for Dec {
     }
 
     fn abandon(&mut self, _: &mut State) {
-        (self.phrase, self.stack, self.calls, self.last) = Default::default();
+        (self.phrase, self.stack, self.calls, self.began, self.births, self.last) = Default::default();
     }
 
     fn roots(&mut self, _: &mut Collector<'_>) {}
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.stack[..]) + size_of_val(&self.calls[..])
+        size_of_val(&self.stack[..]) + size_of_val(&self.calls[..]) + size_of_val(&self.began[..])
     }
 
     fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
@@ -155,18 +160,18 @@ impl Rules for Dec {
         let mut parser = Parser::new(&mut loaded.program, source);
         let main = parser.expr()?;
         parser.lexer.expect_end()?;
-        let variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
+        let mut variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
+        let words =
+            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
+        let mut stack: Vec<u64> = variables.iter().flat_map(words).copied().collect();
+        if let Some(call) = query.call {
+            (variables, stack) = self.variables_of_call(state, &mut loaded.program, call);
+        }
         let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
         Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;
         loaded.code.functions(&loaded.program);
         let entry = loaded.code.main(&loaded.program, main, 0);
-        let words =
-            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
-        let mut copy = Dec {
-            loaded: Rc::new(loaded),
-            stack: variables.iter().flat_map(words).copied().collect(),
-            ..Dec::default()
-        };
+        let mut copy = Dec { loaded: Rc::new(loaded), stack, ..Dec::default() };
         copy.start(state, Phrase { main, entry, defines: 0 });
         Ok(copy)
     }

@@ -26,6 +26,8 @@ rule_names!(Rule {
 pub(crate) struct Loaded {
     pub(crate) program: Program,
     pub(crate) code: Code,
+    /// The expression of each `prog`.
+    pub(crate) mains: Vec<ExprId>,
 }
 
 /// A `prog` with the `define`s around it.
@@ -67,6 +69,10 @@ pub(crate) struct Dec {
     pub(crate) stack: Vec<u64>,
     /// The `apply` of each call under way.
     pub(crate) calls: Vec<u32>,
+    /// The step of each of those.
+    pub(crate) began: Vec<u64>,
+    /// The step that made each word of the stack, where births are noted; 0 for one that is older.
+    pub(crate) births: Vec<u64>,
     pub(crate) last: Option<Last>,
 }
 

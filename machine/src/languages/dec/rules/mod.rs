@@ -1,6 +1,8 @@
 //! DEC's transitions, and the code that they run on.
 
 pub(crate) mod axioms;
+pub(crate) mod births;
+pub(crate) mod calls;
 pub(crate) mod code;
 pub(crate) mod contexts;
 pub(crate) mod engine;

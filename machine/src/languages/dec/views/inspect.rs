@@ -4,7 +4,7 @@ use super::{program::Probe, read_back::Part};
 use crate::{
     engine::{
         inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
-        step::{Depths, MOST_BINDINGS, Passage, Record, StepTerms, Tried, Verdict},
+        step::{self, Depths, Entered, MOST_BINDINGS, OpenCall, Passage, Record, Rewrite, StepTerms, Tried, Verdict},
         trigger::{Condition, Pattern, Trigger},
     },
     languages::dec::{
@@ -16,6 +16,7 @@ use crate::{
         syntax::program::{Callee, Expr, Form, FunctionId, Variable},
     },
     runtime::{
+        heap::Value,
         state::State,
         store::{Cell, Purpose},
     },
@@ -52,7 +53,8 @@ impl Inspect for Dec {
     fn record(&self, state: &State) -> Option<Record<'_>> {
         let (last, program) = (self.last.as_ref()?, &self.loaded.program);
         let (view, (base, bound)) = (self.view_before(last), self.bound(last));
-        let called = if let Op::Apply { function, .. } = view.op() { Some(FunctionId(function)) } else { None };
+        let called = self.applied(last.at.pc);
+        let enters = called.map(|function| step::Callee(function.0));
         let function = called.map(|function| &program[function]);
         let slot = |variable: &Variable| base + variable.slot as usize;
         Some(Record {
@@ -65,11 +67,8 @@ impl Inspect for Dec {
                 written: Some(program[it].span),
                 verdict: Verdict::Accepts,
             }),
-            passage: Passage {
-                enters: called.is_some(),
-                leaves: u32::from(matches!(view.op(), Op::BindMsCall { .. })),
-            },
-            function: None,
+            passage: Passage { enters, within: enters, leaves: u32::from(matches!(view.op(), Op::BindMsCall { .. })) },
+            trying: None,
             callee: function.map(|function| &program.symbols[function.name]),
             failed: false,
             stored: state.just_wrote().is_some(),
@@ -113,7 +112,38 @@ impl Inspect for Dec {
             let before = self.view_before(last).depth();
             (gives_value || frames < before).then_some(before.min(frames + 1))
         });
-        Depths { frames, call: self.calls.last().map(|_| self.at.depth.min(frames)), returned_into }
+        Depths {
+            frames,
+            call: self.calls.last().map(|_| self.at.depth.min(frames)),
+            calls: self.calls.len(),
+            returned_into,
+        }
+    }
+
+    fn open_call(&self, index: usize) -> Option<OpenCall> {
+        let function = self.applied(*self.calls.get(index)? as usize)?;
+        Some(OpenCall { callee: step::Callee(function.0), began: self.began[index] })
+    }
+
+    fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
+        let last = self.last.as_ref().filter(|last| self.applied(last.at.pc).is_some())?;
+        Some(Entered { function: None, argument: self.view_before(last).tree(state, Part::Arguments) })
+    }
+
+    fn argument_to_keep(&self, state: &mut State) -> Option<Value> {
+        self.pack_call(&mut state.heap)
+    }
+
+    fn returned<'a>(&'a self, state: &'a State, index: usize) -> Option<Tree<'a>> {
+        let last = self.last.as_ref().filter(|_| index == self.calls.len())?;
+        Some(self.view().tree(state, Part::Value(&self.loaded.program[self.left(last)?].result, last.from)))
+    }
+
+    fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>> {
+        let last = self.last.as_ref()?;
+        let function = &self.loaded.program[self.applied(last.at.pc)?];
+        let body = function.succ.filter(|_| last.rule == Rule::ApplySucc).unwrap_or(function.zero);
+        Some(Rewrite { is_in_place: false, body: self.view().tree(state, Part::Code(body)) })
     }
 
     fn focus(&self, _: &State) -> Option<Span> {

@@ -2,7 +2,8 @@
 
 use crate::{
     engine::{
-        inspect::{LineUse, ProgramInfo},
+        inspect::{CallForm, LineUse, ProgramInfo},
+        step,
         trigger::Pattern,
     },
     languages::dec::{
@@ -64,6 +65,30 @@ impl ProgramInfo for Loaded {
         let function = &self.program[FunctionId(rule / 2)];
         let body = if function.succ.is_none() { "" } else { [" zero", " succ"][rule as usize % 2] };
         format!("{}{body}", &self.program.symbols[function.name])
+    }
+
+    fn phrase(&self, index: usize) -> Option<Span> {
+        self.mains.get(index).map(|&main| self.program[main].span)
+    }
+
+    fn rules(&self) -> Vec<Span> {
+        self.program
+            .functions
+            .iter()
+            .map(|function| function.span.to(self.program[function.succ.unwrap_or(function.zero)].span))
+            .collect()
+    }
+
+    fn name_of(&self, _: &Sources, callee: step::Callee) -> String {
+        self.program.symbols[self.program[FunctionId(callee.0)].name].into()
+    }
+
+    fn callees(&self) -> Vec<step::Callee> {
+        (0..self.program.functions.len() as u32).map(step::Callee).collect()
+    }
+
+    fn call_form(&self) -> CallForm {
+        CallForm::Tupled
     }
 
     fn line_use(&self, line: Span) -> LineUse {

@@ -334,6 +334,10 @@ impl<'a> ReadBack for Configuration<'a> {
         self.layer_of(part)
     }
 
+    fn made_at(&self, part: &Part<'a>) -> Option<u64> {
+        if let Part::Value(_, at) = *part { self.view.birth(at) } else { None }
+    }
+
     fn never_folds(&self, part: &Part<'a>) -> bool {
         let is_small = matches!(part, Part::Atom(..) | Part::Function(..) | Part::Variable(..) | Part::Literal(..));
         is_small

@@ -26,6 +26,19 @@ pub(crate) fn named(
     whole.into_iter().chain((1..).zip(members).map(|(index, member)| (format!("Arg{index}"), member))).collect()
 }
 
+/// The same, with `Result` if there is one, and `Arg1` also for an argument that is no tuple.
+pub(crate) fn of_call(
+    program: &Program,
+    argument: Value,
+    result: Option<Value>,
+    halves: impl Fn(Value) -> Option<[Value; 2]>,
+) -> Vec<(String, Value)> {
+    let mut variables = named(program, argument, halves);
+    add_unless_hidden(&mut variables, vec![("Arg1".into(), argument)]);
+    variables.extend(result.map(|result| ("Result".into(), result)));
+    variables
+}
+
 /// Adds the variables whose names are not taken.
 pub(crate) fn add_unless_hidden(variables: &mut Vec<(String, Value)>, mut more: Vec<(String, Value)>) {
     more.retain(|(name, _)| variables.iter().all(|(known, _)| known != name));

@@ -3,6 +3,7 @@
 pub(crate) mod admit;
 pub(crate) mod arguments;
 pub(crate) mod by_value;
+pub(crate) mod callee;
 pub(crate) mod fused;
 pub(crate) mod lazy;
 pub(crate) mod progress;

@@ -9,7 +9,7 @@ use crate::{
         conclusion::Conclusion,
         continuation::{Cek, Control, Roots},
         inspect::Inspect,
-        rules::{Query, Rules},
+        rules::{CallInQuestion, Query, Rules},
         step::Verdict,
     },
     languages::rho::{
@@ -132,8 +132,8 @@ pub(crate) struct Last {
     /// Those around the redex, as a list.
     pub(crate) binders: Value,
     pub(crate) attempt: Option<Attempt>,
-    /// The source of the function, if it entered a call.
-    pub(crate) function: Option<Node>,
+    /// The argument of the call that it entered, if it did.
+    pub(crate) argument: Value,
     pub(crate) failed: bool,
 }
 
@@ -148,7 +148,7 @@ impl Roots for Redex {
 
 impl Roots for Last {
     fn roots(&mut self, collector: &mut Collector<'_>) {
-        collector.keep_all([&mut self.redex, &mut self.result, &mut self.binders]);
+        collector.keep_all([&mut self.redex, &mut self.result, &mut self.binders, &mut self.argument]);
         collector.keep_all(self.attempt.iter_mut().flat_map(|it| [&mut it.binder, &mut it.argument]));
     }
 }
@@ -159,6 +159,10 @@ pub(crate) struct Rewriter<O: Order> {
     root: Option<Node>,
     pub(crate) cek: Cek<Redex, O::Frame, Last>,
     pub(crate) order: O,
+}
+
+fn halves(heap: &Heap, term: Value) -> Option<[Value; 2]> {
+    if let Top::Struct { left, right } = heap.top(term) { Some([left, right]) } else { None }
 }
 
 impl<O: Order> Rewriter<O> {
@@ -241,15 +245,17 @@ impl<O: Order> Rewriter<O> {
             Rule::Unfold => self.argument_of_unfolded(heap, last),
             _ => last.attempt.map(|attempt| attempt.argument).filter(|&argument| argument != Value::NONE),
         });
-        let halves = |term| if let Top::Struct { left, right } = heap.top(term) { Some([left, right]) } else { None };
-        argument.map_or(Vec::new(), |argument| arguments::named(&self.script.program, argument, halves))
+
+        argument
+            .map_or(Vec::new(), |argument| arguments::named(&self.script.program, argument, |term| halves(heap, term)))
     }
 
     /// The substitution of the last step.
     pub(crate) fn last_bindings(&self, state: &State) -> Vec<(&str, Value)> {
         let (setting, heap) = (self.script.setting(state), &state.heap);
-        if let Some(Attempt { binder, argument, verdict: Verdict::Accepts | Verdict::Matches }) =
+        if let Some(Attempt { binder, argument, verdict: Verdict::Accepts | Verdict::Matches | Verdict::Holds }) =
             self.cek.last.and_then(|last| last.attempt)
+            && heap.op(binder).is_some_and(Op::binds)
             && let Some(rule) = setting.source_rule(heap, binder).filter(|rule| rule.binds())
             && let Match::Solved(bindings) =
                 setting.solve(heap, Some(&state.store), heap.binder(binder).pattern, argument)
@@ -341,6 +347,10 @@ impl<O: Order> Rules for Rewriter<O> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
         let mut variables = self.last_bindings(state).into_iter().map(|(name, term)| (name.into(), term)).collect();
         arguments::add_unless_hidden(&mut variables, self.last_arguments(&state.heap));
+        if let Some(CallInQuestion { argument, left }) = query.call {
+            let result = left.and_then(|index| self.cek.frames.result_of(index));
+            variables = arguments::of_call(&self.script.program, argument, result, |term| halves(&state.heap, term));
+        }
         let closed = variables.into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
         let (names, bindings): (Vec<String>, Vec<Bound>) =
             closed.map(|(name, term)| (name, Bound { term, under: 0 })).unzip();

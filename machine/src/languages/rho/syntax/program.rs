@@ -361,6 +361,18 @@ impl Program {
         self.called(site).is_some()
     }
 
+    /// Whether a rule is applied where it stands, alone or in its set.
+    pub(crate) fn is_applied_in_place(&self, mut node: Node) -> bool {
+        while let Some(parent) = self.parent(node) {
+            match self[parent] {
+                Term::Struct(..) | Term::Choice(..) => node = parent,
+                Term::App(function, _) => return function == node,
+                _ => break,
+            }
+        }
+        false
+    }
+
     /// The function of the application at `site`, if that [is a call](Program::is_call).
     #[inline]
     pub(crate) fn called(&self, site: Node) -> Option<Node> {

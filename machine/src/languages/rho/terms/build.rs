@@ -123,7 +123,8 @@ impl<'a> Setting<'a> {
         if std::mem::replace(&mut parts[usize::from(index)], part) == part {
             term
         } else {
-            self.with_parts(heap, term, &parts)
+            let rebuilt = self.with_parts(heap, term, &parts);
+            heap.inherit_birth(term, rebuilt)
         }
     }
 

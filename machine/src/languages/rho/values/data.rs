@@ -140,3 +140,8 @@ pub(crate) fn extend(heap: &mut Heap, function: Value, argument: Value) -> Value
         _ => pair(heap, SPINE, function, argument),
     }
 }
+
+#[inline]
+pub(crate) fn is_constant(heap: &Heap, value: Value, name: Symbol) -> bool {
+    heap.header(value) == Header::new(Kind::Data, name.0, 0)
+}

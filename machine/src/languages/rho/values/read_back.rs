@@ -4,11 +4,11 @@ use super::data::{self, Closure, Object, Owner};
 use crate::{
     languages::rho::syntax::{
         notation::Shapes,
-        program::{Node, Notation, Program, Term, VariableId},
+        program::{Form, Node, Notation, Program, Term, VariableId},
         shape::{self, Shape},
     },
     runtime::{heap::Value, state::State},
-    text::{layer::VariableKey, symbol::Symbol, tree::Tree},
+    text::{layer::VariableKey, nesting::deeper, symbol::Symbol, tree::Tree},
 };
 use rustc_hash::FxHashSet;
 use std::cell::OnceCell;
@@ -48,6 +48,8 @@ pub(crate) enum Naming {
     Significant,
     /// As written, and `let`, `;` and a constraint are the applications that they stand for.
     Unsugared,
+    /// As written, and a subterm that a REC rule repeats stands in each of its places.
+    Unshared,
 }
 
 #[derive(Clone)]
@@ -151,6 +153,12 @@ impl<'a> Values<'a> {
                 Term::App(function, argument) if self.naming == Naming::Unsugared => {
                     Shape::App(part(function), part(argument))
                 }
+                Term::App(function, _)
+                    if self.naming == Naming::Unshared
+                        && let Some(rule) = self.program.rule_at(function).filter(|rule| rule.form == Form::Shared) =>
+                {
+                    deeper(|| self.source(rule.body, env, copy))
+                }
                 _ => shape::of_source(self.program, node, part),
             };
         };
@@ -163,6 +171,13 @@ impl<'a> Values<'a> {
                 Shape::Variable(format!("{name}'{}", variable.0).into(), Some(key))
             }
             Naming::Significant => Shape::free(name),
+            Naming::Unshared
+                if let rule = &self.program[self.program[variable].rule]
+                    && rule.form == Form::Shared
+                    && let Some(Term::App(_, shared)) = self.program.parent(rule.node).map(|it| self.program[it]) =>
+            {
+                self.source(shared, env, copy)
+            }
             _ => Shape::Variable(name.into(), Some(key)),
         }
     }

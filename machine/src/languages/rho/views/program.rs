@@ -2,15 +2,19 @@
 
 use crate::{
     engine::{
-        inspect::{LineUse, ProgramInfo},
+        inspect::{CallForm, LineUse, ProgramInfo, SUBJECT_CHARACTERS},
+        step::Callee,
         trigger::Pattern,
     },
     languages::rho::{
-        rules::script::{Script, resolve_from},
+        rules::{
+            callee::{self, Function},
+            script::{Script, resolve_from},
+        },
         syntax::{
             notation::Nameless,
             parse,
-            program::{Form, Notation, Program, Term},
+            program::{Form, Notation, Phrase, Program, Term},
         },
         types,
         values::probe::Probe,
@@ -22,6 +26,7 @@ use crate::{
         source::{Source, Sources, Span},
     },
 };
+use rustc_hash::FxHashSet;
 use std::hash::{DefaultHasher, Hasher};
 
 impl ProgramInfo for Script {
@@ -33,6 +38,43 @@ impl ProgramInfo for Script {
         let enters =
             |node| program.span(node).starts_in(line) && !program.around(node).is_some_and(|span| span.starts_in(line));
         if program.nodes().any(enters) { LineUse::Terms } else { LineUse::Nothing }
+    }
+
+    fn phrase(&self, index: usize) -> Option<Span> {
+        if let Phrase::Evaluate(root, _) = *self.program.phrases.get(index)? {
+            Some(self.program.span(root))
+        } else {
+            None
+        }
+    }
+
+    fn rules(&self) -> Vec<Span> {
+        let written = self.program.rules.iter().filter(|rule| rule.form == Form::Written);
+        written.map(|rule| self.program.span(rule.node)).collect()
+    }
+
+    fn defines_functions(&self) -> bool {
+        !self.program.operations.is_empty() || self.program.terms.iter().any(|term| matches!(term, Term::Define(..)))
+    }
+
+    fn name_of(&self, sources: &Sources, callee: Callee) -> String {
+        match callee::decode(callee) {
+            Function::Global(name) => self.program.symbols[name].into(),
+            Function::Term(node) => sources.excerpt(self.program.span(node), SUBJECT_CHARACTERS),
+        }
+    }
+
+    fn callees(&self) -> Vec<Callee> {
+        let mut seen = FxHashSet::default();
+        self.program
+            .nodes()
+            .filter_map(|site| callee::at(&self.program, site))
+            .filter(|&callee| seen.insert(callee))
+            .collect()
+    }
+
+    fn call_form(&self) -> CallForm {
+        if self.program.notation == Notation::Rec { CallForm::Bracketed } else { CallForm::Juxtaposed }
     }
 
     fn callables(&self) -> Vec<&str> {

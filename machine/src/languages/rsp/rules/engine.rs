@@ -6,7 +6,7 @@ use crate::{
         conclusion::Conclusion,
         continuation::{Cek, Control},
         inspect::Inspect,
-        rules::{Query, Rules},
+        rules::{CallInQuestion, Query, Rules},
     },
     languages::rsp::{
         syntax::{
@@ -133,6 +133,15 @@ impl Rules for Rsp {
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         let (mut program, (scope, env)) = (Program::clone(&self.loaded.program), self.scope(query.frame));
+        let mut loaded = self.loaded.clone();
+        if let Some(CallInQuestion { argument, left }) = query.call {
+            let result = left.and_then(|index| self.cek.frames.result_of(index));
+            for (name, value) in
+                [("Arg", argument), ("Arg1", argument)].into_iter().chain(result.map(|result| ("Result", result)))
+            {
+                loaded.globals.insert(program.add_untyped_global(name), (value, state.steps));
+            }
+        }
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
         let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();
         Checker::new(&mut program).within(scope, data::level(&state.heap, env), &terms)?;
@@ -143,7 +152,7 @@ impl Rules for Rsp {
             let field = |rest, &value| program.add(Form::Field { label, value, binder: None, rest }, span);
             (term, goal) = (terms.iter().rev().try_fold(empty, field)?, Goal::Equal);
         }
-        let (loaded, attributes) = (self.loaded.clone(), self.attributes.clone());
+        let attributes = self.attributes.clone();
         let mut copy = Rsp { loaded, phrases: Rc::default(), goal, cek: Cek::idle(), attributes, birth: None };
         copy.loaded.install(program, state);
         copy.start(state, term, env, goal);

@@ -2,7 +2,10 @@
 
 use super::machine::{Awaits, Frame, Last, Move, Operands, Redex, Rsp, Rule};
 use crate::{
-    engine::continuation::Control,
+    engine::{
+        continuation::Control,
+        step::{Callee, OpenCall},
+    },
     languages::rsp::{
         syntax::{ids::ExprId, program::Form},
         values::data::{self, Shape},
@@ -20,8 +23,10 @@ impl Rsp {
         let (rule, next) = self.contract(state, redex);
         self.cek.frames.begin_step();
         let program = &self.loaded.program;
-        if redex.case(&state.heap).is_some_and(|case| program.is_first(case)) && program.called(redex.term).is_some() {
-            self.cek.frames.enter_call(depth);
+        if redex.case(&state.heap).is_some_and(|case| program.is_first(case))
+            && let Some(function) = program.called(redex.term)
+        {
+            self.cek.frames.enter_call(depth, OpenCall { callee: Callee(function.0), began: state.now() });
         }
         let made_null = matches!(
             (rule, redex.operands),
@@ -55,7 +60,7 @@ impl Rsp {
                     }
                     self.descend(&mut state.heap, term, env)
                 }
-                Move::Give(value) => match self.cek.frames.receive() {
+                Move::Give(value) => match self.cek.frames.receive(value) {
                     Some(frame) => self.ascend(&mut state.heap, frame, value),
                     None => break Control::Done(value),
                 },
@@ -76,7 +81,10 @@ impl Rsp {
     fn descend(&mut self, heap: &mut Heap, term: ExprId, env: Value) -> Move {
         let (loaded, redex) = (&self.loaded, Move::Again(Redex { term, env, operands: Operands::None }));
         match loaded.program[term].form {
-            Form::Const(name) => Move::Give(loaded.constant(name)),
+            Form::Const(name) => {
+                let constant = heap.afresh(loaded.constant(name));
+                Move::Give(heap.built_by(constant, || loaded.program[term].span))
+            }
             Form::Var(variable) => loaded.look_up(heap, variable, env).map_or(redex, Move::Give),
             Form::Null => Move::Give(loaded.null),
             Form::Empty => Move::Give(loaded.empty),
@@ -100,7 +108,8 @@ impl Rsp {
             (_, Awaits::Argument { function }) => match data::decode(heap, function) {
                 // A constructor with an argument is a value,
                 Shape::Constant(_) | Shape::App { .. } | Shape::Field { .. } if value != null => {
-                    Move::Give(data::app(heap, function, value))
+                    let built = data::app(heap, function, value);
+                    Move::Give(heap.built_by(built, || self.loaded.program[term].span))
                 }
                 _ => redex(Operands::Application { function, argument: value }),
             },
@@ -110,7 +119,8 @@ impl Rsp {
             (_, Awaits::Field) => redex(Operands::Field(value)),
             // and so is a record of values.
             (Form::Field { label, .. }, Awaits::LaterFields { field }) if field != null && value != null => {
-                Move::Give(data::field(heap, label, field, value))
+                let built = data::field(heap, label, field, value);
+                Move::Give(heap.built_by(built, || self.loaded.program[term].span))
             }
             (_, Awaits::LaterFields { field }) => redex(Operands::Record { field, rest: value }),
             (_, Awaits::Subject) => redex(Operands::Subject(value)),

@@ -237,6 +237,21 @@ impl Program {
         (!matches!(self[function].form, Form::Cases(_))).then_some(function)
     }
 
+    /// A global for a value at a debugger's prompt, which fits wherever it is used.
+    pub(crate) fn add_untyped_global(&mut self, name: &str) -> VarId {
+        let (name, variable) = (self.symbols.intern(name), VarId(self.variables.len() as u32));
+        self.variables.push(Variable {
+            name,
+            span: Span::default(),
+            stated: None,
+            of: Some(Type::Error),
+            home: Home::Global,
+            outer: None,
+        });
+        self.globals.insert(name, variable);
+        variable
+    }
+
     /// The head of an application, and its arguments.
     pub(crate) fn spine(&self, mut head: ExprId) -> (ExprId, Vec<ExprId>) {
         let mut arguments = Vec::new();

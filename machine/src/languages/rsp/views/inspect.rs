@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
-        step::{Depths, MOST_BINDINGS, Record, StepTerms, Tried, Verdict},
+        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Tried, Verdict},
         trigger::Pattern,
     },
     languages::rsp::{
@@ -13,7 +13,7 @@ use crate::{
         syntax::{
             ids::{CaseId, VarId},
             objects::Type,
-            program::{Case, Form, Home, UNNAMED},
+            program::{Case, Form, Home, Sugar, UNNAMED},
         },
         values::{
             data::{self, Shape},
@@ -94,6 +94,11 @@ impl Rsp {
         self.tree(state, Operand::Value(value))
     }
 
+    fn argument_of_entered(&self) -> Option<Value> {
+        self.cek.frames.passage().enters?;
+        if let Operands::Application { argument, .. } = self.cek.last?.redex.operands { Some(argument) } else { None }
+    }
+
     fn span(&self, state: &State, redex: Redex) -> Span {
         let program = &self.loaded.program;
         redex.case(&state.heap).map_or(program[redex.term].span, |case| program[case].span)
@@ -158,9 +163,12 @@ impl Inspect for Rsp {
             rule: last.rule as u8,
             span,
             entered: Some((span, None)),
-            tried: last.redex.case(&state.heap).map(|case| Tried { rule: case.0, written: Some(span), verdict }),
+            tried: last.redex.case(&state.heap).map(|case| Tried {
+                rule: case.0,
+                written: (program[case].sugar == Sugar::None).then_some(span),
+                verdict,
+            }),
             passage,
-            function: program.called(last.redex.term).filter(|_| passage.enters).map(|function| program[function].span),
             callee: if let Form::Var(variable) = program[last.redex.term].form {
                 Some(program.name(variable))
             } else {
@@ -226,6 +234,36 @@ impl Inspect for Rsp {
 
     fn depths(&self) -> Depths {
         self.cek.frames.depths()
+    }
+
+    fn open_call(&self, index: usize) -> Option<OpenCall> {
+        self.cek.frames.call(index)
+    }
+
+    fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
+        let (Redex { term, env, .. }, program) = (self.cek.last?.redex, &self.loaded.program);
+        // A function of several arguments is called once for each, and the earlier ones belong to its name.
+        let function = program.called(term).filter(|&function| matches!(program[function].form, Form::App(..)));
+        Some(Entered {
+            function: function.map(|function| self.tree(state, Operand::Code(function, env))),
+            argument: self.value(state, self.argument_of_entered()?),
+        })
+    }
+
+    fn argument_to_keep(&self, _: &mut State) -> Option<Value> {
+        self.argument_of_entered()
+    }
+
+    fn returned<'a>(&'a self, state: &'a State, index: usize) -> Option<Tree<'a>> {
+        Some(self.value(state, self.cek.frames.result_of(index)?))
+    }
+
+    fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>> {
+        let Last { redex, next: Move::Evaluate { term, env }, .. } = self.cek.last? else { return None };
+        Some(Rewrite {
+            is_in_place: self.loaded.program.called(redex.term).is_none(),
+            body: self.tree(state, Operand::Code(term, env)),
+        })
     }
 
     fn focus(&self, state: &State) -> Option<Span> {

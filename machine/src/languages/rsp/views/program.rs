@@ -2,7 +2,8 @@
 
 use crate::{
     engine::{
-        inspect::{LineUse, ProgramInfo},
+        inspect::{CallForm, LineUse, ProgramInfo, SUBJECT_CHARACTERS},
+        step::Callee,
         trigger::Pattern,
     },
     languages::rsp::{
@@ -97,6 +98,35 @@ impl ProgramInfo for Program {
             }
             false => LineUse::Nothing,
         }
+    }
+
+    fn phrase(&self, index: usize) -> Option<Span> {
+        let mut terms = self
+            .phrases
+            .iter()
+            .filter_map(|phrase| if let Phrase::Evaluate(term, _) = *phrase { Some(term) } else { None });
+        terms.nth(index).map(|term| self[term].span)
+    }
+
+    fn rules(&self) -> Vec<Span> {
+        self.cases.iter().filter(|case| case.sugar == Sugar::None).map(|case| case.span).collect()
+    }
+
+    fn name_of(&self, sources: &Sources, callee: Callee) -> String {
+        let (head, _) = self.spine(ExprId(callee.0));
+        if let Form::Var(function) = self[head].form {
+            self.name(function).into()
+        } else {
+            sources.excerpt(self[head].span, SUBJECT_CHARACTERS)
+        }
+    }
+
+    fn callees(&self) -> Vec<Callee> {
+        (0..self.exprs.len() as u32).filter_map(|site| Some(Callee(self.called(ExprId(site))?.0))).collect()
+    }
+
+    fn call_form(&self) -> CallForm {
+        CallForm::Juxtaposed
     }
 
     fn callables(&self) -> Vec<&str> {

@@ -5,7 +5,7 @@ use super::machine::{ByValue, Frame, Move, Rule};
 use crate::{
     languages::rho::{
         rules::progress::Progress,
-        syntax::program::{Address, Node, RuleId, Term},
+        syntax::program::{Address, FALSE, Node, RuleId, TRUE, Term},
         values::{
             data::{self, Closure, Object, Owner},
             equality, modify,
@@ -29,7 +29,7 @@ impl ByValue {
     #[inline(always)]
     pub(crate) fn reduce(&mut self, state: &mut State, node: Node, env: Value) -> Result<Fired, Halt> {
         Ok(match self.program()[node] {
-            Term::Const(name) => (Rule::RedVal, Move::Give(self.program().constant(name))),
+            Term::Const(name) => (Rule::RedVal, Move::Give(state.heap.afresh(self.program().constant(name)))),
             Term::Numeral(numeral) => (Rule::RedVal, Move::Give(data::numeral(&mut state.heap, numeral))),
             Term::Local(_, Address { depth, slot }) => (Rule::RedVar, Move::Give(state.heap.slot(env, depth, slot))),
             Term::Global(name) => (Rule::RedVar, Move::Give(self.script.look_up(name, node)?)),
@@ -185,10 +185,12 @@ impl ByValue {
                     format!("cannot assign to `{target}`, which is not a location"),
                 ));
             }
-            (Term::If(_, yes, _), _) if first == program.truth(true) => {
+            (Term::If(_, yes, _), _) if data::is_constant(&state.heap, first, TRUE) => {
                 (Rule::RedIf, Move::Evaluate { node: yes, env })
             }
-            (Term::If(_, _, no), _) if first == program.truth(false) => (Rule::RedIf, Move::Evaluate { node: no, env }),
+            (Term::If(_, _, no), _) if data::is_constant(&state.heap, first, FALSE) => {
+                (Rule::RedIf, Move::Evaluate { node: no, env })
+            }
             (Term::If(..), _) => (Rule::RedIf, mismatch(state)),
             (Term::Equal { negated, .. }, _) => {
                 (Rule::RedEqual, Move::Give(program.truth(equality::equal(program, state, first, second) != negated)))
@@ -198,7 +200,8 @@ impl ByValue {
                     modify::datum(&Values::new(program, state), ValuePart::Value(first), state.settings.edition);
                 let operation = (name, program.span(node));
                 let received = modify::perform(&mut self.script.program, state, host, operation, argument)?;
-                (Rule::RedModify, Move::Give(received.value(self.program(), &mut state.heap)))
+                let answer = received.value(self.program(), &mut state.heap);
+                (Rule::RedModify, Move::Give(state.heap.afresh(answer)))
             }
             (Term::When { then, last, .. }, _) => self.guard(state, first, then, last, env),
             (Term::Try { caught, handler, .. }, Object::Failure { site, argument, .. }) => {
@@ -214,7 +217,7 @@ impl ByValue {
 
     /// One condition of a rule: the rule accepts after its last, and rejects at the first that is not `true`.
     fn guard(&mut self, state: &mut State, condition: Value, then: Node, is_last: bool, env: Value) -> Fired {
-        let holds = condition == self.program().truth(true);
+        let holds = data::is_constant(&state.heap, condition, TRUE);
         if holds && !is_last {
             return (Rule::GuardOk, Move::Evaluate { node: then, env });
         }

@@ -2,7 +2,10 @@
 
 use super::machine::{ByValue, Frame, Last, Move, Redex, Rule};
 use crate::{
-    engine::{inspect::Origin, rules::Query},
+    engine::{
+        inspect::Origin,
+        rules::{CallInQuestion, Query},
+    },
     languages::rho::{
         rules::arguments,
         syntax::program::VariableId,
@@ -18,6 +21,10 @@ pub(crate) struct InScope {
     pub(crate) value: Value,
     pub(crate) id: Option<VariableId>,
     pub(crate) origin: Origin,
+}
+
+fn halves(state: &State, value: Value) -> Option<[Value; 2]> {
+    if let Object::Structure { left, right } = data::decode(&state.heap, value) { Some([left, right]) } else { None }
 }
 
 impl ByValue {
@@ -56,10 +63,7 @@ impl ByValue {
     }
 
     fn named_arguments(&self, state: &State, argument: Value) -> Vec<(String, Value)> {
-        arguments::named(self.program(), argument, |value| match data::decode(&state.heap, value) {
-            Object::Structure { left, right } => Some([left, right]),
-            _ => None,
-        })
+        arguments::named(self.program(), argument, |value| halves(state, value))
     }
 
     fn arguments(&self, state: &State, argument: Value) -> Vec<InScope> {
@@ -96,6 +100,10 @@ impl ByValue {
             && query.frame == 0
         {
             arguments::add_unless_hidden(&mut variables, self.named_arguments(state, argument));
+        }
+        if let Some(CallInQuestion { argument, left }) = query.call {
+            let result = left.and_then(|index| self.cek.frames.result_of(index));
+            variables = arguments::of_call(self.program(), argument, result, |value| halves(state, value));
         }
         let (names, values): (Vec<String>, Vec<Value>) = variables.into_iter().unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;

@@ -2,9 +2,9 @@
 
 use super::machine::{ByValue, Entry, Frame, Last, Move, Redex, Rule};
 use crate::{
-    engine::continuation::Control,
+    engine::{continuation::Control, step::OpenCall},
     languages::rho::{
-        rules::progress::Progress,
+        rules::{callee, progress::Progress},
         syntax::program::{Node, Term},
         terms::judge::Half,
         values::data::{self, CHOICE, Object, STRUCT},
@@ -45,9 +45,9 @@ impl ByValue {
                 self.cek.frames.begin_step();
                 self.note_escape(state, argument);
                 if !matches!(rule, Rule::CallAlgbr | Rule::CallWrong)
-                    && site.is_some_and(|site| self.program().is_call(site))
+                    && let Some(callee) = site.and_then(|site| callee::at(self.program(), site))
                 {
-                    self.cek.frames.enter_call(depth);
+                    self.cek.frames.enter_call(depth, OpenCall { callee, began: state.now() });
                 }
                 Ok(self.follow(state, rule, redex, next))
             }
@@ -146,7 +146,7 @@ impl ByValue {
     pub(crate) fn give(&mut self, state: &mut State, mut value: Value, step: u64) {
         let redex = loop {
             self.note(Entry::Return { value, depth: self.cek.frames.len() });
-            let Some(frame) = self.cek.frames.receive() else { return self.cek.control = Control::Done(value) };
+            let Some(frame) = self.cek.frames.receive(value) else { return self.cek.control = Control::Done(value) };
             match frame {
                 Frame::FirstOperand { node, env } => match self.program()[node] {
                     Term::Define(name, _) => {
@@ -168,7 +168,10 @@ impl ByValue {
                 },
                 Frame::SecondOperand { node, env, first } => match self.program()[node] {
                     Term::App(..) => break Redex::Call { function: first, argument: value, site: Some(node) },
-                    Term::Struct(..) => value = structure(state, first, value, Half::Left),
+                    Term::Struct(..) => {
+                        value = structure(state, first, value, Half::Left);
+                        state.heap.built_by(value, || self.program().span(node));
+                    }
                     Term::Choice(..) => value = data::pair(&mut state.heap, CHOICE, first, value),
                     _ => break Redex::Operate { node, env, first, second: value },
                 },

@@ -3,12 +3,13 @@
 use super::{
     code::{Block, Code, Context, Held, MOVED, Meter, Op, Pending, Point, REGISTERS, Register, RuleSet, Scope},
     constants::Constants,
+    ledger::Ledger,
 };
 use crate::{
     engine::trigger::{Condition, Trigger},
     languages::rho::{
         rules::{by_value::machine::Rule, script::Script},
-        syntax::program::{FALSE, Node, TRUE, Term},
+        syntax::program::{FALSE, Form, Node, TRUE, Term},
         values::{
             data::{FLAT, SPINE, STRUCT},
             pattern::Test,
@@ -16,9 +17,10 @@ use crate::{
     },
     runtime::{
         heap::{Header, Kind},
+        profile::RuleIndex,
         state::State,
     },
-    text::nesting::deeper,
+    text::{nesting::deeper, symbol::Symbol},
 };
 use std::rc::Rc;
 
@@ -36,6 +38,9 @@ pub(crate) struct Compiler<'a> {
     pub(crate) queue: Vec<RuleSet>,
     /// The work that the current rule set may still cost; its decision tree could be exponentially large.
     pub(crate) allowance: isize,
+    /// That rule set's name and, for a profile, its rules.
+    pub(crate) name: Symbol,
+    pub(crate) rules: Vec<Option<RuleIndex>>,
 }
 
 /// What holds at one place in the code.
@@ -47,12 +52,24 @@ pub(crate) struct Path {
     registers: usize,
     pub(crate) environments: usize,
     stamps: Vec<Register>,
+    /// The register that holds the budget at the entry, once a call has stored it.
+    first_stamp: Option<Register>,
+    pub(crate) ledger: Ledger,
     depth: u32,
 }
 
 impl Path {
     pub(crate) fn at(point: u32, registers: usize) -> Path {
-        Path { point, counts: Vec::new(), registers, environments: 0, stamps: Vec::new(), depth: 0 }
+        Path {
+            point,
+            counts: Vec::new(),
+            registers,
+            environments: 0,
+            stamps: Vec::new(),
+            first_stamp: None,
+            ledger: Ledger::default(),
+            depth: 0,
+        }
     }
 
     pub(crate) fn count(&mut self, rule: Rule, steps: u32) {
@@ -138,7 +155,13 @@ impl Compiler<'_> {
         if path.counts.iter().any(is_watched) || self.code.ops.len() + 1 >= MOST_OPS {
             return None;
         }
-        self.code.blocks.push(Block { from: path.point, counts: path.counts.clone(), site, to });
+        self.code.blocks.push(Block {
+            from: path.point,
+            counts: path.counts.clone(),
+            charges: path.ledger.clone().close(path.cost()),
+            site,
+            to,
+        });
         self.code.meters.push(Meter { cost: path.cost(), runs: 0 });
         Some(self.code.blocks.len() as u32 - 1)
     }
@@ -160,6 +183,9 @@ impl Compiler<'_> {
                         )?;
                         refusals.push((jump, path.clone()));
                         path.count(Rule::GuardOk, 1);
+                        if last {
+                            path.ledger.note_firing();
+                        }
                         context = if last { Context::default() } else { context.clone() };
                         then
                     }
@@ -195,7 +221,7 @@ impl Compiler<'_> {
                     _ => {
                         let value = self.value(&mut path, node, &scope, &context)?;
                         let value = self.force(&mut path, &value)?;
-                        path.reject(owed);
+                        self.reject_last(&mut path, owed);
                         let block = self.block(&path, None, None)?;
                         self.emit(Op::Return { value, block });
                         return Some(());
@@ -253,9 +279,19 @@ impl Compiler<'_> {
         context: &Context,
     ) -> Option<[Held; 2]> {
         let left = self.value(path, left, scope, &context.with(Pending::FirstOperand(node, scope.clone())))?;
+        let left = if matches!(self.script.program[node], Term::Struct(..)) { self.on_time(path, left)? } else { left };
         let right =
             self.value(path, right, scope, &context.with(Pending::SecondOperand(node, scope.clone(), left.clone())))?;
         Some([left, right])
+    }
+
+    /// Where births are noted, a value is built before any further call.
+    fn on_time(&mut self, path: &mut Path, value: Held) -> Option<Held> {
+        if self.code.notes.births && matches!(value, Held::Object(..)) {
+            self.force(path, &value).map(Held::Register)
+        } else {
+            Some(value)
+        }
     }
 
     /// `(X -> B) A`: gives `B` and its scope.
@@ -264,6 +300,7 @@ impl Compiler<'_> {
         let Term::App(function, argument) = program[node] else { return None };
         let Term::Rule(rule) = program[function] else { return None };
         if program[rule].guarded
+            || program[rule].form == Form::Written && self.code.notes.profile
             || !matches!(self.script.matcher(rule).tests[..], [(Test::Bind, _)])
             || self.probes().any(|it| it.callee.is_none())
         {
@@ -287,7 +324,11 @@ impl Compiler<'_> {
 
     fn evaluate(&mut self, path: &mut Path, node: Node, scope: &Scope, context: &Context) -> Option<Held> {
         let program = &*self.script.program;
-        if let Some(&value) = self.constants.get(&node).filter(|_| self.probes().all(|probe| probe.callee.is_some())) {
+        let is_shared = !self.code.notes.births
+            || program.parent(node).is_some_and(|parent| matches!(program[parent], Term::Equal { .. }));
+        if let Some(&value) =
+            self.constants.get(&node).filter(|_| is_shared && self.probes().all(|probe| probe.callee.is_some()))
+        {
             for part in program.subtree(node) {
                 let rules: &[Rule] = match program[part] {
                     Term::App(..) => &[Rule::RedAppl, Rule::CallAlgbr],
@@ -300,6 +341,10 @@ impl Compiler<'_> {
             return Some(Held::Static(value));
         }
         let (rule, value) = match program[node] {
+            Term::Const(name) if !is_shared => {
+                (Rule::RedVal, Held::Object(Header::new(Kind::Data, name.0, 0), Rc::new([])))
+            }
+            Term::Numeral(_) if !is_shared => return None,
             Term::Const(_) | Term::Numeral(_) => (Rule::RedVal, Held::Static(*self.constants.get(&node)?)),
             Term::Local(variable, _) => {
                 let mut envs = std::iter::successors(scope.0.as_deref(), |env| env.outer.0.as_deref());
@@ -321,6 +366,7 @@ impl Compiler<'_> {
             Term::App(function, argument) if matches!(program[program.spine(node).0], Term::Const(_)) => {
                 path.count(Rule::RedAppl, 1);
                 let [function, argument] = self.operands(path, node, [function, argument], scope, context)?;
+                let argument = self.on_time(path, argument)?;
                 (Rule::CallAlgbr, self.extend(function, argument)?)
             }
             _ => return None,
@@ -364,6 +410,7 @@ impl Compiler<'_> {
         let op = match (value, &fields[..]) {
             (Held::Static(value), _) => Op::Constant { into, value: value.0 },
             (Held::Global(name), _) => Op::Global { into, name: name.0 },
+            (Held::Object(header, _), []) => Op::Make0 { into, header: header.0 },
             (Held::Object(header, _), &[field]) => Op::Make1 { into, header: header.0, field },
             (Held::Object(header, _), &[left, right]) => Op::Make2 { into, header: header.0, fields: [left, right] },
             (Held::Object(header, _), _) => {
@@ -417,10 +464,25 @@ impl Compiler<'_> {
         }
         let mut stamps = path.stamps.clone();
         stamps.resize(path.environments, base - 1);
-        let point = self.point(Point::Return { context: context.clone(), result: base, stamps: Rc::from(&stamps[..]) });
+        let (name, first_stamp) = (self.name, path.first_stamp.unwrap_or(base - 1));
+        let point = self.point(Point::Return {
+            name,
+            context: context.clone(),
+            result: base,
+            stamps: Rc::from(&stamps[..]),
+            first_stamp,
+        });
         let block = self.block(path, Some(site), Some(point))?;
         self.emit(Op::Call { base, arguments, target, block });
-        *path = Path { point, counts: Vec::new(), registers: usize::from(base) + 1, stamps, ..*path };
+        *path = Path {
+            point,
+            counts: Vec::new(),
+            registers: usize::from(base) + 1,
+            stamps,
+            first_stamp: Some(first_stamp),
+            ledger: path.ledger.next(),
+            ..*path
+        };
         Some(Held::Register(base))
     }
 }

@@ -6,7 +6,10 @@ use crate::{
         rules::by_value::machine::Rule,
         syntax::program::{Node, RuleId},
     },
-    runtime::heap::{Header, Value},
+    runtime::{
+        heap::{Header, Value},
+        profile::{Counts, RuleIndex},
+    },
     text::symbol::Symbol,
 };
 use rustc_hash::FxHashMap;
@@ -73,6 +76,10 @@ pub(crate) enum Op {
     Move {
         into: Register,
         from: Register,
+    },
+    Make0 {
+        into: Register,
+        header: u32,
     },
     Make1 {
         into: Register,
@@ -172,14 +179,16 @@ pub(crate) enum Point {
     /// The arguments are in the first registers.
     Entry { name: Symbol, arity: usize },
     /// A call has left its result in `result`. `stamps` says, for each environment of the call, which
-    /// register holds the budget at the point before it was made.
-    Return { context: Context, result: Register, stamps: Rc<[Register]> },
+    /// register holds the budget at the point before it was made, and `first_stamp` which holds that at the entry.
+    Return { name: Symbol, context: Context, result: Register, stamps: Rc<[Register]>, first_stamp: Register },
 }
 
 /// The way from one point to the next.
 pub(crate) struct Block {
     pub(crate) from: u32,
     pub(crate) counts: Vec<(Rule, u32)>,
+    /// What it adds to a profile, if the code is compiled for one.
+    pub(crate) charges: Vec<(RuleIndex, Counts)>,
     /// If it ends in a call: the application and, unless it is a tail call, the point of its return.
     pub(crate) site: Option<Node>,
     pub(crate) to: Option<u32>,
@@ -199,10 +208,19 @@ pub(crate) struct Function {
     pub(crate) index: u32,
 }
 
+/// What the code notes beside the steps.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Notes {
+    pub(crate) profile: bool,
+    /// Each value is built at its own step, and no constant is shared.
+    pub(crate) births: bool,
+}
+
 #[derive(Default)]
 pub(crate) struct Code {
     pub(crate) version: u64,
     pub(crate) triggers: Vec<Trigger>,
+    pub(crate) notes: Notes,
     pub(crate) ops: Vec<Op>,
     pub(crate) points: Vec<Point>,
     pub(crate) blocks: Vec<Block>,
@@ -218,8 +236,8 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    pub(crate) fn new(version: u64, triggers: Vec<Trigger>) -> Code {
-        Code { version, triggers, ops: vec![Op::Exit], ..Code::default() }
+    pub(crate) fn new(version: u64, triggers: Vec<Trigger>, notes: Notes) -> Code {
+        Code { version, triggers, notes, ops: vec![Op::Exit], ..Code::default() }
     }
 }
 

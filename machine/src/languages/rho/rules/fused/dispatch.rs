@@ -8,7 +8,7 @@ use super::{
 use crate::{
     engine::trigger::Condition,
     languages::rho::{
-        rules::{by_value::machine::Rule, script::Script},
+        rules::{by_value::machine::Rule, callee, script::Script},
         syntax::program::{Form, Node, Program, RuleId},
         values::{
             data::{self, Closure, LARGE, Object, STRUCT},
@@ -23,7 +23,7 @@ use crate::{
     },
     text::{nesting::deeper, symbol::Symbol},
 };
-use std::{collections::BTreeMap, rc::Rc};
+use std::{collections::BTreeMap, ops::Range, rc::Rc};
 
 /// A tuple is passed in this many registers at most.
 const MOST_ARGUMENTS: usize = 32;
@@ -57,8 +57,17 @@ pub(crate) fn entry(
     }
     let first = code.ops.len();
     let triggers = code.triggers.clone();
-    let mut compiler =
-        Compiler { code, constants, script, state, triggers: &triggers, queue: Vec::new(), allowance: 0 };
+    let mut compiler = Compiler {
+        code,
+        constants,
+        script,
+        state,
+        triggers: &triggers,
+        queue: Vec::new(),
+        allowance: 0,
+        name,
+        rules: Vec::new(),
+    };
     let function = compiler.function(name);
     while let Some(set) = compiler.queue.pop() {
         compiler.rule_set(&set);
@@ -146,11 +155,11 @@ impl<'a> Compiler<'a> {
 
     fn as_rule_set(&self, name: Symbol) -> Option<RuleSet> {
         let (heap, program) = (&self.state.heap, &*self.script.program);
-        if self
-            .triggers
-            .iter()
-            .any(|trigger| matches!(&trigger.0, Condition::Call(called) if **called == program.symbols[name]))
-        {
+        if self.triggers.iter().any(|trigger| match &trigger.0 {
+            Condition::Call(called) => **called == program.symbols[name],
+            Condition::EntersOneOf(callees) => callees.contains(&callee::of_global(name)),
+            _ => false,
+        }) {
             return None;
         }
         let mut rest = self.script.global(name)?;
@@ -180,6 +189,10 @@ impl<'a> Compiler<'a> {
 
     fn rule_set(&mut self, set: &RuleSet) {
         let arity = set.function.arity;
+        let index =
+            |&rule: &RuleId| self.state.profile.as_ref()?.at(self.script.program.span(self.script.program[rule].node));
+        (self.name, self.rules) =
+            (set.name, if self.code.notes.profile { set.rules.iter().map(index).collect() } else { Vec::new() });
         let probes = self.probes().filter(|probe| probe.callee.is_none_or(|callee| callee == set.name));
         let rules = set.rules.iter().enumerate().map(|(index, &rule)| (Some(index), self.script.matcher(rule)));
         let row = |(alternative, matcher): (Option<usize>, &'a Matcher)| {
@@ -275,13 +288,17 @@ impl<'a> Compiler<'a> {
         if watched || set.parallel && (rows.len() > 1 || rule.guarded) {
             return self.bail(&path);
         }
-        let skipped = (index - tried) as u32;
-        path.count(if set.parallel { Rule::CallStruct } else { Rule::CallChoice }, skipped + later.min(1));
-        path.count(Rule::CallFunKo, skipped);
+        let split = if set.parallel { Rule::CallStruct } else { Rule::CallChoice };
+        self.reject(&mut path, split, tried..index, false);
+        path.ledger.turn_to(self.rules.get(index).copied().flatten(), path.cost());
+        path.count(split, later.min(1));
+        if rule.form == Form::Written && !rule.guarded {
+            path.ledger.note_firing();
+        }
         let (arguments, rest) = (Self::arguments(set.function.arity), Held::Rest(set.name, index + 1));
         let (mut context, mut owed) = (Context::default(), 0);
         if set.parallel && rule.ends_in_call {
-            path.reject(later);
+            self.reject_last(&mut path, later);
         } else if set.parallel && later > 0 {
             (context, owed) = (context.with(Pending::LeftHalf(rest, arguments)), later);
         } else if rule.guarded {
@@ -296,8 +313,32 @@ impl<'a> Compiler<'a> {
         for (jump, mut refused) in self.body(path, rule.body, scope, context, owed) {
             self.land(jump);
             refused.count(Rule::GuardKo, 1);
+            refused.ledger.note_rejection();
             self.decide(set, rows.clone(), refused, index + 1);
         }
+    }
+
+    /// The steps in which some of the set's rules reject the argument, each after a `split` unless it `is_last`.
+    fn reject(&mut self, path: &mut Path, split: Rule, rules: Range<usize>, is_last: bool) {
+        let (count, trying) = (rules.len() as u32, path.ledger.rule());
+        if !self.code.notes.profile {
+            path.count(split, count.saturating_sub(is_last.into()));
+            return path.count(Rule::CallFunKo, count);
+        }
+        self.allowance -= count as isize;
+        for index in rules.clone() {
+            path.ledger.turn_to(self.rules[index], path.cost());
+            path.count(split, u32::from(!is_last || index + 1 < rules.end));
+            path.count(Rule::CallFunKo, 1);
+            path.ledger.note_rejection();
+        }
+        path.ledger.turn_to(trying, path.cost());
+    }
+
+    /// The same for the last `count` rules of a structure.
+    pub(crate) fn reject_last(&mut self, path: &mut Path, count: u32) {
+        let end = self.rules.len().max(count as usize);
+        self.reject(path, Rule::CallStruct, end - count as usize..end, true);
     }
 
     /// The argument of a call, from the registers it was spread over.
@@ -324,11 +365,5 @@ impl Path {
             index: self.environments - 1,
             offset: self.cost(),
         })))
-    }
-
-    /// The steps in which the last `rules` of a structure reject the argument.
-    pub(crate) fn reject(&mut self, rules: u32) {
-        self.count(Rule::CallFunKo, rules);
-        self.count(Rule::CallStruct, rules.saturating_sub(1));
     }
 }

@@ -10,6 +10,7 @@ pub(crate) mod code;
 pub(crate) mod constants;
 pub(crate) mod dispatch;
 pub(crate) mod engine;
+pub(crate) mod ledger;
 pub(crate) mod resume;
 pub(crate) mod run;
 pub(crate) mod sprint;

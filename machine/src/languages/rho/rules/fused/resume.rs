@@ -5,10 +5,14 @@ use super::{
     code::{Code, Context, Cursor, Held, Op, Pending, Point, Register, Scope, follow},
 };
 use crate::{
-    engine::continuation::{Continuation, Control},
+    engine::{
+        continuation::{Continuation, Control},
+        step::OpenCall,
+    },
     languages::rho::{
         rules::{
             by_value::machine::{ByValue, Frame, Redex},
+            callee,
             progress::Progress,
         },
         values::data::{self, Closure, Object, Owner},
@@ -52,14 +56,21 @@ pub(crate) fn at(code: &Code, machine: &mut ByValue, state: &mut State, cursor: 
                     (activation.value(&Compiler::arguments(*arity)), code.blocks[cursor.caller as usize].site);
                 // The call has not begun, but one that it is the tail of has.
                 if code.blocks[cursor.caller as usize].to.is_none() {
-                    machine.cek.frames.enter_call(machine.cek.frames.len());
+                    machine.cek.frames.enter_call(
+                        machine.cek.frames.len(),
+                        OpenCall { callee: callee::of_global(*name), began: state.steps + 1 },
+                    );
                 }
                 machine.cek.control =
                     Control::Redex(Redex::Call { function: globals[name.0 as usize], argument, site });
             }
-            Point::Return { context, result, stamps } => {
+            Point::Return { name, context, result, stamps, first_stamp } => {
                 activation.stamps = stamps;
-                machine.cek.frames.enter_call(machine.cek.frames.len());
+                let began = activation.step_at(*first_stamp) + 1;
+                machine
+                    .cek
+                    .frames
+                    .enter_call(machine.cek.frames.len(), OpenCall { callee: callee::of_global(*name), began });
                 activation.push_frames(context, &mut machine.cek.frames);
                 if calls.is_empty() {
                     machine.give(state, Value(registers[usize::from(*result)]), state.steps);
@@ -70,6 +81,11 @@ pub(crate) fn at(code: &Code, machine: &mut ByValue, state: &mut State, cursor: 
 }
 
 impl Activation<'_> {
+    /// The step count when a register took the budget.
+    fn step_at(&self, stamp: Register) -> u64 {
+        self.epoch - u64::from(self.registers[usize::from(stamp)] & !Value::RAW)
+    }
+
     fn push_frames(&mut self, context: &Context, frames: &mut Continuation<Frame>) {
         let start = frames.len();
         for (pending, _) in std::iter::successors(context.0.as_deref(), |(_, outer)| outer.0.as_deref()) {
@@ -104,8 +120,7 @@ impl Activation<'_> {
             let outer = deeper(|| self.env(&env.outer));
             let values: Vec<Value> =
                 env.values.iter().map(|&register| Value(self.registers[usize::from(register)])).collect();
-            let budget = self.registers[usize::from(self.stamps[env.index])] & !Value::RAW;
-            let step = self.epoch - u64::from(budget) + u64::from(env.offset);
+            let step = self.step_at(self.stamps[env.index]) + u64::from(env.offset);
             self.built[env.index] = data::environment(self.heap, Owner::Pattern(env.rule), step, outer, &values);
         }
         self.built[env.index]
@@ -116,6 +131,7 @@ impl Activation<'_> {
             Held::Register(register) => Value(self.registers[usize::from(*register)]),
             Held::Static(value) => *value,
             Held::Global(name) => self.globals[name.0 as usize],
+            Held::Object(header, fields) if fields.is_empty() => self.heap.alloc_bare(header.kind(), header.tag()),
             Held::Object(header, fields) => {
                 let fields: Vec<Value> = fields.iter().map(|field| deeper(|| self.value(field))).collect();
                 self.heap.alloc_with(header.kind(), header.tag(), [], &fields)

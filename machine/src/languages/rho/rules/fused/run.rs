@@ -97,6 +97,9 @@ pub(crate) fn call(
             .counts
             .iter()
             .for_each(|&(rule, count)| state.counts[rule as usize] += runs * u64::from(count));
+        if let Some(profile) = &mut state.profile {
+            code.blocks[block as usize].charges.iter().for_each(|&(rule, counts)| profile.add(rule, counts, runs));
+        }
     }
     machine.cek.last = None;
     machine.cek.frames.begin_step();
@@ -180,6 +183,7 @@ fn execute(code: &mut Code, heap: &mut Heap, globals: &[Value], cursor: &mut Cur
                 Op::Constant { into, value } => register!(into) = value,
                 Op::Global { into, name } => register!(into) = globals[name as usize].0,
                 Op::Move { into, from } => register!(into) = register!(from),
+                Op::Make0 { into, header } => make!(into, [header, Value::NONE.0]),
                 Op::Make1 { into, header, field } => make!(into, [header, register!(field)]),
                 Op::Make2 { into, header, fields: [left, right] } => {
                     make!(into, [header, register!(left), register!(right)])

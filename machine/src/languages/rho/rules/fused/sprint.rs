@@ -1,6 +1,9 @@
 //! When steps can be fused, and the code that is kept for it.
 
-use super::{code::Code, constants, dispatch, run};
+use super::{
+    code::{Code, Notes},
+    constants, dispatch, run,
+};
 use crate::{
     engine::trigger::{Condition, Trigger},
     languages::rho::{
@@ -45,13 +48,14 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
     let drops = machine.failures_escape && state.settings.failure == Failure::Clean;
     let is_failure = data::is_failure(&state.heap, argument);
     let needs_every_step = |trigger: &Trigger| match trigger.0 {
-        Condition::Moment => true,
+        Condition::Moment | Condition::EntersAny => true,
         Condition::Match(ref pattern) => pattern.0.downcast_ref().is_some_and(|probe: &Probe| probe.awaits_names),
         Condition::ReturnsInto(depth) => depth > machine.cek.frames.len(),
         Condition::NoDeeperThan(depth) | Condition::Enters(depth) => depth >= machine.cek.frames.len(),
         _ => false,
     };
-    if drops
+    if most == 0
+        || drops
         || is_failure
         || state.tally.is_some()
         || machine.script.global(name) != Some(function)
@@ -62,13 +66,14 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
 
     let mut code = cache.code.borrow_mut();
     let watched = || triggers.iter().filter(|trigger| !trigger.0.is_about_depth());
-    if code.version != machine.script.version || !watched().eq(&code.triggers) {
+    let notes = Notes { profile: state.profile.is_some(), births: state.heap.births.is_some() };
+    if code.version != machine.script.version || code.notes != notes || !watched().eq(&code.triggers) {
         if state.steps < machine.script.changed_at + WARM_UP + code.ops.len() as u64
             && code.version != machine.script.version
         {
             return false;
         }
-        *code = Code::new(machine.script.version, watched().cloned().collect());
+        *code = Code::new(machine.script.version, watched().cloned().collect(), notes);
     }
     let Some(function) = dispatch::entry(&mut code, &cache.constants, &machine.script, state, name) else {
         return false;

@@ -72,10 +72,11 @@ impl Rewriter<Lazy> {
             applications.push((head, argument));
             head = function;
         }
-        applications.into_iter().rev().fold(head, |function, (application, argument)| {
+        let shared = applications.into_iter().rev().fold(head, |function, (application, argument)| {
             let argument = self.suspend(state, argument);
             self.like(state, application).app(function, argument)
-        })
+        });
+        state.heap.inherit_birth(value, shared)
     }
 
     /// A thunk is forced the first time, and its value shared after that. If a term's pattern asks for it, that term

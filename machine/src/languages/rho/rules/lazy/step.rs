@@ -2,9 +2,13 @@
 
 use super::machine::{Fired, Frame, Lazy, Move};
 use crate::{
-    engine::{continuation::Control, step::Verdict},
+    engine::{
+        continuation::Control,
+        step::{OpenCall, Verdict},
+    },
     languages::rho::{
         rules::{
+            callee,
             progress::{self, Progress::Undecided},
             rewriter::{Attempt, Last, Redex, Rewriter},
         },
@@ -41,12 +45,15 @@ impl Rewriter<Lazy> {
             Redex::Update { thunk, value } => self.update(state, thunk, value),
         };
         self.cek.frames.begin_step();
-        let function = match (redex, rule) {
-            (Redex::Call(call), Rule::Rho1 | Rule::LazyDelta | Rule::Choice) => {
-                self.cek.frames.enter_call(depth);
-                state.heap.site(call).and_then(|site| self.script.program.called(site))
+        let argument = match (redex, rule) {
+            (Redex::Call(call), Rule::Rho1 | Rule::LazyDelta | Rule::Choice)
+                if let Some(callee) = state.heap.site(call).and_then(|site| callee::at(&self.script.program, site)) =>
+            {
+                self.cek.frames.enter_call(depth, OpenCall { callee, began: state.now() });
+                // By need, this is the thunk that the rules share.
+                state.heap.argument(next.term())
             }
-            _ => None,
+            _ => Value::NONE,
         };
         let mut failed = false;
         match (rule, verdict, next) {
@@ -60,7 +67,7 @@ impl Rewriter<Lazy> {
         let attempt =
             verdict.map(|(binder, verdict)| Attempt { binder, argument: state.heap.argument(binder), verdict });
         self.settle(state, next);
-        Ok(Last { rule, redex: shown, result: next.term(), binders: Value::NONE, attempt, function, failed })
+        Ok(Last { rule, redex: shown, result: next.term(), binders: Value::NONE, attempt, argument, failed })
     }
 
     /// Whether a mismatch now leaves the rule set with no rule that accepted, and none to try.
@@ -184,7 +191,7 @@ impl Rewriter<Lazy> {
     /// Hands a value to the innermost frame.
     #[inline]
     fn ascend(&mut self, state: &mut State, value: Value) -> Moved {
-        let Some(frame) = self.cek.frames.receive() else { return Break(Control::Done(value)) };
+        let Some(frame) = self.cek.frames.receive(value) else { return Break(Control::Done(value)) };
         let is_raised = state.settings.failure == Failure::Pessimistic && state.heap.is(value, Op::Failed);
         let ready = |redex| Break(Control::Redex(redex));
         match frame {

@@ -2,9 +2,15 @@
 
 use super::{places::Places, reach::Reach, recursion, rules};
 use crate::{
-    engine::continuation::{Control, Roots},
+    engine::{
+        continuation::{Control, Roots},
+        step::OpenCall,
+    },
     languages::rho::{
-        rules::rewriter::{Context, Last, Order, Redex, RedexVisitor, Rewriter},
+        rules::{
+            callee,
+            rewriter::{Context, Last, Order, Redex, RedexVisitor, Rewriter},
+        },
         syntax::program::Node,
         terms::{
             judge::Judgement,
@@ -126,7 +132,7 @@ impl Order for Reduction {
         let is_found = trial.visit_redexes(state, |_, _, _| seen.next() == Some(index));
         if is_found {
             // The calls around the redex that is passed over are not those around this one.
-            trial.cek.frames.leave_calls(0);
+            trial.cek.frames.leave_calls(0, Value::NONE);
             trial.order.is_chosen = true;
             *machine = trial;
         }
@@ -216,17 +222,17 @@ impl Rewriter<Reduction> {
         let binders = self.binders_at(depth);
         self.cek.frames.begin_step();
         // A call is an application whose function is unfolded.
-        let function = state.heap.site(redex).filter(|_| {
-            rule == Rule::Unfold
-                && self.cek.frames.last().is_some_and(|it| it.index == 0 && state.heap.is(it.term, Op::App))
-        });
-        if function.is_some() {
-            self.cek.frames.enter_call(depth - 1);
-        }
+        let argument = match (state.heap.top(redex), self.cek.frames.last()) {
+            (Top::Global(name), Some(&Turn { term, index: 0, .. })) if state.heap.is(term, Op::App) => {
+                self.cek.frames.enter_call(depth - 1, OpenCall { callee: callee::of_global(name), began: state.now() });
+                state.heap.argument(term)
+            }
+            _ => Value::NONE,
+        };
         self.order.retraced.clear();
         let failed = self.reconsider(state, redex, result);
         self.note_returns(depth);
-        Last { rule, redex, result, binders, attempt, function, failed }
+        Last { rule, redex, result, binders, attempt, argument, failed }
     }
 
     /// Goes up as far as the step can have made a redex, and finds the next one from there. Says whether a
@@ -262,8 +268,8 @@ impl Rewriter<Reduction> {
         let retaken =
             frames[kept..].iter().zip(retraced.iter().rev()).take_while(|(turn, index)| turn.index == **index);
         match kept + retaken.count() {
-            _ if matches!(self.cek.control, Control::Done(_)) => frames.return_into(0),
-            shared if shared < depth => frames.return_into(shared + 1),
+            _ if matches!(self.cek.control, Control::Done(_)) => frames.return_into(0, Value::NONE),
+            shared if shared < depth => frames.return_into(shared + 1, Value::NONE),
             _ => {}
         }
     }

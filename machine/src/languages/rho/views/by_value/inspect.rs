@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, NEAREST_FRAMES, ProgramInfo, VariableList, VariableView},
-        step::{Depths, MOST_BINDINGS, Record, StepTerms, Verdict},
+        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Verdict},
         trigger::Pattern,
     },
     languages::rho::{
@@ -54,6 +54,11 @@ impl ByValue {
         }
     }
 
+    fn argument_of_entered(&self) -> Option<Value> {
+        self.cek.frames.passage().enters?;
+        if let Redex::Call { argument, .. } = self.cek.last?.redex { Some(argument) } else { None }
+    }
+
     /// The rule that a step tried, with its verdict and the argument.
     pub(crate) fn attempt(&self, state: &State, last: &Last) -> Option<(RuleId, Verdict, Value)> {
         let (subject, verdict, argument) = match (last.rule, last.redex, last.next) {
@@ -90,7 +95,12 @@ impl Inspect for ByValue {
             },
             tried: attempt.map(|(rule, verdict, _)| self.script.tried(rule, verdict)),
             passage,
-            function: site.filter(|_| passage.enters).and_then(|site| program.called(site)).map(|it| program.span(it)),
+            trying: match (last.rule, last.redex) {
+                (Rule::CallStruct | Rule::CallChoice, Redex::Call { function, .. }) => {
+                    self.span_of_rules(state, function)
+                }
+                _ => None,
+            },
             callee: site.and_then(|site| program.callee(site)).map(|name| &program.symbols[name]),
             failed: last.rejections != Value::NONE
                 || attempt.is_some_and(|(rule, ..)| program[rule].form == Form::Fallback),
@@ -150,6 +160,31 @@ impl Inspect for ByValue {
     #[inline]
     fn depths(&self) -> Depths {
         self.cek.frames.depths()
+    }
+
+    fn open_call(&self, index: usize) -> Option<OpenCall> {
+        self.cek.frames.call(index)
+    }
+
+    fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
+        Some(Entered { function: None, argument: self.values(state).tree(self.argument_of_entered()?) })
+    }
+
+    fn argument_to_keep(&self, _: &mut State) -> Option<Value> {
+        self.argument_of_entered()
+    }
+
+    fn returned<'a>(&'a self, state: &'a State, index: usize) -> Option<Tree<'a>> {
+        Some(self.values(state).tree(self.cek.frames.result_of(index)?))
+    }
+
+    fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>> {
+        let last = self.cek.last.as_ref()?;
+        let (Move::Accept { body, env, .. }, Some((rule, ..))) = (last.next, self.attempt(state, last)) else {
+            return None;
+        };
+        let is_in_place = self.program().is_applied_in_place(self.program()[rule].node);
+        Some(Rewrite { is_in_place, body: self.values(state).naming(Naming::Unshared).code(body, env) })
     }
 
     fn redex_depth(&self) -> usize {

@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, NEAREST_FRAMES, Origin, ProgramInfo, VariableList, VariableView},
-        step::{Depths, MOST_BINDINGS, Record, StepTerms},
+        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
         trigger::Pattern,
     },
     languages::rho::{
@@ -67,7 +67,7 @@ impl<O: Order> Inspect for Rewriter<O> {
             entered: heap.site(last.redex).map(|site| (program.span(site), None)),
             tried: tried.map(|(rule, verdict)| self.script.tried(rule.id, verdict)),
             passage: self.cek.frames.passage(),
-            function: last.function.map(|function| program.span(function)),
+
             callee: if let Top::Global(name) = heap.top(last.redex) { Some(&program.symbols[name]) } else { None },
             failed: last.failed || tried.is_some_and(|(rule, _)| rule.form == Form::Fallback),
             stored: matches!(last.rule, Rule::Ref | Rule::Assign),
@@ -140,6 +140,32 @@ impl<O: Order> Inspect for Rewriter<O> {
     #[inline]
     fn depths(&self) -> Depths {
         self.cek.frames.depths()
+    }
+
+    fn open_call(&self, index: usize) -> Option<OpenCall> {
+        self.cek.frames.call(index)
+    }
+
+    fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
+        let argument = Some(self.cek.last?.argument).filter(|&argument| argument != Value::NONE)?;
+        Some(Entered { function: None, argument: self.at_last(state, argument) })
+    }
+
+    fn argument_to_keep(&self, _: &mut State) -> Option<Value> {
+        Some(self.cek.last?.argument).filter(|&argument| argument != Value::NONE)
+    }
+
+    fn returned<'a>(&'a self, state: &'a State, index: usize) -> Option<Tree<'a>> {
+        Some(self.at_last(state, self.cek.frames.result_of(index)?))
+    }
+
+    fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>> {
+        let last = self.cek.last?;
+        let rule = self.script.setting(state).source_rule(&state.heap, last.attempt?.binder)?;
+        Some(Rewrite {
+            is_in_place: self.script.program.is_applied_in_place(rule.node),
+            body: self.at_last(state, last.result),
+        })
     }
 
     fn is_in_argument(&self) -> bool {

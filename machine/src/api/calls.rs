@@ -1,0 +1,174 @@
+//! The run as its author thinks of it: events and calls.
+
+use super::{machine::Machine, moment::MomentKind};
+use crate::{
+    engine::{
+        inspect::{CallForm, SUBJECT_CHARACTERS},
+        rules::{CallInQuestion, Query},
+        step::{Callee, Entered, Rewrite},
+        trigger::{Condition, Trigger},
+    },
+    text::{
+        diagnostic::Diagnostic,
+        marked::{Mark, Text},
+        report::Diagnostics,
+        source::Span,
+        tree::{Tree, TreeKind},
+    },
+};
+
+/// A step at which one of the program's rules is accepted, a cell is made or written, or an outside effect happens.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ProgramEvent {
+    /// Which of the three.
+    pub kind: MomentKind,
+    /// The source of the rule, or else of the term that writes or asks.
+    pub span: Span,
+    /// The call, the cell or the request.
+    pub before: Text,
+    /// The rule's body with its variables filled in, the cell's value, or the answer.
+    pub after: Text,
+}
+
+impl ProgramEvent {
+    /// The event on one line: `f a  →  b`, `#2 := b` or `read ()  →  3`.
+    pub fn text(&self) -> Text {
+        self.before.clone().then(if self.kind == MomentKind::Write { " := " } else { "  →  " }).then(self.after.clone())
+    }
+}
+
+/// The beginning of a call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// What the source calls the function.
+    pub name: String,
+    /// Its argument.
+    pub argument: Text,
+    /// Both, as the language writes a call.
+    pub text: Text,
+    /// The call's [level](Machine::call_level).
+    pub level: usize,
+}
+
+impl Machine {
+    fn call_text(&self, function: Text, argument: &Tree<'_>, width: usize) -> Text {
+        let (text, is_tuple) = (argument.brief(width), argument.kind() == TreeKind::Structure);
+        let is_enclosed = text.text.starts_with(['[', '('])
+            && text.text.ends_with([']', ')'])
+            && argument.kind() != TreeKind::Function
+            && (!is_tuple || argument.children().iter().all(|child| child.field().is_some()));
+        match self.view().program().call_form() {
+            CallForm::Juxtaposed if is_enclosed || !text.text.contains(' ') => function.then(" ").then(text),
+            CallForm::Juxtaposed => function.then(" (").then(text).then(")"),
+            CallForm::Bracketed if text.text == "()" => function,
+            CallForm::Tupled if is_tuple || text.text == "()" => function.then(text),
+            CallForm::Bracketed | CallForm::Tupled => function.then("(").then(text).then(")"),
+        }
+    }
+
+    /// The last step, if it is an event. [`Trigger::MOMENT`] stops at these.
+    pub fn event(&self, width: usize) -> Option<ProgramEvent> {
+        let (view, state) = (self.view(), &self.state);
+        let (record, terms) = view.record(state).zip(view.step_terms(state))?;
+        if let Some((name, argument, answer)) = state.just_performed() {
+            let [before, after] =
+                [format!("{name} {argument}"), answer.to_string()].map(|text| Tree::constant(text).text(width));
+            return Some(ProgramEvent { kind: MomentKind::Effect, span: record.span, before, after });
+        }
+        if let Some(span) = record.accepted().and_then(|tried| tried.written) {
+            let Rewrite { is_in_place, body } = view.rewrite(state)?;
+            let function = match (view.entered(state).and_then(|it| it.function), record.passage.within) {
+                (Some(function), _) => function.brief(width),
+                (None, Some(callee)) if !is_in_place => view.program().name_of(&self.sources, callee).into(),
+                _ => format!("({})", self.sources.excerpt(span, SUBJECT_CHARACTERS)).into(),
+            };
+            let before = self.call_text(function, &terms.argument.unwrap_or_else(Tree::blank), width);
+            return Some(ProgramEvent { kind: MomentKind::Firing, span, before, after: body.brief(width) });
+        }
+        let cell = self.cell(self.cell_rank(state.just_wrote().filter(|_| record.stored)?)?, width)?;
+        let mut before = Text::from(cell.name.unwrap_or_else(|| format!("#{}", cell.number)));
+        before.marks.push((0..before.text.len(), Mark::Cell(cell.number)));
+        Some(ProgramEvent { kind: MomentKind::Write, span: record.span, before, after: cell.value })
+    }
+
+    /// The call that the last step entered.
+    pub fn entry(&self, width: usize) -> Option<Entry> {
+        let passage = self.view().record(&self.state)?.passage;
+        let name = self.view().program().name_of(&self.sources, passage.enters?);
+        let Entered { function, argument } = self.view().entered(&self.state)?;
+        let text = self.call_text(
+            function.map_or_else(|| name.as_str().into(), |function| function.brief(width)),
+            &argument,
+            width,
+        );
+        Some(Entry { name, argument: argument.brief(width), text, level: self.call_level() + passage.leaves as usize })
+    }
+
+    /// How many calls are under way, which is the level of the innermost. A tail call takes its caller's place.
+    pub fn call_level(&self) -> usize {
+        self.view().depths().calls
+    }
+
+    /// The step that entered the call under way at a level, from 1.
+    pub fn call_began(&self, level: usize) -> Option<u64> {
+        Some(self.view().open_call(level.checked_sub(1)?)?.began)
+    }
+
+    /// The step at which each phrase so far began. The last may be under way.
+    pub fn phrases(&self) -> &[u64] {
+        &self.phrase_starts
+    }
+
+    /// Whether a phrase has begun, and has yet to give its answer.
+    pub fn is_in_phrase(&self) -> bool {
+        self.phrase_start.is_some()
+    }
+
+    /// The source of a phrase that has something to evaluate, and its start on one line.
+    pub fn phrase_source(&self, index: usize) -> Option<(Span, String)> {
+        self.view().program().phrase(index).map(|span| (span, self.sources.excerpt(span, SUBJECT_CHARACTERS)))
+    }
+
+    /// Whether the program has rules or functions that it calls by name.
+    pub fn has_named_rules(&self) -> bool {
+        let program = self.view().program();
+        !program.rules().is_empty() && program.defines_functions()
+    }
+
+    /// Stops where a call begins whose function has this name, or starts with it as `!Self` or `Add 1` do.
+    pub fn trigger_on_entry_of(&self, name: &str) -> Result<Trigger, Diagnostics> {
+        let program = self.view().program();
+        let named: Vec<(Callee, String)> =
+            program.callees().into_iter().map(|it| (it, program.name_of(&self.sources, it))).collect();
+        let is_named =
+            |full: &str| full == name || full.trim_start_matches(['!', '(']).split([' ', ')']).next() == Some(name);
+        let callees: Vec<Callee> = named.iter().filter(|(_, full)| is_named(full)).map(|&(callee, _)| callee).collect();
+        if callees.is_empty() && !program.callables().contains(&name) {
+            let unknown = Diagnostic::general(format!("the program calls nothing named `{name}`"))
+                .suggest(name, named.iter().map(|(_, full)| &**full));
+            return Err(Diagnostics::new(&self.sources, &[unknown]));
+        }
+        Ok(Trigger(Condition::EntersOneOf(callees.into())))
+    }
+
+    /// Keeps the arguments of so many earlier calls, and then that of the call which the last step entered, if it did.
+    /// They are for [`Machine::holds_of_call`].
+    pub fn keep_argument(&mut self, earlier: usize) {
+        let argument = self.rules.inspect().argument_to_keep(&mut self.state);
+        self.state.kept.truncate(earlier);
+        self.state.kept.extend(argument);
+    }
+
+    /// Whether a condition holds in which `Arg`, `Arg1`… name the kept argument with this index, and `Result` the result of
+    /// the call at the level that the last step has `left`.
+    pub fn holds_of_call(&self, condition: &str, kept: usize, left: Option<usize>) -> Result<bool, Diagnostics> {
+        let call = self
+            .state
+            .kept
+            .get(kept)
+            .map(|&argument| CallInQuestion { argument, left: left.and_then(|level| level.checked_sub(1)) });
+        self.verdict(condition, Query { call, ..Query::CONDITION })
+    }
+}
