@@ -15,7 +15,7 @@
 //!
 //! debugger.perform(Command::Watch { cell: Designator::Cell(0), condition: None })?;
 //! let mut lines = Vec::new();
-//! while let Response::Moved(arrival) = debugger.perform(Command::Move(Motion::Continue))? {
+//! while let Response::Moved(arrival) = debugger.perform(Command::Move(Motion::Continue(1)))? {
 //!     match arrival.stop {
 //!         StopReason::Watch(_) => lines.extend(arrival.position.map(|position| position.line)),
 //!         _ => break,
@@ -48,8 +48,8 @@ pub use debugger::Pulse;
 pub use {
     compare::{Comparison, Entry, Row, Summary, differences},
     debugger::{
-        Arrival, Breakpoint, Command, CommandError, Debugger, Designator, KeepGoing, Location, Motion, Page, PastValue,
-        Question, Reply, Response, StopReason, Target,
+        Arrival, Breakpoint, Call, CallList, Calls, Command, CommandError, Debugger, Designator, Displayed, KeepGoing,
+        Location, Motion, Page, PastValue, Question, Reply, Response, StopReason, Target,
     },
     file::{Trace, TraceError},
     log::json,

@@ -95,6 +95,11 @@ impl Run {
         &self.cursor.machine
     }
 
+    /// From here on, the machine counts what each rule does, for [`Machine::profile`].
+    pub fn start_profile(&mut self) {
+        self.cursor.machine.start_profile();
+    }
+
     /// The machine, to go on with it in some other way.
     pub fn into_machine(self) -> Machine {
         self.cursor.machine

@@ -121,7 +121,7 @@ fn a_search_backwards_crosses_checkpoints_and_misses_no_stop() {
     assert!(printed.len() > 20);
     debugger.perform(Command::Break { location: Location::Effect, condition: None }).unwrap();
     for step in printed.into_iter().rev().filter(|&step| step < 3000) {
-        let response = debugger.perform(Command::Move(Motion::ReverseContinue)).unwrap();
+        let response = debugger.perform(Command::Move(Motion::ReverseContinue(1))).unwrap();
         let arrival = response.arrival().unwrap();
         assert_eq!((arrival.stop, arrival.step), (StopReason::Breakpoint(1), step));
     }

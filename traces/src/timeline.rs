@@ -55,6 +55,10 @@ pub(crate) struct Timeline {
     checkpoints: Vec<Cursor>,
     checkpoint_bytes: usize,
     budget: usize,
+    /// The cursor notes something that a checkpoint must not keep.
+    pub(crate) is_noting: bool,
+    /// The step at which each phrase that has been visited begins.
+    pub(crate) phrases: Vec<u64>,
     /// Work done since the last checkpoint was passed, and what taking one costs.
     unsaved: Duration,
     saving: Duration,
@@ -79,6 +83,8 @@ impl Timeline {
         let budget = run.share_memory(3).min(MOST_CHECKPOINT_BYTES) as usize;
         Timeline {
             checkpoints: vec![run.cursor.clone()],
+            is_noting: false,
+            phrases: run.machine().phrases().to_vec(),
             run,
             clock,
             checkpoint_bytes: 0,
@@ -135,9 +141,21 @@ impl Timeline {
         self.checkpoints.partition_point(|checkpoint| checkpoint.machine.steps() <= step).saturating_sub(1)
     }
 
+    /// A copy of the latest checkpoint at or before `step`.
+    pub(crate) fn checkpoint(&self, step: u64) -> Cursor {
+        self.checkpoints[self.index_before(step)].clone()
+    }
+
+    /// The answers of the phrases that have been visited, and are not forgotten, each with its step.
+    pub(crate) fn answers(&self) -> impl DoubleEndedIterator<Item = (u64, &Answer)> {
+        self.transcript
+            .iter()
+            .filter_map(|(step, line)| if let Line::Answer(answer) = line { Some((*step, answer)) } else { None })
+    }
+
     /// Goes to the latest checkpoint at or before `step`.
     pub(crate) fn restore(&mut self, step: u64) {
-        self.run.cursor = self.checkpoints[self.index_before(step)].clone();
+        self.run.cursor = self.checkpoint(step);
         self.unsaved = Duration::ZERO;
     }
 
@@ -152,6 +170,7 @@ impl Timeline {
             self.pace *= 2;
         }
         self.unsaved += took;
+        self.phrases.extend(self.run.machine().phrases().iter().skip(self.phrases.len()));
         match &event {
             Event::Output(line) => self.show(Line::Output(line.clone())),
             Event::Answer(answer) => self.show(Line::Answer(answer.clone())),
@@ -181,7 +200,7 @@ impl Timeline {
         let index = self.index_before(step);
         // On a rerun, an earlier visit may have left one close by.
         let is_near = step - self.checkpoints[index].machine.steps() < self.pace / 2;
-        if is_near || 2 * weight(&self.run.cursor) > self.budget {
+        if is_near || self.is_noting || 2 * weight(&self.run.cursor) > self.budget {
             return;
         }
         let Some(checkpoint) = self.run.cursor.snapshot() else { return };
@@ -217,6 +236,7 @@ impl Timeline {
         self.transcript.truncate(self.run.cursor.lines.saturating_sub(self.forgotten));
         self.forgotten = self.forgotten.min(self.run.cursor.lines);
         self.transcript_bytes = self.transcript.iter().map(|(_, line)| line.bytes()).sum();
+        self.phrases.truncate(self.run.machine().phrases().len());
         self.run.choose(redex);
     }
 

@@ -37,7 +37,7 @@ impl Feed {
             if !self.read_answer(side) {
                 let found = side.forward(
                     u64::MAX,
-                    StopAt { trigger: Some(&Trigger::MOMENT), breakpoints: false, phrase_ends: true },
+                    StopAt { triggers: &[Trigger::MOMENT], breakpoints: false, phrase_ends: true },
                     keep_going,
                 )?;
                 let moved = std::mem::replace(&mut self.step, side.timeline.step()) < self.step;

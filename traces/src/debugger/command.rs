@@ -1,5 +1,6 @@
 //! What a front end can ask of the debugger. Terms, patterns and conditions are text in the program's language.
 
+use rhodec_machine::Place;
 use std::{fmt, path::PathBuf};
 
 /// One thing for the debugger to do. `"break 3 if X == 0".parse()` makes one from a typed line.
@@ -26,6 +27,10 @@ pub enum Command {
     },
     /// Removes the breakpoints and watches with these numbers; with none, all.
     Delete(Vec<usize>),
+    /// Shows this term at every stop; with none, shows those that are.
+    Display(Option<String>),
+    /// Takes the term with this number off display; with none, all.
+    Undisplay(Option<usize>),
     /// Names the present step; with no name, the debugger picks one.
     Bookmark(Option<String>),
     /// Selects the frame whose variables are seen: 0 for the control, 1 for the innermost frame.
@@ -34,7 +39,8 @@ pub enum Command {
     Up(isize),
     /// Writes the run, as far as it has been visited, as a trace.
     Save(PathBuf),
-    /// Reads the program again and starts it anew, with the same breakpoints.
+    /// Reads the program again and starts it anew, with the same breakpoints and outside answers. If the new run
+    /// makes the call that is now under way, it goes there.
     Reload,
     /// Asks the front end to leave.
     Quit,
@@ -52,18 +58,36 @@ pub enum Motion {
     Next,
     /// Until the current call has its result.
     Finish,
-    /// To a breakpoint or to the end.
-    Continue,
+    /// To a breakpoint, so many times, or to the end.
+    Continue(u64),
+    /// To the next event or end of a phrase, so many times.
+    Hop(u64),
+    /// The same, backwards.
+    ReverseHop(u64),
     /// Back over the last subterm.
     ReverseNext,
     /// Back to before the current call.
     ReverseFinish,
-    /// Back to a breakpoint or to the start.
-    ReverseContinue,
+    /// Back to a breakpoint, so many times, or to the start.
+    ReverseContinue(u64),
     /// To a step, over any breakpoints.
     Goto(Target),
     /// To the step that bound a variable, or last wrote a cell.
     Origin(Designator),
+    /// To the step that built a part of a value.
+    Built {
+        /// A variable, a cell or `result`.
+        of: Designator,
+        /// As [`Tree::at`](rhodec_machine::Tree::at) takes it.
+        path: Vec<usize>,
+    },
+    /// The same, for a value of any step.
+    BuiltAt {
+        /// The step at which it is there.
+        step: u64,
+        /// Where.
+        place: Place,
+    },
     /// By the redex with this number, from 1, among [`Question::Redexes`]. The old future is forgotten.
     Fire(usize),
 }
@@ -74,6 +98,15 @@ pub enum Motion {
 pub enum Question {
     /// The value of this term in the selected frame, computed on a copy of the machine.
     Print(String),
+    /// Some calls.
+    Calls {
+        /// Which.
+        list: CallList,
+        /// The first step of the first to list.
+        from: Option<u64>,
+    },
+    /// What each of the program's rules does in the run as far as it has been visited.
+    Profile,
     /// The derivation of the last step.
     Why,
     /// The state, read back as a term.
@@ -100,6 +133,27 @@ pub enum Question {
     Source(Option<usize>),
     /// The commands that can be typed.
     Help,
+}
+
+/// A list of calls.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CallList {
+    /// Those that the present phrase makes directly.
+    OfThisPhrase,
+    /// Those that the phrase with this index makes directly.
+    OfPhrase(usize),
+    /// Those that the call which starts at this step makes directly.
+    OfCall(u64),
+    /// Every call of a function in the run.
+    Named {
+        /// As the source has it.
+        name: String,
+        /// A term that must give `true`. It may name `Arg`, `Arg1`… and `Result`.
+        condition: Option<String>,
+    },
+    /// Those under way, innermost first.
+    UnderWay,
 }
 
 /// Where a breakpoint stops.

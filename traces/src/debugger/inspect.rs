@@ -4,9 +4,10 @@ use super::{
     Debugger, KeepGoing,
     command::{Designator, Question},
     error::CommandError,
-    response::{Page, PastValue, Response, Scene},
+    response::{Displayed, Page, PastValue, Response, Scene, StopReason},
+    search::NOTHING,
 };
-use rhodec_machine::{CellView, Outcome, Place, Text, TreeKind};
+use rhodec_machine::{CellView, Counts, Outcome, Place, Span, Text, TreeKind};
 
 /// The bytes of a term on a line of its own, and of one in a list.
 const WIDE: usize = 2000;
@@ -23,6 +24,16 @@ impl Debugger {
         let machine = self.timeline.machine();
         Ok(match question {
             Question::Print(term) => Response::Value(self.evaluate(&term)?),
+            Question::Calls { list, from } => Response::Calls(self.calls(&list, from, self.width, keep_going)?),
+            Question::Profile => {
+                let (rules, _) = self.profile(keep_going)?;
+                Response::Profile(
+                    rules
+                        .into_iter()
+                        .map(|(span, counts)| (span, self.machine().excerpt(span, NARROW), counts))
+                        .collect(),
+                )
+            }
             Question::Why => Response::Derivation {
                 step: machine.steps(),
                 last_step: self.last_step(NARROW),
@@ -60,6 +71,31 @@ impl Debugger {
             Outcome::Stuck => Err(CommandError::NoValue(answer.detail.summary().into())),
             _ => Err(CommandError::NoValue(answer.value)),
         }
+    }
+
+    /// The terms that are on display, with their values here.
+    pub fn displays(&self) -> Vec<Displayed> {
+        let displayed = |(&number, term): (&usize, &String)| Displayed {
+            number,
+            term: term.clone(),
+            value: self.evaluate(term).map_err(|why| why.to_string()),
+        };
+        self.displays.iter().map(displayed).collect()
+    }
+
+    /// What each of the program's rules does in the run as far as it has been visited, and whether that was all counted:
+    /// after an interruption, the next call goes on.
+    pub fn profile(&mut self, keep_going: KeepGoing<'_>) -> Result<(Vec<(Span, Counts)>, bool), CommandError> {
+        let cursor = self.profiled.take().unwrap_or_else(|| {
+            let mut start = self.timeline.checkpoint(self.first_step());
+            start.machine.start_profile();
+            start
+        });
+        let (stop, cursor) = self.aside(cursor, |debugger| {
+            debugger.timeline.is_noting = true;
+            debugger.forward(debugger.extent().0, NOTHING, keep_going)
+        });
+        Ok((self.profiled.insert(cursor).machine.profile(), stop? != StopReason::Interrupt))
     }
 
     fn store(&self, from: u64) -> Result<Page<CellView>, CommandError> {

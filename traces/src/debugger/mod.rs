@@ -1,10 +1,14 @@
 //! The debugger, as every front end sees it: a [`Command`] goes in, and a [`Response`] comes out.
 
 mod breakpoints;
+mod built;
+mod call_search;
+mod calls;
 mod command;
 mod error;
 mod inspect;
 mod parse;
+mod reload;
 mod reply;
 mod response;
 mod search;
@@ -13,19 +17,19 @@ mod travel;
 pub(crate) use search::StopAt;
 pub use {
     breakpoints::Breakpoint,
-    command::{Command, Designator, Location, Motion, Question, Target},
+    command::{CallList, Command, Designator, Location, Motion, Question, Target},
     error::CommandError,
     reply::Reply,
-    response::{Arrival, Page, PastValue, Response, StopReason},
+    response::{Arrival, Call, Calls, Displayed, Page, PastValue, Response, StopReason},
 };
 
 use crate::{
     file::TraceError,
-    run::Run,
+    run::{Cursor, Run},
     timeline::{Line, Timeline},
 };
 use breakpoints::Breakpoints;
-use rhodec_machine::{Machine, NoHost, Outcome, Step};
+use rhodec_machine::{Machine, Outcome, Span, Step};
 use std::{collections::BTreeMap, path::PathBuf};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
@@ -49,6 +53,14 @@ pub struct Debugger {
     /// The lines of the transcript that an arrival has shown.
     reported: usize,
     worst: Outcome,
+    /// The terms that every stop shows, by number.
+    displays: BTreeMap<usize, String>,
+    /// The term that has built what the last motion looked for, where that is not the step's redex.
+    marked: Option<Span>,
+    /// A run that counts what each rule does, as far as it has come.
+    profiled: Option<Cursor>,
+    /// The bytes of a term in a list of calls, or in an event.
+    width: usize,
 }
 
 impl Debugger {
@@ -68,6 +80,10 @@ impl Debugger {
             can_save,
             reported: 0,
             worst: Outcome::Value,
+            displays: BTreeMap::new(),
+            marked: None,
+            profiled: None,
+            width: 200,
         };
         // Whatever goes wrong here goes wrong again at the first command, which reports it.
         _ = debugger.settle(&mut |_| true);
@@ -98,6 +114,16 @@ impl Debugger {
     /// The step just taken, with terms folded to `width`; none at the start of the session.
     pub fn last_step(&self, width: usize) -> Option<Step> {
         self.machine().last_step(width).filter(|step| step.number > self.first_step())
+    }
+
+    /// The source of that step: the rule that it accepts, the term that it was sought for, or else its redex.
+    pub fn place(&self) -> Option<Span> {
+        self.marked.or_else(|| self.last_step(0).map(|step| step.accepted.unwrap_or(step.span)))
+    }
+
+    /// Sets the bytes at which the terms of events and of listed calls are folded.
+    pub fn set_width(&mut self, width: usize) {
+        self.width = width;
     }
 
     /// The furthest step visited or recorded, and whether the run is known to end there.
@@ -153,6 +179,8 @@ impl Debugger {
                 self.breakpoints.watch(self.timeline.machine(), number, cell, condition).map(Response::BreakpointSet)
             }
             Command::Delete(numbers) => self.breakpoints.delete(&numbers).map(Response::Deleted),
+            Command::Display(term) => self.display(term),
+            Command::Undisplay(number) => self.undisplay(number),
             Command::Bookmark(name) => self.bookmark(name),
             Command::Frame(number) => self.select(number),
             Command::Up(count) => match self.frame.checked_add_signed(count) {
@@ -174,6 +202,25 @@ impl Debugger {
     pub fn execute_with(&mut self, line: &str, keep_going: KeepGoing<'_>) -> Reply {
         let result = line.parse().and_then(|command| self.perform_with(command, keep_going));
         Reply::new(&result, self.machine().sources())
+    }
+
+    fn display(&mut self, term: Option<String>) -> Result<Response, CommandError> {
+        if let Some(term) = term {
+            self.machine().check_condition(&term).map_err(CommandError::Term)?;
+            self.displays.insert(self.displays.last_key_value().map_or(1, |(number, _)| number + 1), term);
+        }
+        Ok(Response::Displays(self.displays()))
+    }
+
+    fn undisplay(&mut self, number: Option<usize>) -> Result<Response, CommandError> {
+        match number {
+            Some(number) if self.displays.remove(&number).is_none() => {
+                return Err(CommandError::NotFound(format!("there is no display {number}")));
+            }
+            Some(_) => {}
+            None => self.displays.clear(),
+        }
+        Ok(Response::Displays(self.displays()))
     }
 
     fn bookmark(&mut self, name: Option<String>) -> Result<Response, CommandError> {
@@ -198,19 +245,5 @@ impl Debugger {
         self.timeline.save(&path).map_err(TraceError::Io)?;
         let (last_step, _) = self.extent();
         Ok(Response::Saved { path, last_step })
-    }
-
-    fn reload(&mut self, keep_going: KeepGoing<'_>) -> Result<Response, CommandError> {
-        let Some(load) = &mut self.loader else {
-            return Err(CommandError::Unavailable("this program was not read from a file".into()));
-        };
-        let machine = load()?;
-        let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
-        let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
-        self.timeline = Timeline::new(Run::live(machine, host));
-        (self.reported, self.worst) = (0, Outcome::Value);
-        self.bookmarks.clear();
-        let arrival = self.go(Motion::Goto(Target::Start), keep_going)?;
-        Ok(Response::Reloaded { arrival, kept: self.breakpoints.all.len(), lost })
     }
 }

@@ -1,7 +1,7 @@
 //! The command language, with gdb's names and abbreviations.
 
 use super::{
-    command::{Command, Designator, Location, Motion, Question, Target},
+    command::{CallList, Command, Designator, Location, Motion, Question, Target},
     error::CommandError,
 };
 use crate::paths::typed_path;
@@ -12,12 +12,14 @@ use std::str::FromStr;
 const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("step", &["s", "si"], "step [N]", "fire one rule, or N"),
     ("back", &["rs", "reverse-step"], "back [N]", "take back one step, or N"),
+    ("hop", &[], "hop [N]", "go to the next rewrite, write, effect or result"),
+    ("reverse-hop", &["rh"], "reverse-hop [N]", "go back to the last one"),
     ("next", &["n"], "next", "run until the marked redex has its value"),
     ("finish", &["fin"], "finish", "run until the current call has its result"),
-    ("continue", &["c", "run"], "continue", "run to a breakpoint or to the end"),
+    ("continue", &["c", "run"], "continue [N]", "run to a breakpoint, or the Nth, or to the end"),
     ("reverse-next", &["rn"], "reverse-next", "go back over the last subterm"),
     ("reverse-finish", &["rf"], "reverse-finish", "go back to before the current call"),
-    ("reverse-continue", &["rc"], "reverse-continue", "go back to a breakpoint or to the start"),
+    ("reverse-continue", &["rc"], "reverse-continue [N]", "go back to a breakpoint or to the start"),
     ("goto", &["g"], "goto N|end|BOOKMARK", "go to a step"),
     (
         "break",
@@ -30,8 +32,14 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("bookmark", &[], "bookmark [NAME]", "name this step"),
     ("why", &["w"], "why", "this step's rule and premises; for a mismatch, what clashed"),
     ("origin", &["o"], "origin CELL|VARIABLE", "go to the step that last wrote or bound it"),
+    ("built", &[], "built PLACE", "go to the step that built a value: result.2.1, X, #3.1"),
+    ("calls", &[], "calls [STEP]", "the calls that this phrase makes, or the call that starts at STEP"),
+    ("calls", &[], "calls NAME [if CONDITION]", "every call of NAME; Arg, Arg1… and Result are bound"),
+    ("profile", &[], "profile", "what each rule has done in the run so far"),
+    ("display", &[], "display [TERM]", "show a term at every stop"),
+    ("undisplay", &[], "undisplay [N]", "stop showing it; with no number, all"),
     ("print", &["p"], "print TERM", "evaluate a term here, on a copy"),
-    ("info", &["i"], "info WHAT", "term, env, stack, store, cell CELL, break, bookmarks, output"),
+    ("info", &["i"], "info WHAT", "calls, term, env, stack, store, cell CELL, break, bookmarks, output"),
     ("backtrace", &["bt", "where"], "backtrace [FROM]", "the same as info stack"),
     ("frame", &["f"], "frame N", "let print and info env see a frame; 0 is the control"),
     ("up", &[], "up [N]", "the next frame out"),
@@ -41,13 +49,16 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("redexes", &[], "redexes", "every redex, under outermost and innermost"),
     ("fire", &[], "fire N", "take that redex"),
     ("save", &[], "save FILE", "write the run, as far as visited, as a trace"),
-    ("reload", &["r"], "reload", "read the file again, and keep the breakpoints"),
+    ("reload", &["r"], "reload", "read the file again, and come back to the same call"),
     ("help", &["h", "?"], "help", "this list"),
     ("quit", &["q", "exit"], "quit", "leave"),
 ];
 
-const TOPICS: [&str; 10] =
-    ["term", "env", "stack", "store", "breakpoints", "cell", "bookmarks", "output", "locals", "watchpoints"];
+/// The commands and topics that came after the first release. They take no abbreviation from one of that release.
+const NEWER: [&str; 7] = ["hop", "reverse-hop", "built", "calls", "profile", "display", "undisplay"];
+
+const TOPICS: [&str; 11] =
+    ["calls", "term", "env", "stack", "store", "breakpoints", "cell", "bookmarks", "output", "locals", "watchpoints"];
 
 pub(crate) fn help() -> impl Iterator<Item = String> {
     COMMANDS.iter().map(|(_, _, form, meaning)| format!("{form:<27} {meaning}"))
@@ -65,9 +76,12 @@ fn complete(
     what: &str,
     names: impl Iterator<Item = &'static str> + Clone,
 ) -> Result<&'static str, CommandError> {
-    let candidates: Vec<&str> = names.clone().filter(|name| name.starts_with(typed)).collect();
+    let mut candidates: Vec<&str> = names.clone().filter(|name| name.starts_with(typed)).collect();
+    candidates.dedup();
+    let older: Vec<&str> = candidates.iter().copied().filter(|name| !NEWER.contains(name)).collect();
     match candidates[..] {
         [only] => Ok(only),
+        _ if let [only] = older[..] => Ok(only),
         _ if let Some(exact) = candidates.iter().find(|name| **name == typed) => Ok(exact),
         [] => {
             let close = names
@@ -82,7 +96,7 @@ fn complete(
 }
 
 fn number<T: FromStr>(text: &str) -> Result<T, CommandError> {
-    text.replace('_', "").parse().map_err(|_| CommandError::Usage(format!("expected a number, found `{text}`")))
+    text.replace(['_', ','], "").parse().map_err(|_| CommandError::Usage(format!("expected a number, found `{text}`")))
 }
 
 fn number_or<T: FromStr>(text: &str, default: T) -> Result<T, CommandError> {
@@ -111,10 +125,17 @@ impl FromStr for Command {
             "back" => Command::Move(Motion::Back(number_or(rest, 1)?)),
             "next" => Command::Move(Motion::Next),
             "finish" => Command::Move(Motion::Finish),
-            "continue" => Command::Move(Motion::Continue),
+            "continue" => Command::Move(Motion::Continue(number_or(rest, 1)?)),
+            "hop" => Command::Move(Motion::Hop(number_or(rest, 1)?)),
+            "reverse-hop" => Command::Move(Motion::ReverseHop(number_or(rest, 1)?)),
+            "built" => Command::Move(built(argument()?)?),
+            "calls" => Command::Ask(calls(rest)?),
+            "profile" => Command::Ask(Question::Profile),
+            "display" => Command::Display(argument().ok().map(String::from)),
+            "undisplay" => Command::Undisplay(argument().ok().map(number).transpose()?),
             "reverse-next" => Command::Move(Motion::ReverseNext),
             "reverse-finish" => Command::Move(Motion::ReverseFinish),
-            "reverse-continue" => Command::Move(Motion::ReverseContinue),
+            "reverse-continue" => Command::Move(Motion::ReverseContinue(number_or(rest, 1)?)),
             "goto" => Command::Move(Motion::Goto(target(argument()?))),
             "origin" => Command::Move(Motion::Origin(designator(argument()?))),
             "fire" => Command::Move(Motion::Fire(number(argument()?)?)),
@@ -149,11 +170,15 @@ impl FromStr for Command {
 /// What follows `info`.
 fn topic(text: &str) -> Result<Question, CommandError> {
     let (name, rest) = match word(text) {
-        ("", _) => return Err(CommandError::Usage(format!("usage: info {}", TOPICS[..8].join("|")))),
+        ("", _) => return Err(CommandError::Usage(format!("usage: info {}", TOPICS[..9].join("|")))),
         ("b", rest) => ("breakpoints", rest),
         (typed, rest) => (complete(typed, "topic", TOPICS.into_iter())?, rest),
     };
     Ok(match name {
+        "calls" => match split_from(rest) {
+            ("", from) => Question::Calls { list: CallList::UnderWay, from },
+            _ => return Err(CommandError::Usage("usage: info calls [from STEP]".into())),
+        },
         "term" => Question::Term,
         "env" | "locals" => Question::Variables,
         "stack" => Question::Stack(number_or(rest, 1)?),
@@ -174,6 +199,41 @@ fn split_condition(text: &str) -> (&str, Option<String>) {
         Some((place, condition)) => (text[..skip + place.len()].trim(), Some(condition.trim().into())),
         None => (text, None),
     }
+}
+
+/// What comes before a `from STEP` at the end, and that step.
+fn split_from(text: &str) -> (&str, Option<u64>) {
+    let split = text.rsplit_once("from ").filter(|(before, _)| before.is_empty() || before.ends_with(' '));
+    split.and_then(|(before, step)| Some((before.trim(), Some(number(step.trim()).ok()?)))).unwrap_or((text, None))
+}
+
+/// What follows `calls`.
+fn calls(text: &str) -> Result<Question, CommandError> {
+    let (text, from) = split_from(text);
+    let (which, condition) = split_condition(text);
+    let (which, earlier_from) = split_from(which);
+    let list = match which {
+        "" => CallList::OfThisPhrase,
+        _ if which.starts_with(|c: char| c.is_ascii_digit()) && condition.is_none() => CallList::OfCall(number(which)?),
+        _ => CallList::Named { name: which.into(), condition },
+    };
+    Ok(Question::Calls { list, from: from.or(earlier_from) })
+}
+
+/// What follows `built`: a name, and then `.N`, or `.N^K` for that K times.
+fn built(mut text: &str) -> Result<Motion, CommandError> {
+    /// No path is longer.
+    const LONGEST: usize = 1 << 24;
+    let mut path = Vec::new();
+    while let Some((root, last)) =
+        text.rsplit_once('.').filter(|(_, last)| last.starts_with(|c: char| c.is_ascii_digit()))
+    {
+        let (child, times) = last.split_once('^').unwrap_or((last, "1"));
+        path.extend(std::iter::repeat_n(number::<usize>(child)?, number::<usize>(times)?.min(LONGEST - path.len())));
+        text = root;
+    }
+    path.reverse();
+    Ok(Motion::Built { of: designator(text), path })
 }
 
 /// What follows `break`.

@@ -4,14 +4,16 @@ use super::{
     command::Designator,
     error::CommandError,
     parse::help,
-    response::{Arrival, Page, PastValue, Response, Scene, StopReason},
+    response::{Arrival, Call, Calls, Displayed, Page, PastValue, Response, Scene, StopReason},
 };
 use crate::timeline::Line;
-use rhodec_machine::{Binding, CellView, Frame, Source, Sources, Step, Text};
+use rhodec_machine::{Binding, CellView, Counts, Frame, Source, Sources, Span, Step, Text};
 use std::fmt;
 
 /// The characters that are shown of a line of source.
 const SOURCE_WIDTH: usize = 300;
+/// And of a rule in a profile.
+const RULE_WIDTH: usize = 60;
 
 /// What a command says.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,7 +48,8 @@ impl Reply {
             Response::Reloaded { arrival, kept, lost } => {
                 let lost: String =
                     lost.iter().map(|(number, why)| format!(" Breakpoint {number} is gone: {why}.")).collect();
-                Reply::arriving(format!("Reloaded, with {kept} breakpoint(s).{lost}"), arrival, sources)
+                let back = if arrival.stop == StopReason::Step { ", and back at the same call" } else { "" };
+                Reply::arriving(format!("Reloaded, with {kept} breakpoint(s){back}.{lost}"), arrival, sources)
             }
             Response::BreakpointSet(breakpoint) => Reply::saying(breakpoint.to_string()),
             Response::Deleted(count) => Reply::saying(format!("Deleted {count} breakpoint(s).")),
@@ -60,6 +63,16 @@ impl Reply {
             Response::Saved { path, last_step } => {
                 Reply::saying(format!("Saved steps 0 to {last_step} in {}.", path.display()))
             }
+            Response::Calls(Calls { calls, next, was_interrupted }) => {
+                let rest = next
+                    .map(|step| format!("… more: add `from {step}`"))
+                    .into_iter()
+                    .chain(was_interrupted.then(|| "… interrupted".into()));
+                Reply::showing(calls.iter().map(|call| call_line(call, sources)).chain(rest.map(Text::from)))
+                    .or("No calls.")
+            }
+            Response::Profile(rules) => Reply::showing(profile_lines(rules, sources)).or("The program has no rules."),
+            Response::Displays(all) => Reply::showing(all.iter().map(display_line)).or("Nothing is on display."),
             Response::Value(value) => Reply::showing([value]),
             Response::Derivation { last_step: None, lines, .. } if lines.is_empty() => {
                 Reply::saying("No step has been taken yet.")
@@ -121,6 +134,7 @@ impl Reply {
             lines.push(format!("… {} earlier lines", arrival.skipped).into());
         }
         lines.extend(scene_lines(arrival, sources));
+        lines.extend(arrival.displays.iter().map(display_line));
         for line in &arrival.shown {
             lines.push(line.to_string().into());
             if let Line::Answer(answer) = line
@@ -171,7 +185,15 @@ fn scene_lines(arrival: &Arrival, sources: &Sources) -> Vec<Text> {
     match &arrival.details.scene {
         Scene::Start { term } => vec![heading(arrival.step, None, sources), after("  ", term)],
         Scene::After { step, wrote } => {
-            let (file, line) = sources.line_of(step.span);
+            let (file, line) = sources.line_of(arrival.details.place.unwrap_or(step.span));
+            if let Some(event) = &arrival.event {
+                let heading = format!("step {}  {}", arrival.step, sources.label(event.span));
+                return vec![
+                    heading.into(),
+                    source_line(&sources.files()[file], line, true),
+                    after("  ", &event.text()),
+                ];
+            }
             let mut lines = vec![
                 heading(arrival.step, Some(step), sources),
                 source_line(&sources.files()[file], line, true),
@@ -214,6 +236,43 @@ fn more<T>(page: &Page<T>, how: &str) -> Option<Text> {
 fn definition(name: &str, type_name: Option<&str>, value: &Text) -> Text {
     let annotation = type_name.map_or(String::new(), |type_name| format!(" : {type_name}"));
     after(format!("{name}{annotation} = "), value)
+}
+
+fn display_line(Displayed { number, term, value }: &Displayed) -> Text {
+    match value {
+        Ok(value) => format!("{number}: {term} = {value}"),
+        Err(why) => format!("{number}: {term} has no value here: {why}"),
+    }
+    .into()
+}
+
+fn call_line(call: &Call, sources: &Sources) -> Text {
+    let line = after(format!("{:>7}  ", call.step), &call.text);
+    let line = call.result.iter().fold(line, |line, result| line.then(" = ").then(result.clone()));
+    line.then(call.rule.map_or(String::new(), |rule| format!("   {}", sources.label(rule))))
+}
+
+fn profile_lines(rules: &[(Span, String, Counts)], sources: &Sources) -> Vec<String> {
+    let wide = |count: fn(&Counts) -> u64, least: usize| {
+        rules.iter().map(|(.., counts)| count(counts).to_string().len()).fold(least, usize::max)
+    };
+    let (fired, rejected, steps) = (wide(|it| it.fired, 5), wide(|it| it.rejected, 8), wide(|it| it.steps, 5));
+    let places = rules.iter().map(|&(span, ..)| sources.label(span).chars().count()).max().unwrap_or(0);
+    let line = |(span, text, counts): &(Span, String, Counts)| {
+        let firings = if counts.fired == 0 { "never".into() } else { counts.fired.to_string() };
+        let fuel =
+            if counts.exhausted > 0 { format!("   (out of fuel {}×)", counts.exhausted) } else { String::new() };
+        let cut = if text.chars().nth(RULE_WIDTH).is_some() { "…" } else { "" };
+        format!(
+            "{firings:>fired$}  {:>rejected$}  {:>steps$}  {:<places$}  {text:.RULE_WIDTH$}{cut}{fuel}",
+            counts.rejected,
+            counts.steps,
+            sources.label(*span)
+        )
+    };
+    let heading = (!rules.is_empty())
+        .then(|| format!("{:>fired$}  {:>rejected$}  {:>steps$}  rule", "fired", "rejected", "steps"));
+    heading.into_iter().chain(rules.iter().map(line)).collect()
 }
 
 fn variable_line(variable: &Binding) -> Text {

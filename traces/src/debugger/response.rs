@@ -6,7 +6,7 @@ use super::{
     error::CommandError,
 };
 use crate::timeline::Line;
-use rhodec_machine::{Binding, CellView, Frame, Position, Step, Text};
+use rhodec_machine::{Binding, CellView, Counts, Frame, Position, ProgramEvent, Span, Step, Text};
 use std::{collections::BTreeMap, fmt, ops::RangeInclusive, path::PathBuf};
 
 /// What a command has done or found. [`Reply::new`](crate::Reply::new) puts it in words.
@@ -15,10 +15,10 @@ use std::{collections::BTreeMap, fmt, ops::RangeInclusive, path::PathBuf};
 pub enum Response {
     /// A motion has stopped.
     Moved(Arrival),
-    /// The program was read again, and its run is at the start.
+    /// The program was read again, and its run is at the start or at the same call.
     #[non_exhaustive]
     Reloaded {
-        /// The start of the new run.
+        /// Where the new run is.
         arrival: Arrival,
         /// How many breakpoints and watches it has.
         kept: usize,
@@ -55,6 +55,12 @@ pub enum Response {
     },
     /// The value of a term, in the language's notation.
     Value(String),
+    /// Some calls.
+    Calls(Calls),
+    /// Each of the program's rules, with its text and what it has done.
+    Profile(Vec<(Span, String, Counts)>),
+    /// The terms that are on display.
+    Displays(Vec<Displayed>),
     /// Why the last step was taken.
     #[non_exhaustive]
     Derivation {
@@ -161,6 +167,10 @@ pub struct Arrival {
     pub step: u64,
     /// The source of that step; none at the start of the session.
     pub position: Option<Position>,
+    /// What that step is to the program, after a hop.
+    pub event: Option<ProgramEvent>,
+    /// The terms that are on display.
+    pub displays: Vec<Displayed>,
     /// The lines that the run has shown since the last motion. At the end of the run, the last is always among them.
     pub shown: Vec<Line>,
     /// How many came before those, and are left out.
@@ -172,6 +182,7 @@ pub struct Arrival {
 #[derive(Clone, Debug)]
 pub(super) struct Details {
     pub(super) scene: Scene,
+    pub(super) place: Option<Span>,
     /// The step at which the motion began.
     pub(super) from: u64,
     /// The motion would have gone on, but the run begins here.
@@ -216,4 +227,50 @@ pub struct PastValue {
     pub value: Text,
     /// The step that wrote it; none if the cell held it at the start of the session.
     pub written_by: Option<Step>,
+}
+
+/// One application of a function that has a name, or is reached through a variable, a cell or a method.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// Its first step.
+    pub step: u64,
+    /// Its last, if that is known.
+    pub end: Option<u64>,
+    /// What the source calls the function.
+    pub name: String,
+    /// Its argument.
+    pub argument: Text,
+    /// Both, as the language writes a call.
+    pub text: Text,
+    /// Its result, if that is known.
+    pub result: Option<Text>,
+    /// The rule that accepted it, if one is known to.
+    pub rule: Option<Span>,
+    /// See [`Machine::call_level`](rhodec_machine::Machine::call_level). A tail call has its caller's.
+    pub level: usize,
+}
+
+/// A list of fifty calls at most.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Calls {
+    /// In the order of their first steps, unless they are those under way.
+    pub calls: Vec<Call>,
+    /// The first step of the next, if there are more.
+    pub next: Option<u64>,
+    /// There may be more to know.
+    pub was_interrupted: bool,
+}
+
+/// A term that every stop shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Displayed {
+    /// What `undisplay` takes.
+    pub number: usize,
+    /// As it was typed.
+    pub term: String,
+    /// Its value here, or why it has none.
+    pub value: Result<String, String>,
 }

@@ -1,21 +1,54 @@
 //! Finds a step by running forward, or by running earlier stretches again. Every motion is made of these searches.
 
 use super::{Debugger, KeepGoing, response::StopReason};
-use crate::{file::TraceError, run::Event};
-use rhodec_machine::Trigger;
+use crate::{
+    file::TraceError,
+    run::{Cursor, Event},
+};
+use rhodec_machine::{Machine, Trigger};
 
 /// Where a search stops short of its goal.
 #[derive(Clone, Copy)]
 pub(crate) struct StopAt<'a> {
-    pub(crate) trigger: Option<&'a Trigger>,
+    pub(crate) triggers: &'a [Trigger],
     pub(crate) breakpoints: bool,
     pub(crate) phrase_ends: bool,
 }
 
-pub(super) const NOTHING: StopAt<'static> = StopAt { trigger: None, breakpoints: false, phrase_ends: false };
+pub(super) const NOTHING: StopAt<'static> = StopAt { triggers: &[], breakpoints: false, phrase_ends: false };
 pub(super) const BREAKPOINTS: StopAt<'static> = StopAt { breakpoints: true, ..NOTHING };
 
+/// A search backwards first looks at so many steps, and then at eight times as many each time.
+const FIRST_STRETCH: u64 = 256;
+
+impl StopAt<'_> {
+    fn is_met_by(&self, machine: &Machine) -> bool {
+        self.triggers.iter().any(|trigger| machine.meets(trigger))
+    }
+}
+
 impl Debugger {
+    /// Does some work on another cursor, and gives that back with the outcome. The present stays as it is.
+    pub(super) fn aside<T>(&mut self, cursor: Cursor, work: impl FnOnce(&mut Debugger) -> T) -> (T, Cursor) {
+        let (present, frame, worst) =
+            (std::mem::replace(&mut self.timeline.run.cursor, cursor), self.frame, self.worst);
+        let outcome = work(self);
+        (self.frame, self.worst, self.timeline.is_noting) = (frame, worst, false);
+        (outcome, std::mem::replace(&mut self.timeline.run.cursor, present))
+    }
+
+    /// Goes to a step so that it can be described. Says whether it got there.
+    pub(super) fn visit(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
+        if step <= self.timeline.step() && step > self.first_step() {
+            self.timeline.restore(step - 1);
+        }
+        self.seek(step.saturating_sub(1).max(self.first_step()), keep_going)?;
+        if self.timeline.step() + 1 == step {
+            self.forward(step, NOTHING, keep_going)?;
+        }
+        Ok(self.timeline.step() == step)
+    }
+
     /// Runs to the step `until` at most. Its trigger and the end of a phrase stop it as [`StopReason::Step`] too.
     pub(crate) fn forward(
         &mut self,
@@ -24,7 +57,7 @@ impl Debugger {
         keep_going: KeepGoing<'_>,
     ) -> Result<StopReason, TraceError> {
         let mut triggers = if stop_at.breakpoints { self.breakpoints.triggers() } else { Vec::new() };
-        triggers.extend(stop_at.trigger.cloned());
+        triggers.extend(stop_at.triggers.iter().cloned());
         loop {
             match self.timeline.advance(until, &triggers)? {
                 Event::Triggered => {
@@ -35,7 +68,7 @@ impl Debugger {
                         let reason = if breakpoint.is_watch() { StopReason::Watch } else { StopReason::Breakpoint };
                         return Ok(reason(breakpoint.number));
                     }
-                    if stop_at.trigger.is_some_and(|trigger| machine.meets(trigger)) {
+                    if stop_at.is_met_by(machine) {
                         return Ok(StopReason::Step);
                     }
                 }
@@ -70,18 +103,19 @@ impl Debugger {
         stop_at: StopAt<'_>,
         keep_going: KeepGoing<'_>,
     ) -> Result<StopReason, TraceError> {
-        let (home, mut high) = (self.timeline.step(), latest);
+        let (home, mut high, mut stretch) = (self.timeline.step(), latest, FIRST_STRETCH);
         while high > self.first_step() {
             self.timeline.restore(high - 1);
+            // Steps that nobody watches are fused, and what is sought is mostly near.
+            self.forward(high.saturating_sub(stretch).max(self.timeline.step()), NOTHING, &mut |_| true)?;
+            stretch = stretch.saturating_mul(8);
             let (low, mut best) = (self.timeline.step(), None);
             while self.timeline.step() < high {
                 let before = self.timeline.step();
                 match self.forward(high, stop_at, keep_going)? {
                     StopReason::Interrupt => return self.seek(home, &mut |_| true).map(|_| StopReason::Interrupt),
                     StopReason::End => break,
-                    StopReason::Step
-                        if self.timeline.step() == before
-                            || !stop_at.trigger.is_some_and(|it| self.machine().meets(it)) => {}
+                    StopReason::Step if self.timeline.step() == before || !stop_at.is_met_by(self.machine()) => {}
                     found => best = Some((self.timeline.step(), found)),
                 }
                 if !keep_going(self) {

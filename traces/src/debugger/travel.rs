@@ -17,32 +17,44 @@ impl Debugger {
     pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Arrival, CommandError> {
         self.breakpoints.failed_condition = None;
         let from = self.timeline.step();
-        let is_forward = matches!(motion, Motion::Next | Motion::Finish | Motion::Continue);
+        let is_forward = matches!(motion, Motion::Next | Motion::Finish | Motion::Continue(_) | Motion::Hop(_));
+        let shows_event = matches!(motion, Motion::Hop(_) | Motion::ReverseHop(_));
+        self.marked = None;
         let found = self.find(motion, keep_going);
         // A search that fails may have moved, too.
         self.settle(keep_going)?;
-        Ok(self.arrive(from, found?, is_forward))
+        let mut arrival = self.arrive(from, found?, is_forward);
+        arrival.event = self.machine().event(self.width).filter(|_| shows_event && arrival.step > self.first_step());
+        Ok(arrival)
     }
 
     fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
         let (step, first, machine) = (self.timeline.step(), self.first_step(), self.timeline.machine());
-        let until = |trigger| StopAt { trigger: Some(trigger), breakpoints: true, phrase_ends: true };
+        let until = |triggers| StopAt { triggers, breakpoints: true, phrase_ends: true };
         let earlier = step.saturating_sub(1);
         let found = match motion {
             Motion::Step(count) => self.seek(step.saturating_add(count), keep_going),
             Motion::Back(count) if step - first < count => self.seek(first, keep_going).map(|_| StopReason::Start),
             Motion::Back(count) => self.seek(step - count, keep_going),
-            Motion::Continue => self.forward(u64::MAX, BREAKPOINTS, keep_going),
+            Motion::Continue(count) => {
+                self.repeat(count, |debugger| debugger.forward(u64::MAX, BREAKPOINTS, keep_going))
+            }
+            Motion::Hop(count) => self.repeat(count, |debugger| debugger.hop(keep_going)),
+            Motion::ReverseHop(count) => self.repeat(count, |debugger| debugger.reverse_hop(keep_going)),
+            Motion::Built { of, path } => return self.built_designated(&of, &path, keep_going),
+            Motion::BuiltAt { step, place } => return self.built(step, &place, keep_going),
             Motion::Next | Motion::Finish => {
                 let depth = if matches!(motion, Motion::Next) { machine.redex_depth() } else { machine.call_depth() };
                 // Between two phrases, the next is the redex.
                 let depth = if machine.focus().is_some() { depth } else { 0 };
-                self.forward(u64::MAX, until(&Trigger::returns_into(depth)), keep_going)
+                self.forward(u64::MAX, until(&[Trigger::returns_into(depth)]), keep_going)
             }
-            Motion::ReverseContinue => self.backward(earlier, BREAKPOINTS, keep_going),
+            Motion::ReverseContinue(count) => self.repeat(count, |debugger| {
+                debugger.backward(debugger.timeline.step().saturating_sub(1), BREAKPOINTS, keep_going)
+            }),
             Motion::ReverseNext => {
                 let trigger = Trigger::no_deeper_than(machine.returned_into().unwrap_or(0).max(machine.depth()));
-                self.backward(earlier, StopAt { trigger: Some(&trigger), ..BREAKPOINTS }, keep_going)
+                self.backward(earlier, StopAt { triggers: &[trigger], ..BREAKPOINTS }, keep_going)
             }
             Motion::ReverseFinish => self.back_out_of_call(keep_going),
             Motion::Goto(target) => self.seek(self.step_of(&target)?, keep_going),
@@ -53,6 +65,7 @@ impl Debugger {
                     return Err(CommandError::NotFound(format!("there is no redex {redex}: `redexes` lists them")));
                 }
                 self.timeline.choose(redex - 1);
+                self.profiled = None;
                 self.bookmarks.retain(|_, marked| *marked <= step);
                 self.seek(step + 1, keep_going)
             }
@@ -60,12 +73,53 @@ impl Debugger {
         Ok(found?)
     }
 
+    /// Makes a motion so many times, or until the run ends or is interrupted.
+    fn repeat(
+        &mut self,
+        count: u64,
+        mut motion: impl FnMut(&mut Debugger) -> Result<StopReason, TraceError>,
+    ) -> Result<StopReason, TraceError> {
+        let mut stop = StopReason::Step;
+        for _ in 0..count {
+            stop = motion(self)?;
+            if matches!(stop, StopReason::Start | StopReason::End | StopReason::Interrupt) {
+                break;
+            }
+        }
+        Ok(stop)
+    }
+
+    fn hop(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        if !keep_going(self) {
+            return Ok(StopReason::Interrupt);
+        }
+        let stop = self.forward(
+            u64::MAX,
+            StopAt { triggers: &[Trigger::MOMENT], breakpoints: false, phrase_ends: true },
+            keep_going,
+        )?;
+        // An event that ends its phrase is one stop.
+        self.forward(self.timeline.step(), NOTHING, &mut |_| true)?;
+        Ok(stop)
+    }
+
+    fn reverse_hop(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let from = self.timeline.step();
+        let ending = self.timeline.answers().rev().map(|(step, _)| step).find(|&step| step < from);
+        let stop =
+            self.backward(from.saturating_sub(1), StopAt { triggers: &[Trigger::MOMENT], ..NOTHING }, keep_going)?;
+        match ending {
+            Some(step) if step > self.timeline.step() && stop != StopReason::Interrupt => self.seek(step, keep_going),
+            _ => Ok(stop),
+        }
+    }
+
     /// Goes to the step before the innermost call began, unless a breakpoint comes first.
     fn back_out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
         let (step, entry) = (self.timeline.step(), self.machine().trigger_on_entry());
         let is_at_entry = |machine: &Machine| entry.as_ref().is_some_and(|entry| machine.meets(entry));
         if !is_at_entry(self.machine()) {
-            let stop_at = StopAt { trigger: entry.as_ref(), ..BREAKPOINTS };
+            let stop_at = StopAt { triggers: entry.as_slice(), ..BREAKPOINTS };
             match self.backward(step.saturating_sub(1), stop_at, keep_going)? {
                 StopReason::Step => {}
                 other => return Ok(other),
@@ -105,7 +159,7 @@ impl Debugger {
                 Origin::Latest(trigger) => {
                     return Ok(self.backward(
                         self.timeline.step(),
-                        StopAt { trigger: Some(&trigger), ..NOTHING },
+                        StopAt { triggers: &[trigger], ..NOTHING },
                         keep_going,
                     )?);
                 }
@@ -138,15 +192,16 @@ impl Debugger {
         };
         let details = Box::new(Details {
             scene: self.scene(),
+            place: self.place(),
             from,
             ran_into_start: found == StopReason::Start,
             is_finished,
             breakpoint,
             failed_condition: self.breakpoints.failed_condition.take(),
         });
-        let position = self.last_step(0).map(|step| self.machine().sources().position(step.span));
+        let position = self.place().map(|span| self.machine().sources().position(span));
         let (skipped, shown) = self.take_unreported();
-        Arrival { stop, step, position, shown, skipped, details }
+        Arrival { stop, step, position, event: None, displays: self.displays(), shown, skipped, details }
     }
 
     /// How many lines that no arrival has shown are passed over, and the rest of them.
