@@ -55,8 +55,17 @@ pub(crate) enum Command {
     )]
     Run(Input),
     /// Print every step of a program or a trace
-    #[command(after_help = "Example:\n  rhodec trace -e '(X -> X, X) 1'")]
-    Trace(Input),
+    #[command(after_help = "Examples:\n  rhodec trace -e '(X -> X, X) 1'\n  rhodec trace rules.rec --events")]
+    Trace {
+        #[command(flatten)]
+        input: Input,
+        /// Print only the program's own rewrites, its writes and its effects
+        #[arg(long)]
+        events: bool,
+    },
+    /// Count each rule's firings, rejections and steps
+    #[command(after_help = "Example:\n  rhodec profile rules.rec")]
+    Profile(Input),
     /// Run a program, and record the run
     #[command(after_help = "Example:\n  rhodec record prog.dec -o run.rtrace --host 'python3 host.py'")]
     Record {

@@ -9,13 +9,16 @@ use crate::{
     signals,
 };
 use rhodec_machine::{HostError, Machine};
-use rhodec_traces::{Arrival, CommandError, Debugger, Reply, Response, Run};
+use rhodec_traces::{Call, Calls, CommandError, Debugger, Reply, Response, Run};
 use rhodec_tui::Console;
 use serde_json::{Value, json};
 use std::{
     io::{self, IsTerminal, Write},
     path::PathBuf,
 };
+
+/// The bytes of a call's argument or result in JSON.
+const JSON_WIDTH: usize = 4000;
 
 /// Gives the line that is typed at a prompt, as [`ask`] does.
 type Ask<'a> = dyn FnMut(&str) -> Result<Option<String>, HostError> + 'a;
@@ -91,6 +94,9 @@ pub(crate) fn lines(
     ask: &mut Ask<'_>,
 ) -> Result<Status, Error> {
     signals::catch()?;
+    if flags.json {
+        debugger.set_width(JSON_WIDTH);
+    }
     let (mut status, mut previous) = (Status::Value, None);
     let typed = std::iter::from_fn(|| if script.batch { None } else { next_command(ask) });
     for line in script.commands.iter().cloned().chain(typed) {
@@ -106,8 +112,7 @@ pub(crate) fn lines(
         let reply = Reply::new(&result, debugger.machine().sources());
         match &result {
             _ if flags.json => {
-                let arrival = result.as_ref().ok().and_then(Response::arrival);
-                writeln!(io::stdout(), "{}", reply_json(&line, debugger.machine().steps(), &reply, arrival))?;
+                writeln!(io::stdout(), "{}", reply_json(&line, debugger.machine(), &reply, result.as_ref().ok()))?;
             }
             Ok(Response::Quit) => {}
             Ok(_) => writeln!(io::stdout(), "{reply}")?,
@@ -124,11 +129,21 @@ pub(crate) fn lines(
     Ok(status)
 }
 
-fn reply_json(command: &str, step: u64, reply: &Reply, arrival: Option<&Arrival>) -> Value {
-    let mut object = json!({ "command": command, "step": step, "text": reply.to_string() });
-    if let Some(arrival) = arrival {
+fn reply_json(command: &str, machine: &Machine, reply: &Reply, response: Option<&Response>) -> Value {
+    let mut object = json!({ "command": command, "step": machine.steps(), "text": reply.to_string() });
+    if let Some(arrival) = response.and_then(Response::arrival) {
         object["line"] = arrival.position.map(|position| position.line).into();
         object["stop"] = arrival.stop.to_string().into();
+    }
+    if let Some(Response::Calls(Calls { calls, next, was_interrupted, .. })) = response {
+        let call = |Call { step, end, name, argument, result, rule, .. }: &Call| {
+            let (result, line) =
+                (result.as_ref().map(|it| &it.text), rule.map(|rule| machine.sources().line_of(rule).1));
+            json!({ "step": step, "end": end, "name": name, "argument": argument.text, "result": result, "line": line })
+        };
+        object["calls"] = calls.iter().map(call).collect();
+        object["more"] = (next.is_some() || *was_interrupted).into();
+        object["next"] = (*next).into();
     }
     object
 }

@@ -1,4 +1,4 @@
-//! `run`, `trace`, `record` and `replay`: a run from start to end, printed as it goes.
+//! `run`, `trace`, `profile`, `record` and `replay`: a run from start to end, printed as it goes.
 
 use crate::{
     arguments::Flags,
@@ -8,8 +8,8 @@ use crate::{
     signals,
 };
 use indicatif::{HumanCount, ProgressBar};
-use rhodec_machine::Machine;
-use rhodec_traces::{Event, Recorder, Run};
+use rhodec_machine::{Counts, Machine, MomentKind, Position, Trigger};
+use rhodec_traces::{Event, Recorder, Reply, Response, Run};
 use serde_json::json;
 use std::{
     io::{self, BufWriter, IsTerminal, Write},
@@ -26,6 +26,8 @@ const REDEX: [usize; 2] = [120, 4000];
 pub(crate) enum Mode<'a> {
     Results,
     Steps,
+    Events,
+    Profile,
     Record(&'a Path),
 }
 
@@ -52,7 +54,10 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
         }
         (Opened::Program(program), _) => Run::live(program.start(flags)?, Box::new(Outside::new(flags))),
     };
-    if recording.is_some() || flags.host.is_some() {
+    if mode == Mode::Profile {
+        run.start_profile();
+    }
+    if recording.is_some() || flags.host.is_some() || mode == Mode::Profile {
         signals::catch()?;
     }
     let mut printer = Printer::new(flags, mode);
@@ -70,6 +75,9 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
             .filter(|_| !mode.takes_stdout())
             .map_or(String::new(), |path| format!("; the recording so far is in {}", path.display()));
         report::say(&format!("interrupted at step {}{kept}", run.machine().steps()));
+    }
+    if mode == Mode::Profile {
+        profile(run.machine(), flags.json)?;
     }
     if flags.stats {
         statistics(run.machine(), started.elapsed());
@@ -115,6 +123,7 @@ pub(crate) struct Printer<'a> {
     out: BufWriter<Box<dyn Write>>,
     flags: &'a Flags,
     shows_steps: bool,
+    shows_events: bool,
     /// Whether it prints on a terminal.
     is_watched: bool,
     progress: Progress,
@@ -123,7 +132,9 @@ pub(crate) struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(flags: &'a Flags, mode: Mode<'_>) -> Self {
-        let (out, is_watched): (Box<dyn Write>, _) = if mode.takes_stdout() {
+        let (out, is_watched): (Box<dyn Write>, _) = if mode == Mode::Profile {
+            (Box::new(io::sink()), false)
+        } else if mode.takes_stdout() {
             (Box::new(io::stderr()), io::stderr().is_terminal())
         } else {
             (Box::new(io::stdout().lock()), io::stdout().is_terminal())
@@ -132,6 +143,7 @@ impl<'a> Printer<'a> {
             out: BufWriter::with_capacity(1 << 16, out),
             flags,
             shows_steps: mode == Mode::Steps,
+            shows_events: mode == Mode::Events,
             is_watched,
             progress: Progress::new(),
             status: Status::Value,
@@ -147,9 +159,15 @@ impl<'a> Printer<'a> {
         let (mut pace, mut flushed) = (if self.shows_steps { 1 } else { 1 << 20 }, Instant::now());
         loop {
             let (from, started) = (run.machine().steps(), Instant::now());
-            let event = run.advance(from.saturating_add(pace), &[])?;
+            let event =
+                run.advance(from.saturating_add(pace), self.shows_events.then_some(Trigger::MOMENT).as_slice())?;
             if self.shows_steps && run.machine().steps() > from {
                 self.step(run.machine())?;
+            } else if self.shows_events
+                && run.machine().steps() > from
+                && matches!(event, Event::Triggered | Event::Output(_))
+            {
+                self.program_event(run.machine())?;
             } else if event == Event::Reached {
                 pace = if started.elapsed() < SLICE / 2 {
                     pace.saturating_mul(4)
@@ -205,6 +223,27 @@ impl<'a> Printer<'a> {
         Ok(true)
     }
 
+    fn program_event(&mut self, machine: &Machine) -> io::Result<()> {
+        let Some(event) = machine.event(REDEX[usize::from(self.flags.json)]) else { return Ok(()) };
+        let (sources, step) = (machine.sources(), machine.steps());
+        self.progress.hide();
+        if !self.flags.json {
+            return writeln!(self.out, "{step:>5}  {}  {}", sources.label(event.span), event.text());
+        }
+        let kind = match event.kind {
+            MomentKind::Firing => "rule",
+            MomentKind::Write => "write",
+            _ => "effect",
+        };
+        let (file, line) = sources.line_of(event.span);
+        let file = sources.files()[file].short_name();
+        writeln!(
+            self.out,
+            "{}",
+            json!({ "step": step, "event": kind, "line": line, "before": event.before.text, "after": event.after.text, "file": file })
+        )
+    }
+
     fn step(&mut self, machine: &Machine) -> io::Result<()> {
         let Some(step) = machine.last_step(REDEX[usize::from(self.flags.json)]) else { return Ok(()) };
         if self.flags.json {
@@ -219,6 +258,24 @@ impl<'a> Printer<'a> {
         let notes = if notes.is_empty() { String::new() } else { format!("   {{{}}}", notes.join(", ")) };
         writeln!(self.out, "{:>5}  {:<11} {}{notes}", step.number, step.rule, step.redex)
     }
+}
+
+fn profile(machine: &Machine, is_json: bool) -> io::Result<()> {
+    let (sources, mut out) = (machine.sources(), BufWriter::new(io::stdout().lock()));
+    let rules = machine.profile().into_iter().map(|(span, counts)| (span, machine.excerpt(span, 200), counts));
+    if !is_json {
+        return writeln!(out, "{}", Reply::new(&Ok(Response::Profile(rules.collect())), sources));
+    }
+    for (span, rule, Counts { fired, rejected, steps, exhausted, .. }) in rules {
+        let Position { file, line, column, .. } = sources.position(span);
+        let file = sources.files()[file].short_name();
+        writeln!(
+            out,
+            "{}",
+            json!({ "file": file, "line": line, "fired": fired, "rejected": rejected, "steps": steps, "column": column, "rule": rule, "out_of_fuel": exhausted })
+        )?;
+    }
+    out.flush()
 }
 
 /// The most memory that the process has held, in KiB, where the system tells.

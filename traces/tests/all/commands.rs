@@ -75,7 +75,7 @@ fn a_condition_sees_the_argument_of_any_call() {
             let text = format!("Wrap = {rules};; Wrap (a, a);; Wrap (b, c)");
             let mut debugger = Program::new("irho", strategy, &text).debugger();
             execute(&mut debugger, &[&format!("break call Wrap if {condition}")]);
-            let arrival = go(&mut debugger, Motion::Continue);
+            let arrival = go(&mut debugger, Motion::Continue(1));
             assert_eq!(
                 (arrival.stop, debugger.transcript().count()),
                 (StopReason::Breakpoint(1), 1),
@@ -144,7 +144,7 @@ fn reload_keeps_a_breakpoint_on_its_rule() {
     let edited = move || Ok(program("// new\nF = a -> 1,\n    b -> 3;;\nF b").machine());
     let mut debugger = program("F = a -> 1,\n    b -> 2;;\nF b").debugger().with_loader(edited);
     execute(&mut debugger, &["break 2", "reload"]);
-    let arrival = go(&mut debugger, Motion::Continue);
+    let arrival = go(&mut debugger, Motion::Continue(1));
     assert_eq!((arrival.stop, arrival.position.unwrap().line), (StopReason::Breakpoint(1), 3));
 }
 

@@ -88,14 +88,14 @@ proptest! {
         }
         execute(&mut debugger, &["watch #0"]);
 
-        let mut forward = stops(&mut debugger, Motion::Continue);
+        let mut forward = stops(&mut debugger, Motion::Continue(1));
         // Going back starts from the last step, and so cannot stop there.
         forward.retain(|&(step, _)| step < debugger.machine().steps());
         let at_the_rule = forward.iter().filter(|(_, stop)| *stop == StopReason::Breakpoint(1)).map(|&(step, _)| step);
         let firings = steps.iter().filter(|step| step.rule == rule).map(|step| step.number);
         prop_assert_eq!(at_the_rule.collect::<Vec<_>>(), firings.collect::<Vec<_>>());
         forward.reverse();
-        prop_assert_eq!(stops(&mut debugger, Motion::ReverseContinue), forward);
+        prop_assert_eq!(stops(&mut debugger, Motion::ReverseContinue(1)), forward);
     }
 }
 
@@ -106,9 +106,9 @@ fn a_motion_says_why_it_stopped() {
     for (motion, stop) in [
         (Motion::Back(1), StopReason::Start),
         (Motion::Step(1), StopReason::Step),
-        (Motion::Continue, StopReason::Watch(2)),
-        (Motion::Continue, StopReason::Breakpoint(1)),
-        (Motion::Continue, StopReason::End),
+        (Motion::Continue(1), StopReason::Watch(2)),
+        (Motion::Continue(1), StopReason::Breakpoint(1)),
+        (Motion::Continue(1), StopReason::End),
         (Motion::Back(1), StopReason::Step),
         (Motion::Step(1), StopReason::End),
         (Motion::Goto(Target::Start), StopReason::Start),
@@ -137,17 +137,17 @@ fn a_long_run_shows_the_same_state_from_its_checkpoints() {
 fn a_watch_stops_at_each_write_in_both_directions() {
     let mut debugger = Program::new("irho", "value", "let C << ref 0 in C := 1; C := 2; C := 3; done").debugger();
     execute(&mut debugger, &["step 5", "watch #0 if !C != 2"]);
-    let forward = stops(&mut debugger, Motion::Continue);
+    let forward = stops(&mut debugger, Motion::Continue(1));
     let contents = forward.iter().map(|(step, _)| execute(&mut debugger, &[&format!("goto {step}"), "print !C"]));
     assert_eq!(contents.collect::<Vec<_>>(), ["1", "3"]);
     execute(&mut debugger, &["goto end"]);
-    assert_eq!(stops(&mut debugger, Motion::ReverseContinue)[..2], [forward[1], forward[0]]);
+    assert_eq!(stops(&mut debugger, Motion::ReverseContinue(1))[..2], [forward[1], forward[0]]);
 }
 
 #[test]
 fn an_interrupted_endless_run_can_go_back() {
     let mut debugger = Program::new("irho", "need", "Loop = N -> Loop N;; Loop 0").debugger();
-    let response = debugger.perform_with(Command::Move(Motion::Continue), &mut |_| false).unwrap();
+    let response = debugger.perform_with(Command::Move(Motion::Continue(1)), &mut |_| false).unwrap();
     assert_eq!(response.arrival().unwrap().stop, StopReason::Interrupt);
     let step = debugger.machine().steps();
     execute(&mut debugger, &["back"]);
