@@ -61,12 +61,14 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// Whether both give the same term, up to the names of bound variables.
+    /// Whether both give the same term, up to the names of bound variables and the numbers of cells.
     pub fn has_value_of(&self, other: &Answer) -> bool {
-        self.value == other.value || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
+        self.fingerprint
+            .zip(other.fingerprint)
+            .map_or_else(|| self.value == other.value, |(ours, theirs)| ours == theirs)
     }
 
-    /// A hash of the value that does not depend on the names of bound variables.
+    /// A hash of the value that covers which cells it shares, and does not depend on the names of bound variables.
     pub fn fingerprint(&self) -> u64 {
         self.fingerprint.map_or_else(|| outline::hash(&self.value), u64::from)
     }

@@ -23,6 +23,10 @@ pub struct Difference {
 }
 
 impl Difference {
+    pub(crate) fn at_top(trees: [Tree<'_>; 2]) -> Difference {
+        Difference { path: Vec::new(), subterms: trees.map(|tree| tree.brief(WIDTH)) }
+    }
+
     /// Where `is_lenient`, code fits any term, since it may yet turn into one.
     pub(crate) fn between(trees: [Tree<'_>; 2], is_lenient: bool) -> Option<Difference> {
         let (mut pending, mut path, mut compared) = (vec![(trees, 0, None)], Vec::new(), FxHashSet::default());

@@ -79,7 +79,7 @@ struct Printer<'a, R: ReadBack> {
     /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
     /// length. They count against the width too.
     silence: (u32, u32),
-    has_bound_variables: bool,
+    has_variables_or_cells: bool,
 }
 
 /// A term as text.
@@ -99,7 +99,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         names: Vec::new(),
         open_cells: FxHashMap::default(),
         silence: (0, 0),
-        has_bound_variables: false,
+        has_variables_or_cells: false,
     };
     while let Some(task) = printer.tasks.pop() {
         match task {
@@ -111,7 +111,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
-    (printer.out, printer.has_bound_variables)
+    (printer.out, printer.has_variables_or_cells)
 }
 
 impl<'a, R: ReadBack> Printer<'a, R> {
@@ -161,7 +161,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
             return self.out.text.push('…');
         }
         let layer = self.terms.layer(part);
-        self.has_bound_variables |= layer.key.is_some();
+        self.has_variables_or_cells |= layer.key.is_some() || layer.role() == Role::Cell;
         if let [Element::Own] = layer.template.text {
             self.name(&layer.name);
         } else if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {

@@ -240,10 +240,11 @@ impl<'a> Tree<'a> {
         self.node.lay_out(style).0
     }
 
-    /// The term as a result is printed and, if it has bound variables, a hash that does not depend on their names.
+    /// The term as a result is printed and, if it has bound variables or cells, a hash that tells which of them are
+    /// the same, whatever their names and numbers.
     pub(crate) fn print_result(&self) -> (String, Option<NonZeroU64>) {
-        let (Text { text, .. }, has_bound_variables) = self.node.lay_out(Style::WHOLE);
-        let is_hashed = has_bound_variables && text.len() <= MAX_RESULT_BYTES;
+        let (Text { text, .. }, has_variables_or_cells) = self.node.lay_out(Style::WHOLE);
+        let is_hashed = has_variables_or_cells && text.len() <= MAX_RESULT_BYTES;
         (text, is_hashed.then(|| self.fingerprint()))
     }
 

@@ -97,11 +97,15 @@ impl Comparison {
             return Ok(None);
         }
         let [ours, theirs] = self.sides.each_ref().map(|side| side.machine().result());
-        let difference = ours.zip(theirs).and_then(|(ours, theirs)| ours.difference(&theirs));
+        let unequal = ours.zip(theirs).filter(|(ours, theirs)| ours != theirs);
+        let difference = unequal.map(|(ours, theirs)| ours.difference(&theirs));
         // A difference at the top of a last result can be read from the summary.
         let is_plain = |path: &[usize]| path.is_empty() && index + 1 == account(&self.sides[0]).results.len();
-        let why =
-            difference.filter(|it| !is_plain(&it.path)).map_or(String::new(), |it| format!(": {}", self.in_words(&it)));
+        let why = match difference {
+            Some(Some(it)) if !is_plain(&it.path) => format!(": {}", self.in_words(&it)),
+            Some(None) => ": they share cells differently".into(),
+            _ => String::new(),
+        };
         Ok(self.seek([u64::MAX; 2], keep_going)?.then_some(why))
     }
 

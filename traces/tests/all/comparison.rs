@@ -29,6 +29,12 @@ proptest! {
 }
 
 #[test]
+fn cells_that_are_shared_alike_agree_whenever_they_are_made() {
+    let summary = summary("R = ref 0;; S = R;; T = ref 0;; let C << ref 1 in (C, C, ref 1)", ["value", "need"]);
+    assert!(summary.agree, "{summary:?}");
+}
+
+#[test]
 fn a_side_that_never_ends_does_not_hide_the_other() {
     let summary = summary("Loop = N -> Loop N;; (X -> done) (Loop 0)", ["value", "need"]);
     assert_eq!(summary.answers[1].as_ref().unwrap().value, "done");
@@ -103,6 +109,10 @@ fn the_verdict_covers_output_effects_reasons_and_state() {
         ("irho", ["modify ask 1; modify print 1; a", "modify print 1; modify ask 1; a"], "their effects"),
         ("irho", ["Unbound", "a := b"], "stuck, for different reasons"),
         ("irhosw", ["Unbound;;", "Other;;"], "stuck, for different reasons"),
+        ("irho", ["let R << ref 0 in (R, R)", "ref 0, ref 0"], "share cells differently"),
+        ("irho", ["R = ref 0;; S = R;; a", "R = ref 0;; S = ref 0;; a"], "final state, in `S`"),
+        ("irho", ["P = let R << ref 0 in (R, R);; a", "P = ref 0, ref 0;; a"], "final state, in `P`"),
+        ("irho", ["A = ref 0;; B = ref 0;; P = A, B, A;; a", "A = ref 0;; B = ref 0;; P = A, B, B;; a"], "in `P`"),
         ("irho", ["f a (g b c)", "f a (g b d)"], "at .2.2, old has `c` and new has `d`"),
         (
             "irho",
