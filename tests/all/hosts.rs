@@ -145,11 +145,11 @@ fn new_names_survive_collection_replay_and_time_travel() {
         let folder = Folder::new();
         let record = ["record", "-e", program, "--strategy", strategy, "-o", "run.rtrace"];
         // By need, `B` is read last.
-        let input = if strategy == "value" { "new (s Bob, 1) new" } else { "new new (s Bob, 1)" };
-        assert_eq!(folder.feed(&record, input).out, "got new (s Bob, 1)\n");
-        assert_eq!(folder.run(&["replay", "run.rtrace"]).out, "got new (s Bob, 1)\n");
+        let input = if strategy == "value" { "new (s bob, 1) new" } else { "new new (s bob, 1)" };
+        assert_eq!(folder.feed(&record, input).out, "got new (s bob, 1)\n");
+        assert_eq!(folder.run(&["replay", "run.rtrace"]).out, "got new (s bob, 1)\n");
         let debugged = folder.run(&["debug", "run.rtrace", "--batch", "-x", "continue", "goto 1", "continue"]);
-        assert_eq!(debugged.out.matches("value: got new (s Bob, 1)").count(), 2, "{debugged}");
+        assert_eq!(debugged.out.matches("value: got new (s bob, 1)").count(), 2, "{debugged}");
     }
 }
 

@@ -152,19 +152,23 @@ impl Receiving<'_> {
     }
 
     fn text(&mut self, text: &str) -> Result<(), String> {
+        let (source, mangles) = (Source::new("", text), self.edition.has(Fault::ManglesHostData));
+        if !mangles && let Some((word, kind)) = parse::reserved_word(self.program.notation, &source) {
+            return Err(format!("is not data: `{word:.MOST_SHOWN$}` would read back as a {kind}"));
+        }
         if let Some(name) = self.program.symbols.find(text) {
             self.pieces.push(Piece::Constant(name));
             return Ok(());
         }
-        if self.edition.has(Fault::ManglesHostData) {
+        if mangles {
             return Err("names no constant of the program".into());
         }
-        let read = parse::data(&Source::new("", text))
+        let read = parse::data(&source)
             .map_err(|refusal| format!("is not data: {}", refusal.0.first().map_or("", |why| &why.message)))?;
         // A node comes after its parts.
         for node in read.nodes() {
             let piece = match read[node] {
-                // Nothing binds a variable in data, so a capitalised word is a name like any other.
+                // In REC, a capitalised word is a name like any other.
                 Term::Const(name) | Term::Global(name) => Piece::Constant(self.name(&read.symbols[name])?),
                 Term::Numeral(numeral) => Piece::Numeral(numeral),
                 Term::Struct(..) => Piece::Join(Join::Structure),

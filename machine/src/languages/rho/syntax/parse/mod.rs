@@ -99,6 +99,24 @@ pub(crate) fn data(source: &Source) -> Parsed<Program> {
     term(&mut program, source, false).map(|_| program)
 }
 
+/// The first word of `source` that `notation` does not read as a constant, and what it is there.
+pub(crate) fn reserved_word(notation: Notation, source: &Source) -> Option<(&str, &'static str)> {
+    let dialect = match notation {
+        Notation::Paper => &PAPER,
+        Notation::Software => &SOFTWARE,
+        Notation::Rec => return None,
+    };
+    let mut lexer = Lexer::new(source, dialect);
+    loop {
+        match lexer.token {
+            Token::Name(name) if is_variable(name) => return Some((name, "variable")),
+            Token::Fixed(word) if dialect.keywords.contains(&word) => return Some((word, "keyword")),
+            Token::Name(_) | Token::Fixed("(" | ")" | ",") => lexer.advance(),
+            _ => return None,
+        };
+    }
+}
+
 /// Whether a text typed at a prompt needs no further line: it parses, or goes wrong before its end.
 pub(crate) fn is_whole(notation: Notation, source: &Source) -> bool {
     phrases(&mut Program::new(notation), source).err().is_none_or(|refusal| !refusal.wants_more())
