@@ -149,3 +149,23 @@ fn each_shell_has_completions() {
         assert!(rhodec(&["completions", shell]).out.contains("outermost"), "{shell}");
     }
 }
+
+#[test]
+fn a_redefinition_from_the_old_value_is_warned_of_where_it_makes_a_recursion() {
+    let warns = |strategy, text| {
+        rhodec(&["run", "--strategy", strategy, "--max-steps", "50", "-e", text]).err.contains("not its old value")
+    };
+    for strategy in ["name", "need", "outermost", "innermost"] {
+        assert!(warns(strategy, "X = a;; X = f X;; X") && warns(strategy, "X = a;; X = let Y << b in f X"));
+        assert!(!warns(strategy, "X = f X;; a") && !warns(strategy, "X = a;; X = Y -> X;; a"));
+    }
+    assert!(!warns("value", "X = a;; X = f X;; X"));
+}
+
+#[test]
+fn a_word_that_would_not_read_back_as_a_constant_is_refused() {
+    for (word, kind) in [("Foo", "variable"), ("New", "variable"), ("let", "keyword")] {
+        let ran = Folder::new().feed(&["run", "-e", "(X -> Foo -> X) (modify read unit)"], word);
+        assert!(ran.status == 1 && ran.err.contains(&format!("`{word}` would read back as a {kind}")), "{ran}");
+    }
+}

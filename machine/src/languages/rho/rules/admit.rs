@@ -6,7 +6,10 @@ use crate::{
         values::pattern::{Matcher, Test},
     },
     runtime::settings::Strategy,
-    text::diagnostic::{Diagnostic, Parsed, Refusal},
+    text::{
+        diagnostic::{Diagnostic, Parsed, Refusal},
+        symbol::Symbol,
+    },
 };
 use rustc_hash::FxHashSet;
 
@@ -29,6 +32,7 @@ fn admit_for_substitution(program: &Program, first: usize, strategy: Strategy) -
                     format!("under `{strategy}` a definition cannot stand inside a rule"),
                 ));
             }
+            Term::Define(name, value) => warnings.extend(names_old_value(program, name, value, strategy)),
             Term::Rule(rule) if rewrites && program[rule].form != Form::Catch => {
                 warnings.extend(not_rigid(program, &program[rule]))
             }
@@ -42,6 +46,25 @@ fn is_under_binder(program: &Program, node: Node) -> bool {
     // Only iRhoSW nests definitions, and mostly in sequences.
     let around = std::iter::successors(program.parent(node), |&node| program.parent(node));
     around.take(10_000).any(|node| program.rule_at(node).is_some_and(|rule| rule.form != Form::Sequence))
+}
+
+/// A definition is kept unevaluated, so a global that is defined again from its old value becomes recursive.
+fn names_old_value(program: &Program, name: Symbol, value: Node, strategy: Strategy) -> Option<Diagnostic> {
+    let mut pending = vec![value];
+    let mention = loop {
+        let node = pending.pop()?;
+        match program[node] {
+            Term::Global(global) if global == name => break node,
+            Term::Rule(rule) if program[rule].form == Form::Written => {}
+            _ => pending.extend(program.children(node).rev()),
+        }
+    };
+    let mut earlier = program.nodes().take_while(|&node| node != mention);
+    earlier.any(|node| matches!(program[node], Term::Define(defined, _) if defined == name)).then(|| {
+        let message = format!("under `{strategy}` this is the new `{}`, not its old value", &program.symbols[name]);
+        Diagnostic::warning(program.span(mention), message)
+            .help("only `value` evaluates a definition where it stands: give the new value a name of its own")
+    })
 }
 
 /// Definition 4.2: a rigid pattern is linear, in normal form, and has no active variable.
