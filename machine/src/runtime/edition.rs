@@ -22,7 +22,12 @@ pub(crate) enum Fault {
     ComparesRulesByLayout,
     /// Under `need`, a printed result may put a global under a variable of its name.
     CapturesInPrinting,
-    /// A structure of over 32 members reaches the host in part as text, and only a known name comes back as a term.
+    /// The pessimistic machine loses an argument's failure: `innermost` binds it, and `need` takes it for a mismatch.
+    LosesFailedArguments,
+    /// The strategies that substitute print the failure of a rule with a guard as two constraints.
+    PrintsGuardsAsConstraints,
+    /// A structure of over 32 members reaches the host in part as text, and only a known name comes back as a term,
+    /// be it a variable's.
     ManglesHostData,
     /// RSP1 runs programs that its rules do not type, and takes `M.l` for an attribute wherever `l` names one. A
     /// selection from a constructor's application goes on into the last argument.

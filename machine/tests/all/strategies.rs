@@ -20,6 +20,52 @@ fn innermost_tries_no_later_rule_while_a_guard_is_undecided() {
 }
 
 #[test]
+fn the_pessimistic_machine_passes_on_the_failure_of_an_argument() {
+    let value = |text, strategy| answer("irho", text, options(strategy, Failure::Pessimistic, 200)).value;
+    for text in ["(Y -> ok) ((a -> a) b)", "[Y << (a -> a) b] ok", "(Y -> ok | c -> c) ((a -> a) b)"] {
+        assert_eq!(value(text, Strategy::Innermost), "[a << b] a", "{text}");
+        assert_eq!(value(text, Strategy::Need), "ok", "{text}");
+    }
+    for text in [
+        "try (c -> c | d -> d) ((a -> a) b) catch [a << N] with h N",
+        "try (f c -> c | Y -> ok) (f ((a -> a) b)) catch [a << N] with h N",
+        "try (X -> (h M -> (c -> c | Y -> ok) X) (try X catch [a << N] with h N)) ((a -> a) b) catch [a << N] with h N",
+    ] {
+        for strategy in [Strategy::Value, Strategy::Need, Strategy::Innermost] {
+            assert_eq!(value(text, strategy), "h b", "{text} under {strategy}");
+        }
+    }
+}
+
+#[test]
+fn a_rule_with_a_guard_fails_as_its_application_under_every_strategy() {
+    for strategy in Strategy::NAMES.iter().map(|name| name.parse().expect("a strategy")) {
+        for text in ["(X when false -> 5) 4", "(f X when X -> g X) 4"] {
+            let found = answer("irho", text, options(strategy, Failure::Clean, 100));
+            assert_eq!((found.outcome, &*found.value), (Outcome::Failure, text), "{strategy}");
+        }
+    }
+}
+
+#[test]
+fn a_repeated_variable_looks_into_a_recursive_global_and_ends() {
+    let globals = "D = 0 -> 0 | s N -> D N;; F = a F;; G = a G;; H = a (a H);; Id = X -> X;;";
+    for (arguments, verdict) in [
+        ("D (0 -> 0 | s N -> D N)", "same"),
+        ("(g (0 -> 0 | s N -> D N)) (g D)", "same"),
+        ("D (0 -> 1 | s N -> D N)", "differ"),
+        ("F (Id F)", "same"),
+        ("F G", "differ"),
+        ("H (a H)", "differ"),
+    ] {
+        for strategy in [Strategy::Outermost, Strategy::Innermost] {
+            let text = format!("{globals} (f X X -> same | Z -> differ) (f {arguments})");
+            assert_eq!(answer("irho", &text, options(strategy, Failure::Clean, 200)).value, verdict, "{text}");
+        }
+    }
+}
+
+#[test]
 #[allow(deprecated)]
 fn a_printed_result_can_still_be_made_canonical() {
     let machine = load("irho", "", Default::default());

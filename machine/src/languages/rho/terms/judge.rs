@@ -9,7 +9,7 @@ use super::{
 use crate::runtime::{
     edition::Fault,
     heap::{Heap, Value},
-    settings::Failure,
+    settings::{Failure, Strategy},
 };
 
 /// The half of a structure that stays, where the other is dropped.
@@ -33,11 +33,15 @@ impl Setting<'_> {
     pub(crate) fn judge(self, heap: &Heap, top: Top) -> Judgement {
         let is_dead = |term| heap.has(term, DEAD);
         let raises = |term| self.failure == Failure::Pessimistic && is_dead(term);
+        let raises_first = |argument| {
+            raises(argument) && self.strategy == Strategy::Innermost && !self.edition.has(Fault::LosesFailedArguments)
+        };
         let is = |truth, term| term == self.program.truth(truth);
         let never = |truth, term| !is(truth, term) && self.never_matches(heap, self.program.truth(truth), term);
         let waits = || if self.needed_global(heap, top).is_some() { Judgement::Unfolds } else { Judgement::Waits };
         Judgement::Redex(match top {
             Top::Global(name) if self.global(name).is_some() && !self.is_recursive_name(name) => Rule::Unfold,
+            Top::App { argument, .. } | Top::Constraint { argument, .. } if raises_first(argument) => Rule::Raise,
             Top::App { function, argument } => match heap.top(function) {
                 Top::Rule { .. } => Rule::Rho,
                 Top::Struct { .. } => Rule::Delta,

@@ -141,6 +141,13 @@ impl Setting<'_> {
         Ok(None)
     }
 
+    /// Whether `term`, which a pattern has forced, is a failure to pass on, and so no mismatch of that pattern's.
+    pub(crate) fn is_forced_failure(self, heap: &Heap, term: Value) -> bool {
+        (self.strategy, self.failure) == (Strategy::Need, Failure::Pessimistic)
+            && heap.is(term, Op::Failed)
+            && !self.edition.has(Fault::LosesFailedArguments)
+    }
+
     /// Whether no reduction and no substitution can make `term` match `pattern`, which it does not match now.
     pub(crate) fn never_matches(self, heap: &Heap, pattern: Value, term: Value) -> bool {
         heap.is_final(term) && self.needed_by_pattern(heap, pattern, term).is_none()

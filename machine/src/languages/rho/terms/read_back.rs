@@ -2,7 +2,7 @@
 
 use super::{
     matching::Match,
-    node::{self, DEAD, Mention, NAMED, Op, Terms, Top},
+    node::{self, Binder, DEAD, Mention, NAMED, Op, Terms, Top},
     setting::Setting,
 };
 use crate::{
@@ -33,6 +33,8 @@ pub(crate) enum TermPart {
     Term(Value, Scope),
     /// The marked term, without its mark.
     Plain(Value, Scope),
+    /// The rule that a constraint applies.
+    RuleOf(Value, Scope),
 }
 
 impl TermPart {
@@ -135,7 +137,29 @@ impl<'a> NamedTerms<'a> {
         match part {
             TermPart::Term(term, scope) if self.clash == term => Shape::Clash(TermPart::Plain(term, scope).into()),
             TermPart::Term(term, scope) | TermPart::Plain(term, scope) => self.around(term, scope, |_, _| None),
+            TermPart::RuleOf(constraint, scope) => self.rule(constraint, scope, |_| None),
         }
+    }
+
+    /// The rule with the pattern and the body of `binder`, in which `hole` may replace the body.
+    fn rule<P: From<TermPart>>(&self, binder: Value, scope: Scope, hole: impl Fn(Scope) -> Option<P>) -> Shape<'a, P> {
+        let (Binder { pattern, body }, inside) = (self.state.heap.binder(binder), self.enter(binder, scope));
+        let under = |term| P::from(TermPart::Term(term, inside));
+        let pattern = under(pattern);
+        match (hole(inside), self.state.heap.top(body)) {
+            (None, Top::When { condition, then, is_last: true }) => {
+                Shape::Rule { pattern, guard: Some(under(condition)), body: under(then) }
+            }
+            (hole, _) => Shape::Rule { pattern, guard: None, body: hole.unwrap_or_else(|| under(body)) },
+        }
+    }
+
+    /// Whether `term` is the failure of a rule with a guard, for which a constraint has no place.
+    fn is_failed_guard(&self, term: Value) -> bool {
+        let heap = &self.state.heap;
+        (heap.is(term, Op::Failed) || heap.has(term, DEAD))
+            && self.setting.is_guarded(heap, term)
+            && !self.setting.edition.has(Fault::PrintsGuardsAsConstraints)
     }
 
     /// The shape of `term`, in which `hole` may replace the part with some index. For the handler of a `try`, it
@@ -184,17 +208,11 @@ impl<'a> NamedTerms<'a> {
             Top::Choice { first, rest } | Top::Else { guarded: first, otherwise: rest } => {
                 Shape::Choice(part(0, first), part(1, rest))
             }
-            Top::Rule { pattern, body } => {
-                let inside = self.enter(term, scope);
-                let pattern = under(pattern, inside);
-                match (hole(1, inside), heap.top(body)) {
-                    (None, Top::When { condition, then, is_last: true }) => {
-                        Shape::Rule { pattern, guard: Some(under(condition, inside)), body: under(then, inside) }
-                    }
-                    (hole, _) => {
-                        Shape::Rule { pattern, guard: None, body: hole.unwrap_or_else(|| under(body, inside)) }
-                    }
-                }
+            Top::Rule { .. } => self.rule(term, scope, |inside| hole(1, inside)),
+            Top::Constraint { argument, .. } | Top::Failed { argument, .. }
+                if self.is_failed_guard(term) && hole(2, scope).is_none() =>
+            {
+                Shape::FailedGuard { rule: TermPart::RuleOf(term, scope).into(), argument: part(1, argument) }
             }
             Top::Constraint { pattern, argument, body } | Top::Failed { pattern, argument, body } => {
                 let inside = self.enter(term, scope);
@@ -257,7 +275,8 @@ impl Shapes for NamedTerms<'_> {
         self.shape_in(part)
     }
 
-    fn address(&self, (TermPart::Term(term, _) | TermPart::Plain(term, _)): TermPart) -> Option<u32> {
+    fn address(&self, part: TermPart) -> Option<u32> {
+        let (TermPart::Term(term, _) | TermPart::Plain(term, _)) = part else { return None };
         (self.state.heap.loose(term) == 0).then_some(term.0)
     }
 }

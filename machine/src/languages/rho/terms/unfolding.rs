@@ -30,6 +30,13 @@ fn find<T: Copy>(
     None
 }
 
+/// The halves of a structure or a constant's application, each with that of a pattern of the same form.
+fn paired_halves(heap: &Heap, (pattern, term): (Value, Value)) -> Option<[(Value, Value); 2]> {
+    let is_built = heap.is(term, Op::Struct) || heap.is(term, Op::App) && heap.is_algebraic(term);
+    (is_built && heap.op(pattern) == heap.op(term))
+        .then(|| [0, 1].map(|half| (heap.part(pattern, half), heap.part(term, half))))
+}
+
 impl Setting<'_> {
     /// The recursive global that a term with this top cannot go on without.
     pub(crate) fn needed_global(self, heap: &Heap, top: Top) -> Option<Path> {
@@ -73,13 +80,42 @@ impl Setting<'_> {
         if !self.may_hide_global(heap, argument) {
             return None;
         }
-        let halves = |(pattern, term)| {
-            let is_built = heap.is(term, Op::Struct) || heap.is(term, Op::App) && heap.is_algebraic(term);
-            (is_built && heap.op(pattern) == heap.op(term))
-                .then(|| [0, 1].map(|half| (heap.part(pattern, half), heap.part(term, half))))
-        };
-        find(&[1], (pattern, argument), halves, |(pattern, term)| {
-            self.is_recursive(heap, term) && !matches!(heap.top(pattern), Top::Variable { .. })
+        let mut bound = Vec::new();
+        let looked_into = find(
+            &[1],
+            (pattern, argument),
+            |pair| paired_halves(heap, pair),
+            |(pattern, term)| {
+                let Top::Variable { depth, slot } = heap.top(pattern) else { return self.is_recursive(heap, term) };
+                bound.push(((depth, slot), term));
+                false
+            },
+        );
+        looked_into.or_else(|| {
+            let mut inside = None;
+            let path = find(
+                &[1],
+                (pattern, argument),
+                |pair| paired_halves(heap, pair),
+                |(pattern, term)| {
+                    let Top::Variable { depth, slot } = heap.top(pattern) else { return false };
+                    let mut others =
+                        bound.iter().filter(|&&(variable, other)| variable == (depth, slot) && other != term);
+                    inside = others.find_map(|&(_, other)| self.needed_to_compare(heap, other, term));
+                    inside.is_some()
+                },
+            );
+            Some([path?, inside?].concat())
+        })
+    }
+
+    /// The recursive global in `term` that stands against a finished part of `other`, where one variable is to stand
+    /// for both. That part holds no such global outside its rules, or the two could be unfolded in turn for ever.
+    fn needed_to_compare(self, heap: &Heap, other: Value, term: Value) -> Option<Path> {
+        let halves = |pair: (Value, Value)| paired_halves(heap, pair).filter(|_| heap.has(pair.1, NAMED));
+        let is_global = |(_, term)| self.is_recursive(heap, term);
+        find(&[], (other, term), halves, |pair @ (other, _)| {
+            is_global(pair) && heap.is_final(other) && find(&[], (other, other), halves, is_global).is_none()
         })
     }
 }

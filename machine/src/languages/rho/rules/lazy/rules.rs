@@ -119,6 +119,9 @@ impl Rewriter<Lazy> {
         let failure = |state: &mut State| setting.like(&mut state.heap, constraint).failed(pattern, argument, body);
         match setting.solve(&state.heap, Some(&state.store), pattern, argument) {
             Match::Needs(thunk) => self.demand(state, thunk, Some(constraint)),
+            Match::Clash(failed, _) | Match::Clash(_, failed) if setting.is_forced_failure(&state.heap, failed) => {
+                Ok(Fired::new(Rule::Raise, constraint, Move::Give(failed)))
+            }
             Match::Clash(one, other) => {
                 if setting.strategy == Strategy::Name && self.order.rejected_call.is_none() {
                     let is_call = |&term: &Value| state.heap.has(term, NAMED) && !state.heap.has(term, NEVER_FAILS);
@@ -281,6 +284,9 @@ impl Rewriter<Lazy> {
                 Ok(Fired::new(Rule::Catch, attempt, Move::Evaluate(setting.substitute(heap, handling, &bindings))))
             }
             Some(Match::Needs(thunk)) => self.demand(state, thunk, Some(attempt)),
+            Some(Match::Clash(failed, _) | Match::Clash(_, failed)) if setting.is_forced_failure(heap, failed) => {
+                Ok(Fired::new(Rule::Raise, attempt, Move::Give(failed)))
+            }
             Some(Match::Clash(..)) | None => Ok(Fired::new(Rule::Pass, attempt, Move::Give(body))),
         }
     }

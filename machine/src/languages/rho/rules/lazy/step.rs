@@ -52,7 +52,9 @@ impl Rewriter<Lazy> {
         match (rule, verdict, next) {
             (Rule::If | Rule::Deref, Some(_), _) => failed = true,
             (_, Some((_, Verdict::Rejects)), _) => failed = self.is_last_rule(state),
-            (Rule::Algbr, ..) | (_, Some((_, Verdict::Accepts | Verdict::Holds)), _) => self.accept(state),
+            (Rule::Algbr | Rule::Raise, ..) | (_, Some((_, Verdict::Accepts | Verdict::Holds)), _) => {
+                self.accept(state)
+            }
             // A constant with an argument is a value as it stands, and has accepted it.
             (.., Move::Apply(application)) if state.heap.is_algebraic(application) => self.accept(state),
             _ => {}
@@ -195,6 +197,11 @@ impl Rewriter<Lazy> {
                 let is_call = state.heap.site(term).is_some_and(|site| self.script.program.is_call(site));
                 let term = self.with_part(state, term, index, value);
                 ready(if is_call { Redex::Call(term) } else { Redex::Ready(term) })
+            }
+            // No later rule of the set is tried.
+            Frame::Needed { .. } if self.script.setting(state).is_forced_failure(&state.heap, value) => {
+                self.accept(state);
+                Continue(Move::Give(value))
             }
             _ if is_raised => Continue(Move::Give(value)),
             Frame::FirstAlternative { .. } | Frame::Conditions { .. } => Continue(Move::Give(value)),
