@@ -168,12 +168,20 @@ impl<'a> Printer<'a> {
                 flushed = Instant::now();
             }
             match event {
-                Event::Finished | Event::EndOfRecording => return Ok(self.status),
-                _ if signals::take() => return Ok(self.out.flush().map(|()| Status::Interrupted)?),
+                Event::Finished | Event::EndOfRecording => return self.end(run.machine(), self.status),
+                _ if signals::take() => return self.end(run.machine(), Status::Interrupted),
                 Event::Reached if !(self.shows_steps && self.is_watched) => self.progress.show(run.machine().steps()),
                 _ => {}
             }
         }
+    }
+
+    /// Gives the warnings that no answer will.
+    fn end(&mut self, machine: &Machine, status: Status) -> Result<Status, Error> {
+        self.out.flush()?;
+        self.progress.hide();
+        report::diagnostics(&machine.pending_warnings());
+        Ok(status)
     }
 
     /// Prints what the event has to say, and says whether that was anything.

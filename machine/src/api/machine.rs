@@ -129,6 +129,9 @@ impl Machine {
             machine.rules.extend(&mut machine.state, source)
         })?;
         (self.sources, self.extended) = (Rc::new(sources), true);
+        if self.phrase_start.is_none() {
+            self.state.warnings.pending.clear();
+        }
         self.begin();
         Ok(Diagnostics::new(&self.sources, &warnings))
     }
@@ -171,6 +174,12 @@ impl Machine {
     /// What looked wrong when the program was read.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
+    }
+
+    /// The warnings that the next answer will carry. A definition has no answer, so a run that ends in one leaves its
+    /// warnings here, until [`Machine::extend`] drops them.
+    pub fn pending_warnings(&self) -> Diagnostics {
+        Diagnostics::new(&self.sources, &self.state.warnings.pending)
     }
 
     /// The settings of the run.
@@ -296,6 +305,7 @@ impl Machine {
             conclusion = Conclusion::without_result(Outcome::Limit, Diagnostic::general(message));
         }
         let Conclusion { outcome, value, fingerprint, detail, warnings } = conclusion;
+        let warnings = [std::mem::take(&mut self.state.warnings.pending), warnings].concat();
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
         let state =
             self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());

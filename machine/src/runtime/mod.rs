@@ -8,3 +8,4 @@ pub(crate) mod heap;
 pub(crate) mod settings;
 pub(crate) mod state;
 pub(crate) mod store;
+pub(crate) mod warnings;

@@ -6,6 +6,7 @@ use super::{
     heap::{CellId, Heap, Value},
     settings::Settings,
     store::{Purpose, Store},
+    warnings::Warnings,
 };
 use crate::text::{diagnostic::Diagnostic, source::Span};
 
@@ -42,6 +43,7 @@ pub(crate) struct State {
     pub(crate) steps: u64,
     pub(crate) counts: [u64; MOST_RULES],
     pub(crate) tally: Option<Tally>,
+    pub(crate) warnings: Warnings,
     /// The last read, write and outside effect, each with the step that did it.
     read: Option<(u64, u64)>,
     wrote: Option<(u64, u64)>,

@@ -6,8 +6,8 @@ mod dec_programs;
 mod exports;
 mod fused;
 mod input;
-mod rewrite_systems;
 mod rec_sorts;
+mod rewrite_systems;
 mod rho_soundness;
 mod rho_terms;
 mod rho_types;
@@ -16,6 +16,7 @@ mod rsp_mutants;
 mod rsp_soundness;
 mod strategies;
 mod trees;
+mod warnings;
 
 use proptest::{
     prelude::*,

@@ -7,7 +7,7 @@ use super::{
     response::{Arrival, Page, PastValue, Response, Scene, StopReason},
 };
 use crate::timeline::Line;
-use rhodec_machine::{Binding, CellView, Frame, Source, Sources, Step, Text};
+use rhodec_machine::{Binding, CellView, Frame, Report, Source, Sources, Step, Text};
 use std::fmt;
 
 /// The characters that are shown of a line of source.
@@ -129,12 +129,11 @@ impl Reply {
             {
                 lines.push(format!("  {}", answer.detail.summary()).into());
             }
-            if let Line::Answer(answer) = line
-                && !answer.warnings.is_empty()
-            {
-                lines.push(format!("  warning: {}", answer.warnings.summary()).into());
+            if let Line::Answer(answer) = line {
+                lines.extend(answer.warnings.reports().iter().map(warning_line));
             }
         }
+        lines.extend(arrival.details.last_warnings.reports().iter().map(warning_line));
         Reply { headline, lines, moved: true, ..Reply::default() }
     }
 }
@@ -145,6 +144,13 @@ impl fmt::Display for Reply {
         let lines: Vec<&str> = headline.into_iter().chain(self.lines.iter().map(|line| line.text.as_str())).collect();
         f.write_str(&lines.join("\n"))
     }
+}
+
+fn warning_line(warning: &Report) -> Text {
+    let parts: Vec<&str> =
+        [&warning.message].into_iter().chain(&warning.label).chain(&warning.help).map(String::as_str).collect();
+    let place = warning.extent.as_ref().map(|extent| format!(" ({}:{})", extent.file, extent.start.line));
+    format!("  warning: {}{}", parts.join("; "), place.unwrap_or_default()).into()
 }
 
 /// Nothing, if the motion just did what it was asked.

@@ -6,7 +6,7 @@ use super::{
     error::CommandError,
 };
 use crate::timeline::Line;
-use rhodec_machine::{Binding, CellView, Frame, Position, Step, Text};
+use rhodec_machine::{Binding, CellView, Diagnostics, Frame, Position, Step, Text};
 use std::{collections::BTreeMap, fmt, ops::RangeInclusive, path::PathBuf};
 
 /// What a command has done or found. [`Reply::new`](crate::Reply::new) puts it in words.
@@ -177,6 +177,8 @@ pub(super) struct Details {
     /// The motion would have gone on, but the run begins here.
     pub(super) ran_into_start: bool,
     pub(super) is_finished: bool,
+    /// Those of the definitions with which the run has ended.
+    pub(super) last_warnings: Diagnostics,
     /// The breakpoint or watch that stopped it.
     pub(super) breakpoint: Option<Breakpoint>,
     pub(super) failed_condition: Option<FailedCondition>,

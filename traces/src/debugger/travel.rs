@@ -141,6 +141,7 @@ impl Debugger {
             from,
             ran_into_start: found == StopReason::Start,
             is_finished,
+            last_warnings: if is_finished { self.machine().pending_warnings() } else { Default::default() },
             breakpoint,
             failed_condition: self.breakpoints.failed_condition.take(),
         });

@@ -5,6 +5,7 @@ pub(crate) mod arguments;
 pub(crate) mod by_value;
 pub(crate) mod fused;
 pub(crate) mod lazy;
+pub(crate) mod lost_failures;
 pub(crate) mod progress;
 pub(crate) mod reduction;
 pub(crate) mod rewriter;

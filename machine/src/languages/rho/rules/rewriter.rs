@@ -2,6 +2,7 @@
 
 use super::{
     arguments,
+    lost_failures::{Failures, Found},
     script::{Script, Task},
 };
 use crate::{
@@ -13,7 +14,7 @@ use crate::{
         step::Verdict,
     },
     languages::rho::{
-        syntax::program::{Form, Node, Term},
+        syntax::program::{Form, Node, Notation, Program, Term},
         terms::{
             matching::{Bound, Match},
             node::{DEAD, Op, Terms, Top},
@@ -265,6 +266,37 @@ impl<O: Order> Rewriter<O> {
     }
 }
 
+fn has_failed(heap: &Heap, term: Value) -> bool {
+    heap.has(term, DEAD) || heap.is(term, Op::Failed)
+}
+
+impl<O: Order> Failures for Rewriter<O> {
+    fn source(&self) -> &Program {
+        &self.script.program
+    }
+
+    fn open(&self, state: &State, term: Value, parts: &mut Vec<Value>) -> Found {
+        let heap = &state.heap;
+        match heap.top(term) {
+            Top::Struct { left, right } => {
+                parts.extend([left, right]);
+                return Found::Structure;
+            }
+            _ if has_failed(heap, term) => {
+                return heap.site(heap.failed_constraint(term)).map_or(Found::Other, Found::Failure);
+            }
+            Top::App { function, argument } => parts.extend([function, argument]),
+            Top::Location(cell) | Top::Thunk(cell) => parts.push(state.store[cell].value),
+            _ => {}
+        }
+        Found::Other
+    }
+
+    fn reason(&self, state: &State, failure: Value) -> Option<Diagnostic> {
+        has_failed(&state.heap, failure).then(|| self.blame(state, state.heap.failed_constraint(failure)))
+    }
+}
+
 impl<O: Order> Rules for Rewriter<O> {
     fn inspect(&self) -> &dyn Inspect {
         self
@@ -294,6 +326,13 @@ impl<O: Order> Rules for Rewriter<O> {
     fn fire(&mut self, state: &mut State, host: &mut dyn Host) -> Result<u8, Halt> {
         let Some(redex) = self.cek.redex() else { unreachable!("a phrase that is done takes no step") };
         let last = O::step(self, state, host, redex)?;
+        if let Some(Attempt { binder, argument, verdict: Verdict::Accepts }) = last.attempt
+            && argument != Value::NONE
+            && state.heap.has(argument, DEAD)
+            && let Some(rule) = self.script.setting(state).source_rule(&state.heap, binder)
+        {
+            self.warn_of_discarded(state, rule, argument);
+        }
         self.cek.last = Some(last);
         Ok(last.rule as u8)
     }
@@ -301,8 +340,11 @@ impl<O: Order> Rules for Rewriter<O> {
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
         let (blame, warning) = match self.cek.control {
             Control::Done(term) => {
-                let has_failed =
-                    state.heap.has(term, DEAD) || matches!(state.heap.op(term), Some(Op::Failed | Op::Constraint));
+                let has_failed = has_failed(&state.heap, term) || state.heap.is(term, Op::Constraint);
+                // No call fails in REC, whose results are the largest.
+                if !has_failed && self.script.program.notation != Notation::Rec {
+                    self.warn_of_buried(state, term);
+                }
                 (
                     has_failed.then(|| self.blame(state, state.heap.failed_constraint(term))),
                     O::warning(self, state, term),

@@ -43,7 +43,9 @@ impl ByValue {
                 let depth = self.cek.frames.len();
                 let (rule, next) = self.call(state, function, argument, site)?;
                 self.cek.frames.begin_step();
-                self.note_escape(state, argument);
+                if data::is_failure(&state.heap, argument) {
+                    self.pass_failure(state, function, argument);
+                }
                 if !matches!(rule, Rule::CallAlgbr | Rule::CallWrong)
                     && site.is_some_and(|site| self.program().is_call(site))
                 {
@@ -64,7 +66,7 @@ impl ByValue {
         }
     }
 
-    /// `value` is passed or stored.
+    /// `value` is stored.
     #[inline]
     fn note_escape(&mut self, state: &State, value: Value) {
         self.failures_escape |= data::is_failure(&state.heap, value);

@@ -101,10 +101,14 @@ impl Rules for Fused {
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
         let machine = &self.machine;
         let blame = match machine.cek.control {
-            Control::Done(value) => match machine.blame(state, value) {
-                None if machine.root.is_some_and(|root| machine.script.is_silent(root)) => return None,
-                blame => blame,
-            },
+            Control::Done(value) if data::is_failure(&state.heap, value) => machine.blame(state, value),
+            Control::Done(value) => {
+                machine.search_result(state, value);
+                if machine.root.is_some_and(|root| machine.script.is_silent(root)) {
+                    return None;
+                }
+                None
+            }
             Control::Said(_) => None,
             Control::Redex(_) | Control::Idle => return None,
         };

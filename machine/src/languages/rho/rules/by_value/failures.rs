@@ -1,0 +1,64 @@
+//! Where the machine by value meets failures that may get lost.
+
+use super::machine::{ByValue, Last, Move, Rule};
+use crate::{
+    languages::rho::{
+        rules::lost_failures::{Failures, Found},
+        syntax::program::Program,
+        values::data::{self, Closure, Object},
+    },
+    runtime::{heap::Value, settings::Failure, state::State},
+    text::diagnostic::Diagnostic,
+};
+
+impl ByValue {
+    /// `function` is being applied to `failure`.
+    #[cold]
+    pub(crate) fn pass_failure(&mut self, state: &mut State, function: Value, failure: Value) {
+        self.failures_escape = true;
+        let is_new = matches!(
+            self.cek.last,
+            Some(
+                Last { next: Move::Reject(_) | Move::Mismatch(_) | Move::Raise(_), .. }
+                    | Last { rule: Rule::CallWrong, .. }
+            )
+        );
+        // The optimistic machine passes its rejections around as data, also in fused steps, which look for none.
+        if (is_new || state.settings.failure != Failure::Optimistic)
+            && let Object::Closure(Closure { rule, .. }) = data::decode(&state.heap, function)
+        {
+            self.warn_of_discarded(state, &self.program()[rule], failure);
+        }
+    }
+
+    /// The phrase has ended with `result`, which is no failure itself.
+    pub(crate) fn search_result(&self, state: &mut State, result: Value) {
+        if self.failures_escape || state.settings.failure == Failure::Optimistic {
+            self.warn_of_buried(state, result);
+        }
+    }
+}
+
+impl Failures for ByValue {
+    fn source(&self) -> &Program {
+        self.program()
+    }
+
+    fn open(&self, state: &State, value: Value, parts: &mut Vec<Value>) -> Found {
+        match data::decode(&state.heap, value) {
+            Object::Failure { site, .. } => return Found::Failure(site),
+            Object::Structure { left, right } => {
+                parts.extend([left, right]);
+                return Found::Structure;
+            }
+            Object::Constructor { .. } | Object::Spine { .. } => parts.extend(state.heap.fields(value)),
+            Object::Location(cell) => parts.push(state.store[cell].value),
+            Object::Numeral(_) | Object::Choice { .. } | Object::Closure(_) => {}
+        }
+        Found::Other
+    }
+
+    fn reason(&self, state: &State, failure: Value) -> Option<Diagnostic> {
+        self.blame(state, failure)
+    }
+}
