@@ -66,3 +66,42 @@ fn the_optimistic_machine_keeps_its_rejections_quietly() {
     assert_eq!(warnings("F = a -> a, b -> b;; F a; s (F b)"), 0);
     assert_eq!(warnings("F = a -> a | b -> b;; s (F c)"), 1);
 }
+
+fn of_source(language: &str, text: &str) -> Vec<String> {
+    listed(load(language, text, Default::default()).warnings())
+}
+
+#[test]
+fn a_pattern_that_does_not_match_what_it_seems_to_gets_a_warning() {
+    assert_eq!(of_source("irho", "Z = 0;; (s Z -> Z) a"), ["1:12 this pattern's `Z` hides the global `Z`"]);
+    assert_eq!(of_source("irho", "F = Z -> yes;; Z = 0"), ["1:5 this pattern's `Z` hides the global `Z`"]);
+    assert_eq!(of_source("irho", "(f _ -> a).m"), ["1:4 `_` is a constant, not a wildcard"]);
+    for meant in ["F = N -> s N;; N = 0", "N = 0;; let N << 1 in N", "(_ -> blank) _"] {
+        assert_eq!(of_source("irho", meant), [""; 0], "{meant}");
+    }
+    assert_eq!(of_source("irhosw", "Z = 0;; #;; (Z -> a b);;"), [""; 0]);
+}
+
+#[test]
+fn a_semicolon_that_ends_a_body_is_named() {
+    assert_eq!(of_source("irho", "F = a -> b | C -> C := 1; done"), ["1:25 this `;` ends the rule's body"]);
+    assert_eq!(of_source("irho", "F = C -> (C := 1; done);; (a -> b); c"), [""; 0]);
+    for language in ["irho", "irhosw"] {
+        let answer = crate::answer(language, "F = X -> Y -> a; b; X;;", Default::default());
+        assert!(answer.detail.summary().contains("`P -> (A; B)`"), "{}", answer.detail);
+    }
+}
+
+#[test]
+fn habits_from_other_languages_get_the_right_hint() {
+    let rec = |rule| format!("REC-SPEC A SORTS N CONS z : -> N nil : -> N OPNS f : N -> N VARS RULES {rule} END-SPEC");
+    for (language, text, hint) in [
+        ("irho", "let X = a in X".into(), "`let` matches with `<<`"),
+        ("irhosw", "let X = a in X;;".into(), "iRhoSW's notation (.rho) has no `let`"),
+        ("rec", rec("f(M) -> M"), "if it is a variable, declare it with its sort under VARS: `M : Sort`"),
+        ("rec", rec("f(z) -> nill"), "did you mean `nil`?"),
+    ] {
+        let errors = Machine::new(crate::language(language), &text, Default::default()).unwrap_err();
+        assert!(errors.reports()[0].help.as_ref().is_some_and(|help| help.starts_with(hint)), "{errors}");
+    }
+}

@@ -12,7 +12,7 @@ use crate::{
         syntax::{
             parse,
             program::{Form, Node, Notation, Phrase, Program, RuleId, Term, UNIT},
-            scope,
+            scope, traps,
         },
         terms::setting::Setting,
         types::{self, Typing},
@@ -67,6 +67,7 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
         _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
     }
     resolve_from(&mut program, 0);
+    reading.warnings.extend(traps::in_patterns(&program, 0));
     Ok(program)
 }
 
@@ -129,8 +130,9 @@ impl Script {
     }
 
     pub(crate) fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
+        let first = self.program.terms.len();
         let (hints, warnings) = self.grow(state, |program| parse::phrases(program, source))?;
-        Ok([hints, warnings].concat())
+        Ok([hints, traps::in_patterns(&self.program, first), warnings].concat())
     }
 
     /// A copy of the script, and in it the rule from the variables `names` to the term of `source`.

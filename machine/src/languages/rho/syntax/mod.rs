@@ -5,3 +5,4 @@ pub(crate) mod parse;
 pub(crate) mod program;
 pub(crate) mod scope;
 pub(crate) mod shape;
+pub(crate) mod traps;

@@ -378,19 +378,6 @@ impl Program {
         }
     }
 
-    /// The error for the variable at `node`, which neither a pattern nor one of `globals` binds.
-    pub(crate) fn unbound<'a>(
-        &'a self,
-        name: Symbol,
-        node: Node,
-        globals: impl Iterator<Item = &'a str>,
-    ) -> Diagnostic {
-        let around = std::iter::successors(Some(node), |&node| self.parent(node)).filter_map(|node| self.rule_at(node));
-        let locals = around.flat_map(|rule| &rule.variables).map(|&variable| self.name_of(variable));
-        let name = &self.symbols[name];
-        Diagnostic::error(self.span(node), format!("unbound variable `{name}`")).suggest(name, locals.chain(globals))
-    }
-
     /// The source of the nearest term around `node` that takes a step before `node` does.
     pub(crate) fn around(&self, mut node: Node) -> Option<Span> {
         loop {

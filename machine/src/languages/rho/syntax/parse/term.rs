@@ -157,7 +157,10 @@ impl Parser<'_> {
         let (node, mut start) = (left.node, left.span);
         let open = match mark {
             "" => Open::Binary(Term::App, node),
-            ";" => Open::Sequence(node),
+            ";" => {
+                self.warn_of_body_cut_short(node, start);
+                Open::Sequence(node)
+            }
             "," => Open::Binary(Term::Struct, node),
             "|" => Open::Binary(Term::Choice, node),
             ":=" => Open::Binary(Term::Assign, node),
@@ -166,7 +169,7 @@ impl Parser<'_> {
             "<-?" => Open::Test(node),
             "=" => match self.program[node] {
                 Term::Global(name) => Open::Define(name),
-                _ => return Err(Diagnostic::error(start, "expected a variable before `=`").into()),
+                _ => return Err(self.not_definable(node, start)),
             },
             _ => {
                 let has_context = self.context()?.map(|context| stack.contexts.push(context)).is_some();
@@ -256,6 +259,7 @@ impl Parser<'_> {
     fn close(&mut self, bracket: Open, start: Span, operand: &mut Operand) -> Parsed<Option<(Open, Level)>> {
         let inner = operand.node;
         let (keywords, open, level): (&[&str], _, _) = match bracket {
+            Open::Pattern(form) if !self.lexer.at("<<") => return Err(self.unexpected_after_pattern(form)),
             Open::Pattern(form) => (&["<<"], Open::Argument(form, inner), Level::Bracket),
             Open::Argument(Form::Let, pattern) => (&["in"], Open::Body(Form::Let, pattern, inner), Level::Sequence),
             Open::Argument(form, pattern) => (&["]"], Open::Body(form, pattern, inner), Level::Delayed),

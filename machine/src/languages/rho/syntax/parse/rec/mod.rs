@@ -174,10 +174,23 @@ fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
         Some(arity) => {
             Diagnostic::error(call.span, format!("`{name}` takes {arity} argument(s), not {}", call.arguments))
         }
-        None => Diagnostic::error(call.span, format!("`{name}` is not declared under CONS, OPNS or VARS"))
-            .suggest(name, arities.keys().map(|&known| &program.symbols[known])),
+        None => undeclared(program, call),
     }
     .into())
+}
+
+/// A name without arguments is a variable that VARS leaves out, unless it is long enough to be a misspelt constant.
+fn undeclared(program: &Program, call: &Call) -> Diagnostic {
+    let name = &program.symbols[call.name];
+    let error = Diagnostic::error(call.span, format!("`{name}` is not declared under CONS, OPNS or VARS"));
+    let alike = program.arities.iter().filter(|&(_, &arity)| (arity == 0) == (call.arguments == 0));
+    let alike = alike.map(|(&known, _)| &program.symbols[known]);
+    if call.arguments > 0 {
+        return error.suggest(name, alike);
+    }
+    let error = if name.chars().count() > 2 { error.suggest(name, alike) } else { error };
+    let misspelt = error.help.as_ref().map_or(String::new(), |question| format!("{question} Or, "));
+    error.help(format!("{misspelt}if it is a variable, declare it with its sort under VARS: `{name} : Sort`"))
 }
 
 impl Specification {
