@@ -40,7 +40,7 @@ impl<R: Rules + Clone + 'static> Engine for R {
     }
 
     fn query(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Box<dyn Engine>> {
-        Ok(Box::new(self.scoped(state, source, query)?))
+        Ok(Box::new(self.scoped(state, &source.as_query(), query)?))
     }
 
     fn drive(&mut self, state: &mut State, host: &mut dyn Host, until: u64, triggers: &[Trigger]) -> Pause {

@@ -4,8 +4,14 @@ use super::{
     collector::Collector,
     heap::{CellId, Value},
 };
-use crate::text::symbol::Symbol;
+use crate::text::{
+    diagnostic::{Diagnostic, Parsed},
+    lexer::numbered,
+    source::Source,
+    symbol::Symbol,
+};
 use slotmap::{SecondaryMap, SlotMap};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {
@@ -85,6 +91,19 @@ impl Store {
     /// The place in [`Store::order`] of the cell with this number.
     pub(crate) fn rank(&self, number: u64) -> Option<usize> {
         self.order.binary_search_by_key(&number, |&cell| self.cells[cell].number).ok()
+    }
+
+    /// The cells that a query names, each under its name, such as `#2`.
+    pub(crate) fn named_in<'a>(&self, query: &'a Source) -> Parsed<BTreeMap<&'a str, CellId>> {
+        let text = query.text();
+        let names = text.match_indices('#').filter_map(|(at, _)| Some((at, numbered('#', &text[at..])?)));
+        let look_up = |(at, name): (usize, &'a str)| {
+            let number = name[1..].parse().unwrap_or(u64::MAX);
+            let why = if number < self.allocated { "has been reclaimed" } else { "has not been made yet" };
+            let missing = || Diagnostic::error(query.span(at..at + name.len()), format!("the cell {name} {why}"));
+            Ok((name, self.order[self.rank(number).ok_or_else(missing)?]))
+        };
+        names.map(look_up).collect()
     }
 
     /// Keeps every cell so far for good.

@@ -44,6 +44,12 @@ pub(crate) enum Token<'a> {
     End,
 }
 
+/// The start of `text`, if that is `sign` and a number, as `#2` is.
+pub(crate) fn numbered(sign: char, text: &str) -> Option<&str> {
+    let digits = text.strip_prefix(sign)?.bytes().take_while(u8::is_ascii_digit).count();
+    (digits > 0).then(|| &text[..sign.len_utf8() + digits])
+}
+
 /// A cursor over the tokens of one text.
 #[derive(Clone)]
 pub(crate) struct Lexer<'a> {
@@ -69,12 +75,16 @@ impl<'a> Lexer<'a> {
         loop {
             rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "\u{200b}\u{feff}␌␋␚".contains(c));
             let comment = self.dialect.comments.iter().any(|opener| rest.starts_with(opener));
-            if !comment || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
+            if !comment || self.cell(rest).is_some() || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
                 self.at = text.len() - rest.len();
                 return rest;
             }
             rest = rest.find('\n').map_or("", |end| &rest[end..]);
         }
+    }
+
+    fn cell(&self, rest: &'a str) -> Option<&'a str> {
+        self.source.is_query.then(|| numbered('#', rest))?
     }
 
     fn punctuation(&self, rest: &str) -> Option<&'static str> {
@@ -93,6 +103,7 @@ impl<'a> Lexer<'a> {
                 self.span = Span { start: self.previous.end, end: self.previous.end };
                 return self.previous;
             }
+            Some(_) if let Some(name) = self.cell(rest) => (Token::Name(name), name.len()),
             Some(first) if in_name(first) && self.punctuation(rest).is_none() => {
                 let name = &rest[..rest.find(|c| !in_name(c)).unwrap_or(rest.len())];
                 let keyword = self.dialect.keywords.iter().find(|keyword| **keyword == name);
@@ -111,6 +122,21 @@ impl<'a> Lexer<'a> {
         self.span = self.source.span(self.at..self.at + length);
         self.at += length;
         self.previous
+    }
+
+    /// In a query, reads the token `sign` and a number right after it as one name.
+    pub(crate) fn join_numbered(&mut self, sign: char) {
+        let Some(start) = self.at.checked_sub(sign.len_utf8()).filter(|_| self.source.is_query) else { return };
+        if let Some(name) = self.source.text().get(start..).and_then(|rest| numbered(sign, rest)) {
+            self.at = start + name.len();
+            (self.token, self.span) = (Token::Name(name), self.source.span(start..self.at));
+        }
+    }
+
+    /// Whether `!#2` comes next. Where a cell is no value, that and `#2` both stand for its content.
+    pub(crate) fn at_content(&self) -> bool {
+        matches!(self.token, Token::Fixed("!") | Token::Unknown('!'))
+            && matches!(self.peek(), Token::Name(name) if name.starts_with('#'))
     }
 
     /// Passes over the text up to and including `marker`, without reading tokens in it.

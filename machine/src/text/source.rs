@@ -34,6 +34,8 @@ pub struct Source {
     text: Rc<str>,
     line_starts: Rc<[u32]>,
     base: u32,
+    /// It is typed at a debugger's prompt, where `#2` is the name of a cell.
+    pub(crate) is_query: bool,
 }
 
 impl Source {
@@ -48,7 +50,17 @@ impl Source {
         }
         let text: Rc<str> = printable(&text).into();
         let starts = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        Source { name: printable(name).into(), line_starts: std::iter::once(0).chain(starts).collect(), text, base: 0 }
+        Source {
+            name: printable(name).into(),
+            line_starts: std::iter::once(0).chain(starts).collect(),
+            text,
+            base: 0,
+            is_query: false,
+        }
+    }
+
+    pub(crate) fn as_query(&self) -> Source {
+        Source { is_query: true, ..self.clone() }
     }
 
     /// The name as it was given: usually a path.

@@ -4,6 +4,7 @@ mod commands;
 mod comparison;
 mod files;
 mod programs;
+mod prompt;
 mod travel;
 
 use programs::Program;

@@ -15,7 +15,7 @@ use crate::{
     languages::dec::{
         syntax::{
             parse::Parser,
-            program::{Items, Program, Variable},
+            program::{Cells, Items, Program, Variable},
         },
         types::{Checker, System},
     },
@@ -23,7 +23,7 @@ use crate::{
         collector::Collector,
         effect::Host,
         state::{Halt, State},
-        store::{Purpose, Store},
+        store::{Cell, Purpose, Store},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -155,18 +155,24 @@ impl Rules for Dec {
         let mut parser = Parser::new(&mut loaded.program, source);
         let main = parser.expr()?;
         parser.lexer.expect_end()?;
-        let variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
+        let mut variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
+        let words =
+            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
+        let mut stack: Vec<_> = variables.iter().flat_map(words).copied().collect();
+        for (name, cell) in state.store.named_in(source)? {
+            let Cell { value, purpose: Purpose::State { declaration }, .. } = state.store[cell] else { continue };
+            let Cells { span, initial, .. } = &self.loaded.program.state[declaration as usize];
+            variables.push(Variable {
+                of: initial.of.clone(),
+                ..Variable::named(loaded.program.symbols.intern(name), *span)
+            });
+            stack.extend(std::iter::repeat_n(state.heap.wide(value), initial.of.width() as usize));
+        }
         let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
         Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;
         loaded.code.functions(&loaded.program);
         let entry = loaded.code.main(&loaded.program, main, 0);
-        let words =
-            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
-        let mut copy = Dec {
-            loaded: Rc::new(loaded),
-            stack: variables.iter().flat_map(words).copied().collect(),
-            ..Dec::default()
-        };
+        let mut copy = Dec { loaded: Rc::new(loaded), stack, ..Dec::default() };
         copy.start(state, Phrase { main, entry, defines: 0 });
         Ok(copy)
     }

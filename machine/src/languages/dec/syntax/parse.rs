@@ -50,7 +50,9 @@ pub(crate) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(crate) fn new(program: &'a mut Program, source: &'a Source) -> Self {
-        Parser { lexer: Lexer::new(source, &DEC), program, temporaries: 0, nesting: Nesting::default() }
+        // A query can name the program's temporaries, which its own must not hide.
+        let temporaries = if source.is_query { program.symbols.len() } else { 0 };
+        Parser { lexer: Lexer::new(source, &DEC), program, temporaries, nesting: Nesting::default() }
     }
 
     /// A whole text. At a prompt, `prog` and the expression may each be left out.
@@ -319,6 +321,11 @@ impl<'a> Parser<'a> {
     }
 
     pub(crate) fn atom(&mut self) -> Parsed<Atom> {
+        // Where an operand is due, `%` is no operator.
+        self.lexer.join_numbered('%');
+        if self.lexer.at_content() {
+            self.lexer.advance();
+        }
         let start = self.lexer.span;
         match self.lexer.token {
             Token::Name(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => self.variable().map(Atom::Var),
@@ -361,7 +368,7 @@ impl<'a> Parser<'a> {
                     |keyword| self.lexer.expect(keyword).and_then(|_| self.nested(|parser| parser.operators(0)));
                 Form::If(condition, branch("then")?, branch("else")?)
             }
-            (Token::Fixed("!"), _) => {
+            (Token::Fixed("!"), _) if !self.lexer.at_content() => {
                 self.lexer.advance();
                 let operand = self.nested(Self::primary)?;
                 return Ok(self.modify("not", vec![operand], false, start));

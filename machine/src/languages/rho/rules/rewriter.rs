@@ -383,6 +383,7 @@ impl<O: Order> Rules for Rewriter<O> {
         // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
         let mut variables = self.last_bindings(state).into_iter().map(|(name, term)| (name.into(), term)).collect();
         arguments::add_unless_hidden(&mut variables, self.last_arguments(&state.heap));
+        variables.extend(self.script.cells(state, source, query)?);
         let closed = variables.into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
         let (names, bindings): (Vec<String>, Vec<Bound>) =
             closed.map(|(name, term)| (name, Bound { term, under: 0 })).unzip();

@@ -14,13 +14,13 @@ use crate::{
             program::{Form, Node, Notation, Phrase, Program, RuleId, Term, UNIT},
             scope, traps,
         },
-        terms::setting::Setting,
+        terms::{node, setting::Setting},
         types::{self, Typing},
         values::pattern::Matcher,
     },
     runtime::{
         collector::Collector,
-        heap::Value,
+        heap::{CellId, Value},
         settings::{Failure, Settings},
         state::{Halt, State},
         store::{Cell, Purpose},
@@ -133,6 +133,18 @@ impl Script {
         let first = self.program.terms.len();
         let (hints, warnings) = self.grow(state, |program| parse::phrases(program, source))?;
         Ok([hints, traps::in_patterns(&self.program, first), warnings].concat())
+    }
+
+    /// The cells that a query names, each as a location or a thunk. A fault of syntax comes before a missing cell.
+    pub(crate) fn cells(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Vec<(String, Value)>> {
+        let cells = state.store.named_in(source).or_else(|missing| {
+            parse::term(&mut Program::clone(&self.program), source, query.condition).and(Err(missing))
+        })?;
+        let value = |(name, cell): (&str, CellId)| match state.store[cell].purpose {
+            Purpose::Thunk(_) => (name.into(), node::thunk(&mut state.heap, cell)),
+            _ => (name.into(), state.heap.location(0, cell)),
+        };
+        Ok(cells.into_iter().map(value).collect())
     }
 
     /// A copy of the script, and in it the rule from the variables `names` to the term of `source`.

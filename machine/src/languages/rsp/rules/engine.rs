@@ -26,6 +26,7 @@ use crate::{
         effect::Host,
         heap::Value,
         state::{Halt, State},
+        store::{Cell, Purpose},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -134,6 +135,15 @@ impl Rules for Rsp {
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
         let (mut program, (scope, env)) = (Program::clone(&self.loaded.program), self.scope(query.frame));
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
+        let mut loaded = self.loaded.clone();
+        for (name, cell) in state.store.named_in(source)? {
+            let Cell { value, written_at, purpose: Purpose::Attribute { name: attribute, .. }, .. } = state.store[cell]
+            else {
+                continue;
+            };
+            let (name, span) = (program.symbols.intern(name), program[term].span);
+            loaded.globals.insert(program.entry_of(attribute, name, span), (value, written_at));
+        }
         let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();
         Checker::new(&mut program).within(scope, data::level(&state.heap, env), &terms)?;
         let mut goal = if query.condition { Goal::NotNull } else { Goal::Result };
@@ -143,7 +153,7 @@ impl Rules for Rsp {
             let field = |rest, &value| program.add(Form::Field { label, value, binder: None, rest }, span);
             (term, goal) = (terms.iter().rev().try_fold(empty, field)?, Goal::Equal);
         }
-        let (loaded, attributes) = (self.loaded.clone(), self.attributes.clone());
+        let attributes = self.attributes.clone();
         let mut copy = Rsp { loaded, phrases: Rc::default(), goal, cek: Cek::idle(), attributes, birth: None };
         copy.loaded.install(program, state);
         copy.start(state, term, env, goal);

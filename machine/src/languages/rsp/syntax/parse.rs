@@ -190,7 +190,7 @@ impl<'a> Parser<'a> {
     }
 
     fn at_operand(&self) -> bool {
-        matches!(self.lexer.token, Token::Name(_) | Token::Fixed("(" | "[" | "null" | "ε"))
+        matches!(self.lexer.token, Token::Name(_) | Token::Fixed("(" | "[" | "null" | "ε")) || self.lexer.at_content()
     }
 
     fn application(&mut self) -> Parsed<ExprId> {
@@ -232,6 +232,9 @@ impl<'a> Parser<'a> {
 
     #[inline(never)]
     fn atom(&mut self) -> Parsed<ExprId> {
+        if self.lexer.at_content() {
+            self.lexer.advance();
+        }
         let form = match self.lexer.token {
             Token::Name(name) => Form::Const(self.program.symbols.intern(name)),
             Token::Fixed("null") => Form::Null,

@@ -200,6 +200,19 @@ impl Program {
         VarId(self.variables.len() as u32 - 1)
     }
 
+    /// A new global that has the type of an attribute's entries.
+    pub(crate) fn entry_of(&mut self, attribute: Symbol, name: Symbol, span: Span) -> VarId {
+        let variable = self.variable(name, span, None);
+        let of = if let Some(Type::Pi(_, _, parts)) = self.signature.get(&attribute) {
+            parts[1].clone()
+        } else {
+            Type::Error
+        };
+        (self[variable].of, self[variable].home) = (Some(of), Home::Global);
+        self.globals.insert(name, variable);
+        variable
+    }
+
     pub(crate) fn name(&self, variable: VarId) -> &str {
         &self.symbols[self[variable].name]
     }

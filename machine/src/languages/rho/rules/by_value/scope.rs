@@ -97,6 +97,7 @@ impl ByValue {
         {
             arguments::add_unless_hidden(&mut variables, self.named_arguments(state, argument));
         }
+        variables.extend(self.script.cells(state, source, query)?);
         let (names, values): (Vec<String>, Vec<Value>) = variables.into_iter().unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
         let mut copy = ByValue { failures_escape: self.failures_escape, ..ByValue::idle(script) };

@@ -33,7 +33,8 @@ struct Parser<'a> {
 }
 
 fn is_variable(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
+    // A query's cells are bound as its variables are.
+    name.starts_with(|first: char| first.is_uppercase() || first == '#')
 }
 
 /// Adds the phrases of `source` to `program`, and gives the warnings.
