@@ -77,7 +77,10 @@ pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &
 
 pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Flags) -> Result<Status, Error> {
     let (console, mut damaged) = (has_screen(flags).then(Console::default), Status::Value);
-    let outside = console.as_ref().map_or_else(|| Outside::new(flags), |console| Outside::on_screen(flags, console));
+    let language = program.map(|program| program.language).unwrap_or_default();
+    let outside = console
+        .as_ref()
+        .map_or_else(|| Outside::new(language, flags), |console| Outside::on_screen(language, flags, console));
     let shared = Rc::new(RefCell::new(Shared { outside, owed: HashMap::new() }));
     let mut open = |side: usize| -> Result<(String, Run), Error> {
         let (path, shared) = (sides[side], shared.clone());

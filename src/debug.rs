@@ -33,8 +33,10 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
             (Debugger::new(Run::replay(*trace)), damage)
         }
         Opened::Program(program) => {
-            let outside =
-                console.as_ref().map_or_else(|| Outside::new(flags), |console| Outside::on_screen(flags, console));
+            let outside = console.as_ref().map_or_else(
+                || Outside::new(program.language, flags),
+                |console| Outside::on_screen(program.language, flags, console),
+            );
             let debugger = Debugger::new(Run::live(program.start(flags)?, Box::new(outside)));
             match program.path {
                 Some(path) => (debugger.with_loader(loader(path, flags.clone())), None),

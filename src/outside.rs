@@ -4,15 +4,26 @@ use crate::{
     arguments::Flags,
     host::{HostCommand, Messages},
     lines::stdin_line,
+    report,
 };
-use rhodec_machine::{Datum, Host, HostError};
-use std::{collections::VecDeque, time::SystemTime};
+use rhodec_machine::{Datum, Host, HostError, Language};
+use std::{
+    collections::VecDeque,
+    io::{self, IsTerminal},
+    time::SystemTime,
+};
 
 /// Gives the next line of input, or none at its end.
 pub(crate) type Lines = Box<dyn FnMut() -> Result<Option<String>, HostError>>;
 
+/// Tells the person who types the input what was wrong with it.
+type Complain = Box<dyn Fn(&str)>;
+
 pub(crate) struct Outside {
+    language: Language,
     lines: Lines,
+    /// None if nobody is there to try again.
+    complain: Option<Complain>,
     /// What is left of the last line.
     words: VecDeque<String>,
     host: Option<HostCommand>,
@@ -34,8 +45,11 @@ fn words(line: &str) -> VecDeque<String> {
 
 impl Outside {
     /// A world whose input is stdin.
-    pub(crate) fn new(flags: &Flags) -> Outside {
+    pub(crate) fn new(language: Language, flags: &Flags) -> Outside {
+        let complain = |why: &str| report::say(&format!("{why}; type it again"));
         Outside {
+            language,
+            complain: io::stdin().is_terminal().then_some(Box::new(complain)),
             lines: Box::new(stdin_line),
             words: VecDeque::new(),
             host: flags.host.as_deref().map(|line| HostCommand::new(line, Messages::shown())),
@@ -43,11 +57,12 @@ impl Outside {
     }
 
     /// A world behind a screen, which prompts for input and must not be written over.
-    pub(crate) fn on_screen(flags: &Flags, console: &rhodec_tui::Console) -> Outside {
-        let console = console.clone();
-        let lines = Box::new(move || console.read_line().map(Some).ok_or(HostError::Waiting));
+    pub(crate) fn on_screen(language: Language, flags: &Flags, console: &rhodec_tui::Console) -> Outside {
+        let (asked, told) = (console.clone(), console.clone());
         Outside {
-            lines,
+            language,
+            lines: Box::new(move || asked.read_line().map(Some).ok_or(HostError::Waiting)),
+            complain: Some(Box::new(move |why| told.ask_again(why))),
             words: VecDeque::new(),
             host: flags.host.as_deref().map(|line| HostCommand::new(line, Messages::held())),
         }
@@ -60,11 +75,16 @@ impl Outside {
     fn read(&mut self) -> Result<Datum, HostError> {
         loop {
             if let Some(word) = self.words.pop_front() {
-                return Ok(word
+                let word = word
                     .parse()
                     .map(Datum::Nat)
                     .or_else(|_| word.parse().map(Datum::Bool))
-                    .unwrap_or(Datum::Text(word)));
+                    .unwrap_or(Datum::Text(word));
+                let Some(complain) = &self.complain else { return Ok(word) };
+                let Some(fault) = self.language.fault_of_input(&word) else { return Ok(word) };
+                // What follows a typo on its line would answer the wrong `read`.
+                self.words.clear();
+                complain(&format!("`{word}` {fault}"));
             }
             let line = (self.lines)()?.ok_or_else(|| HostError::Failed("the input has ended".into()))?;
             self.words = words(&line);

@@ -91,7 +91,7 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
             .line("read> ")
             .inspect_err(|error| _ = (*error == HostError::Waiting).then(signals::raise))
     };
-    let outside = Rc::new(RefCell::new(Outside::new(flags).reading(Box::new(read))));
+    let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(Box::new(read))));
     let mut repl = Repl { flags, machine, keyboard, outside, entries: 0 };
     if is_typed {
         report::say(&format!(
@@ -216,7 +216,10 @@ impl Repl<'_> {
         let source = self.source(term);
         let (machine, console) = (self.extended(source)?, Console::default());
         if debug::has_screen(self.flags) {
-            let mut debugger = Debugger::new(Run::live(machine, Box::new(Outside::on_screen(self.flags, &console))));
+            let mut debugger = Debugger::new(Run::live(
+                machine,
+                Box::new(Outside::on_screen(self.machine.language(), self.flags, &console)),
+            ));
             return debug::screen(&mut debugger, &console, &[]);
         }
         let ask = &mut |prompt: &str| self.keyboard.borrow_mut().line(prompt);

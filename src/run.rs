@@ -48,9 +48,11 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
             let machine = program.start(flags)?;
             let recorder = Recorder::create(path, &machine).map_err(|error| error.to_string())?;
             recording = Some(recorder.path().to_owned());
-            Run::recorded(machine, Box::new(Outside::new(flags)), recorder)
+            Run::recorded(machine, Box::new(Outside::new(program.language, flags)), recorder)
         }
-        (Opened::Program(program), _) => Run::live(program.start(flags)?, Box::new(Outside::new(flags))),
+        (Opened::Program(program), _) => {
+            Run::live(program.start(flags)?, Box::new(Outside::new(program.language, flags)))
+        }
     };
     if recording.is_some() || flags.host.is_some() {
         signals::catch()?;

@@ -162,6 +162,20 @@ fn the_repl_ends_on_a_signal_before_during_and_after_debug() {
 }
 
 #[test]
+fn a_typo_at_a_read_asks_again_unless_the_input_is_piped() {
+    let folder = Folder::new().with("a.dec", "prog modify read () + 700").with("a.irho", "got (modify read unit)");
+    let mut terminal = Terminal::open(&folder, &["run", "a.dec"]);
+    terminal.see("1o 5\r", "`1o` is not a number");
+    terminal.see("10\r", "710");
+    let mut terminal = Terminal::open(&folder, &["debug", "a.irho"]);
+    terminal.see("", "q quit");
+    terminal.see("c", "the program reads:");
+    terminal.see("(s 0\r", "`(s 0` is not data");
+    terminal.see("(s 0)\r", "value: got (s 0)");
+    assert_eq!(folder.feed(&["run", "a.dec"], "1o\n10\n").status, 1);
+}
+
+#[test]
 fn ctrl_z_suspends_the_screen() {
     let folder = Folder::new();
     let script = r#""$0" demo peano; echo back in the shell; read line; fg"#;

@@ -1,6 +1,6 @@
 //! The terminal: taken over, given back on every way out, and listened to while a command runs.
 
-use crate::text::{ACCENT, PLAIN, Row};
+use crate::text::{ACCENT, ALARM, PLAIN, Row};
 use crossterm::{
     cursor,
     event::{self, DisableMouseCapture, EnableMouseCapture, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers},
@@ -33,7 +33,8 @@ pub struct Console(Rc<RefCell<Asking>>);
 enum Asking {
     #[default]
     Nothing,
-    Waiting(Input),
+    /// With what was wrong with the last line.
+    Waiting(Input, Option<String>),
     Answered(String),
 }
 
@@ -43,10 +44,15 @@ impl Console {
         let mut asking = self.0.borrow_mut();
         match std::mem::take(&mut *asking) {
             Asking::Answered(line) => return Some(line),
-            Asking::Nothing => *asking = Asking::Waiting(Input::default()),
+            Asking::Nothing => *asking = Asking::Waiting(Input::default(), None),
             waiting => *asking = waiting,
         }
         None
+    }
+
+    /// Prompts for another line, and says `why` above the prompt.
+    pub fn ask_again(&self, why: &str) {
+        *self.0.borrow_mut() = Asking::Waiting(Input::default(), Some(why.into()));
     }
 }
 
@@ -212,7 +218,10 @@ impl<'a> Session<'a> {
     /// Keeps the screen alive while a command runs, and says whether the command is to go on.
     pub(crate) fn keep_going(&mut self, paint: &mut dyn FnMut(&mut Buffer)) -> bool {
         let mut asking = self.console.0.borrow_mut();
-        let mut input = if let Asking::Waiting(input) = &mut *asking { Some(input) } else { None };
+        let (mut input, complaint) = match &mut *asking {
+            Asking::Waiting(input, complaint) => (Some(input), complaint.as_deref()),
+            _ => (None, None),
+        };
         if input.is_none() && self.refreshed.elapsed() < REFRESH {
             return true;
         }
@@ -224,7 +233,10 @@ impl<'a> Session<'a> {
                 Some(input) => prompt_row("the program reads: ", input, line.width.into()),
                 None => Row::of(" Running…", ACCENT).and("  Esc or space interrupts, q quits", PLAIN),
             };
-            row.and(&" ".repeat(line.width.into()), PLAIN).draw(buffer, line, 0);
+            let above = complaint.map(|why| Row::of(why, ALARM));
+            for (y, row) in (buffer.area.y..buffer.area.bottom()).rev().zip([row].into_iter().chain(above)) {
+                row.and(&" ".repeat(line.width.into()), PLAIN).draw(buffer, Rect { y, ..line }, 0);
+            }
         });
         self.refreshed = Instant::now();
         let wait = if input.is_some() { REFRESH } else { Duration::ZERO };

@@ -4,6 +4,7 @@ use super::options::Options;
 use crate::{
     engine::registration::{Includes, Reading, Registration, Target},
     languages::REGISTERED,
+    runtime::effect::Datum,
     text::{
         diagnostic::{Diagnostic, Parsed},
         nesting::Nesting,
@@ -80,6 +81,11 @@ impl Language {
     /// Whether `text`, typed at a prompt, is whole, or wants another line.
     pub fn is_whole(self, text: &str) -> bool {
         (self.0.is_whole)(&Source::new("", text))
+    }
+
+    /// What is wrong with `word` as an answer to a program's `read`, if anything: "is not a number…".
+    pub fn fault_of_input(self, word: &Datum) -> Option<String> {
+        (self.0.fault_of_input)(word)
     }
 
     /// Checks a program's types, and gives a line for each phrase with any warnings.

@@ -2,7 +2,7 @@
 
 use super::drive::Engine;
 use crate::{
-    runtime::{settings::Settings, state::State},
+    runtime::{effect::Datum, settings::Settings, state::State},
     text::{
         diagnostic::{Diagnostic, Parsed},
         nesting::Nesting,
@@ -20,6 +20,8 @@ pub(crate) struct Registration {
     pub(crate) formats: &'static [&'static str],
     /// Whether a text typed at a prompt is whole, or wants another line.
     pub(crate) is_whole: fn(&Source) -> bool,
+    /// Why `read` could not give this, if it could not.
+    pub(crate) fault_of_input: fn(&Datum) -> Option<String>,
     pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Engine>>,
     /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
     pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,

@@ -7,7 +7,11 @@ pub(crate) mod types;
 pub(crate) mod values;
 pub(crate) mod views;
 
-use crate::{engine::registration::Registration, runtime::state::State, text::diagnostic::Diagnostic};
+use crate::{
+    engine::registration::Registration,
+    runtime::{effect::Datum, state::State},
+    text::diagnostic::Diagnostic,
+};
 use export::{c, gallina};
 use rules::{engine, machine::Dec};
 use syntax::{parse::Parser, program::Program};
@@ -22,6 +26,7 @@ pub(crate) const DEC: Registration = Registration {
     is_whole: |source| {
         Parser::new(&mut Program::default(), source).items(true).err().is_none_or(|refusal| !refusal.wants_more())
     },
+    fault_of_input: |word| (!matches!(word, Datum::Nat(_))).then(|| format!("is not a number from 0 to {}", u64::MAX)),
     load: |reading, state| Ok(Box::new(Dec::load(reading, state)?)),
     check: |reading, system| {
         let (program, items) = engine::read(

@@ -34,6 +34,7 @@ pub(crate) const IRHO: Registration = Registration {
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
     is_whole: |source| parse::is_whole(Notation::Paper, source),
+    fault_of_input: values::modify::fault_of_answer,
     load: |reading, state| load(Notation::Paper, reading, state),
     check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system, reading.nesting),
     export: |reading, to| export(Notation::Paper, reading, to),

@@ -30,6 +30,7 @@ pub(crate) const RSP: Registration = Registration {
     systems: &[],
     formats: &["ocaml"],
     is_whole: |source| source.text().trim_end().ends_with(";;"),
+    fault_of_input: |_| None,
     load: |reading, state| Ok(Box::new(Rsp::new(read(reading, state.settings.edition)?, state))),
     check: |reading, _| {
         let program = read(reading, Edition::default())?;

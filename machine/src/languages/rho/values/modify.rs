@@ -5,7 +5,7 @@ use crate::{
     languages::rho::syntax::{
         notation::Shapes,
         parse,
-        program::{FALSE, Program, TRUE, Term, UNIT},
+        program::{FALSE, Notation, Program, TRUE, Term, UNIT},
         shape::Shape,
     },
     runtime::{
@@ -183,6 +183,12 @@ impl Receiving<'_> {
             None => Err(format!("has a name too many: a run may have {TAGS} at most")),
         }
     }
+}
+
+/// Why no program could be given this answer.
+pub(crate) fn fault_of_answer(answer: &Datum) -> Option<String> {
+    let program = &mut Rc::new(Program::new(Notation::Paper));
+    Receiving { program, edition: Edition::default(), pieces: Vec::new() }.datum(answer).err()
 }
 
 /// Performs the operation that stands at `span`, on what [`datum`] has made of its argument.
