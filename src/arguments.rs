@@ -72,12 +72,12 @@ pub(crate) enum Command {
         #[arg(value_hint = ValueHint::FilePath)]
         trace: PathBuf,
     },
-    /// Compare two strategies on a program, or two recordings
+    /// Compare two strategies on a program, two versions of a program, or recordings
     #[command(
-        override_usage = "rhodec compare [OPTIONS] FILE LEFT RIGHT\n       rhodec compare [OPTIONS] TRACE TRACE",
-        after_help = "A side is STRATEGY[:FAILURE], or a trace file. Exits with 0 if the sides agree, else with 1.\n\n\
+        override_usage = "rhodec compare [OPTIONS] FILE LEFT RIGHT\n       rhodec compare [OPTIONS] OLD NEW",
+        after_help = "A side is STRATEGY[:FAILURE], a program or a trace. Exits with 0 if the sides agree, else with 1.\n\n\
                       Examples:\n  rhodec compare prog.irho value need\n  rhodec compare -e '(3 -> 3, 4 -> 4) 4' value value:pessimistic\n  \
-                      rhodec compare before.rtrace after.rtrace"
+                      rhodec compare old.irho new.irho\n  rhodec compare before.rtrace after.rtrace"
     )]
     Compare {
         /// A program, in place of FILE

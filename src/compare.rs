@@ -3,14 +3,14 @@
 use crate::{
     arguments::{Flags, Input},
     debug::has_screen,
-    files::{self, Program},
+    files::{self, Opened, Program},
     outside::Outside,
     report::{self, Error, Status},
     run::Progress,
     signals,
 };
-use rhodec_machine::{Datum, Host, HostError, Strategy};
-use rhodec_traces::{Comparison, Debugger, Row, Run};
+use rhodec_machine::{Datum, Host, HostError, Machine, Strategy};
+use rhodec_traces::{Comparison, Debugger, Row, Run, Trace};
 use rhodec_tui::Console;
 use serde_json::json;
 use std::{
@@ -36,6 +36,13 @@ struct Shared {
 }
 
 impl Shared {
+    /// A side that is a recording is ahead by all its answers.
+    fn recall(&mut self, side: usize, trace: &Trace) {
+        for (name, argument, answer) in trace.effects() {
+            self.owed.entry(format!("{name} {argument}")).or_insert((side, VecDeque::new())).1.push_back(answer);
+        }
+    }
+
     fn call(&mut self, side: usize, name: &str, argument: &Datum) -> Result<Datum, HostError> {
         let key = format!("{name} {argument}");
         let (ahead, mut answers) = self.owed.remove(&key).unwrap_or((side, VecDeque::new()));
@@ -49,18 +56,36 @@ impl Shared {
     }
 }
 
-/// The flags of the side `STRATEGY[:FAILURE]`, if that is what it is.
-fn strategy_side(side: &Path, flags: &Flags) -> Result<Option<Flags>, String> {
-    let text = side.to_string_lossy();
-    let (strategy, failure) =
-        text.split_once(':').map_or((&*text, None), |(strategy, failure)| (strategy, Some(failure)));
-    let strategy = match strategy.parse::<Strategy>() {
-        Ok(strategy) => Some(strategy),
-        Err(_) if side.exists() || side.extension().is_some() => return Ok(None),
-        Err(why) => return Err(format!("{why}, or a trace file")),
-    };
-    let failure = failure.map(str::parse).transpose()?.or(flags.failure);
-    Ok(Some(Flags { strategy, failure, max_steps: flags.max_steps.or(Some(DEFAULT_STEPS)), ..flags.clone() }))
+enum Side {
+    Live(Box<Machine>),
+    Recorded(Box<Trace>),
+}
+
+impl Side {
+    /// `program` under `STRATEGY[:FAILURE]`, or else the program or the trace in that file.
+    fn open(side: &Path, program: Option<&Program>, flags: &Flags) -> Result<Side, Error> {
+        let text = side.to_string_lossy();
+        let (strategy, failure) =
+            text.split_once(':').map_or((&*text, None), |(strategy, failure)| (strategy, Some(failure)));
+        let limited = Flags { max_steps: flags.max_steps.or(Some(DEFAULT_STEPS)), ..flags.clone() };
+        let machine = match strategy.parse::<Strategy>() {
+            Ok(strategy) => {
+                let failure = failure.map(str::parse).transpose()?.or(flags.failure);
+                let program = program.ok_or("a strategy needs a program: rhodec compare FILE LEFT RIGHT")?;
+                program.start(&Flags { strategy: Some(strategy), failure, ..limited })?
+            }
+            Err(why) if !side.exists() && side.extension().is_none() => return Err(format!("{why}, or a file").into()),
+            Err(_) => {
+                // A trace brings its own.
+                let unset = Flags { strategy: None, failure: None, max_steps: None, ..flags.clone() };
+                match files::open(&Input { file: Some(side.into()), expression: None }, &unset)? {
+                    Opened::Program(program) => program.start(&limited)?,
+                    Opened::Trace(trace) => return Ok(Side::Recorded(trace)),
+                }
+            }
+        };
+        Ok(Side::Live(machine.into()))
+    }
 }
 
 pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &Flags) -> Result<Status, Error> {
@@ -77,33 +102,34 @@ pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &
 
 pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Flags) -> Result<Status, Error> {
     let (console, mut damaged) = (has_screen(flags).then(Console::default), Status::Value);
-    let language = program.map(|program| program.language).unwrap_or_default();
+    let (left, right) = (Side::open(sides[0], program, flags)?, Side::open(sides[1], program, flags)?);
+    let language = match (&left, &right) {
+        (Side::Live(machine), _) | (_, Side::Live(machine)) => machine.language(),
+        _ => Default::default(),
+    };
     let outside = console
         .as_ref()
         .map_or_else(|| Outside::new(language, flags), |console| Outside::on_screen(language, flags, console));
     let shared = Rc::new(RefCell::new(Shared { outside, owed: HashMap::new() }));
-    let mut open = |side: usize| -> Result<(String, Run), Error> {
+    let mut start = |side: usize, opened: Side| -> (String, Run) {
         let (path, shared) = (sides[side], shared.clone());
-        let run = match (strategy_side(path, flags)?, program) {
-            (Some(flags), Some(program)) => Run::live(
-                program.start(&flags)?,
+        let run = match opened {
+            Side::Live(machine) => Run::live(
+                *machine,
                 Box::new(move |name: &str, argument: &Datum| shared.borrow_mut().call(side, name, argument)),
             ),
-            (Some(_), None) => return Err("a strategy needs a program: rhodec compare FILE LEFT RIGHT".into()),
-            (None, _) => {
-                let trace =
-                    files::trace(path, &Flags { strategy: None, failure: None, max_steps: None, ..flags.clone() })?;
-                trace
-                    .damage()
-                    .into_iter()
-                    .for_each(|damage| damaged = Error::from(format!("{}: {damage}", path.display())).report());
-                Run::replay(trace)
+            Side::Recorded(trace) => {
+                if let Some(damage) = trace.damage() {
+                    damaged = Error::from(format!("{}: {damage}", path.display())).report();
+                }
+                shared.borrow_mut().recall(side, &trace);
+                Run::replay(*trace)
             }
         };
         let is_enough = sides[0].file_name() != sides[1].file_name();
-        Ok((path.file_name().filter(|_| is_enough).unwrap_or(path.as_os_str()).to_string_lossy().into(), run))
+        (path.file_name().filter(|_| is_enough).unwrap_or(path.as_os_str()).to_string_lossy().into(), run)
     };
-    let mut comparison = Comparison::new([open(0)?, open(1)?], console.is_some());
+    let mut comparison = Comparison::new([start(0, left), start(1, right)], console.is_some());
     let status = match console {
         Some(console) => {
             let agree = rhodec_tui::compare(&mut comparison, &console)?;

@@ -82,3 +82,22 @@ fn every_example_records_replays_and_rewinds() {
         assert_eq!(state_after(&["goto end", "goto 60"]), state_after(&["step 60"]), "{path}");
     }
 }
+
+#[test]
+fn two_versions_of_a_program_get_the_same_answers_also_from_a_trace() {
+    let version = |body| format!("F = X -> {body};; F (modify random 1000000000)");
+    let folder = Folder::new().with("old.irho", version("f X")).with("new.irho", version("g X"));
+    let folder = folder.with("same.irho", version("f  X"));
+    assert_eq!(folder.run(&["record", "old.irho", "-o", "old.rtrace"]).status, 0);
+    for (sides, status) in [
+        (["old.irho", "same.irho"], 0),
+        (["old.irho", "new.irho"], 1),
+        (["same.irho", "old.rtrace"], 0),
+        (["old.rtrace", "same.irho"], 0),
+        (["old.rtrace", "new.irho"], 1),
+        (["old.irho", "absent.irho"], 2),
+    ] {
+        let ran = folder.run(&["compare", sides[0], sides[1]]);
+        assert_eq!(ran.status, status, "{sides:?}: {ran}");
+    }
+}

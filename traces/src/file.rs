@@ -1,7 +1,9 @@
 //! The trace file: a version line, then lines of JSON whose checksums form a chain. See `docs/traces.md`.
 
 use crate::log::{Log, Part, extend};
-use rhodec_machine::{Diagnostics, Edition, Language, MAX_SOURCE_BYTES, Machine, Options, Source, printable};
+use rhodec_machine::{
+    Datum, Diagnostics, Edition, HostError, Language, MAX_SOURCE_BYTES, Machine, Options, Source, printable,
+};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::{
     fmt,
@@ -255,6 +257,11 @@ impl Trace {
             }
         };
         Ok(Trace { machine, log, damage })
+    }
+
+    /// The recorded operations of the outside, in order, each with its argument and its answer.
+    pub fn effects(&self) -> impl Iterator<Item = (&str, &Datum, Result<Datum, HostError>)> {
+        self.log.exchanges.iter().map(|exchange| (&*exchange.name, &exchange.arg, exchange.response.clone().into()))
     }
 
     /// What is wrong with the file and where its sound part ends, unless it is whole.

@@ -1,6 +1,6 @@
 //! All that a run takes from outside, and the digests that show whether a rerun goes the same way.
 
-use rhodec_machine::{Answer, Datum, Machine};
+use rhodec_machine::{Answer, Datum, HostError, Machine};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -31,6 +31,15 @@ pub(crate) struct Exchange {
 pub(crate) enum HostAnswer {
     Value(#[serde(with = "json")] Datum),
     Error(String),
+}
+
+impl From<HostAnswer> for Result<Datum, HostError> {
+    fn from(answer: HostAnswer) -> Self {
+        match answer {
+            HostAnswer::Value(value) => Ok(value),
+            HostAnswer::Error(why) => Err(HostError::Failed(why)),
+        }
+    }
 }
 
 /// How a phrase ended.

@@ -325,10 +325,7 @@ impl Run {
             }
         };
         self.cursor.exchanges += 1;
-        Ok(match response {
-            HostAnswer::Value(value) => Ok(value),
-            HostAnswer::Error(why) => Err(HostError::Failed(why)),
-        })
+        Ok(response.into())
     }
 
     /// Checks or notes a phrase's answer. With none, the phrase is out of memory.
