@@ -3,7 +3,7 @@
 use crate::{
     arguments::{Flags, Input, Script},
     files::{self, Opened},
-    lines::ask,
+    keyboard::Keyboard,
     outside::Outside,
     report::{self, Error, Status},
     signals,
@@ -17,9 +17,6 @@ use std::{
     path::PathBuf,
 };
 
-/// Gives the line that is typed at a prompt, as [`ask`] does.
-type Ask<'a> = dyn FnMut(&str) -> Result<Option<String>, HostError> + 'a;
-
 /// Whether there is a person at a terminal that can show a screen.
 pub(crate) fn has_screen(flags: &Flags) -> bool {
     !flags.json && report::is_smart(&io::stdin()) && report::is_smart(&io::stdout())
@@ -27,16 +24,21 @@ pub(crate) fn has_screen(flags: &Flags) -> bool {
 
 pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<Status, Error> {
     let (started, console) = (std::time::Instant::now(), (has_screen(flags) && !script.batch).then(Console::default));
+    let keyboard = Keyboard::new();
     let (mut debugger, damage) = match opened {
         Opened::Trace(trace) => {
             let damage = trace.damage();
             (Debugger::new(Run::replay(*trace)), damage)
         }
         Opened::Program(program) => {
-            let outside = console.as_ref().map_or_else(
-                || Outside::new(program.language, flags),
-                |console| Outside::on_screen(program.language, flags, console),
-            );
+            let outside = match &console {
+                Some(console) => Outside::on_screen(program.language, flags, console),
+                // A second reader of the terminal would take keys from the editor.
+                None if keyboard.can_edit() && !script.batch => {
+                    Outside::new(program.language, flags).reading(keyboard.for_reading())
+                }
+                None => Outside::new(program.language, flags),
+            };
             let debugger = Debugger::new(Run::live(program.start(flags)?, Box::new(outside)));
             match program.path {
                 Some(path) => (debugger.with_loader(loader(path, flags.clone())), None),
@@ -47,7 +49,7 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
     let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
     let status = match &console {
         Some(console) => screen(&mut debugger, console, &script.commands)?,
-        None => lines(&mut debugger, flags, script, &mut ask)?.max(debugger.worst_outcome().into()),
+        None => lines(&mut debugger, flags, script, &keyboard)?.max(debugger.worst_outcome().into()),
     };
     if flags.stats {
         crate::run::statistics(debugger.machine(), started.elapsed());
@@ -75,27 +77,27 @@ fn loader(path: PathBuf, flags: Flags) -> impl FnMut() -> Result<Machine, Comman
     }
 }
 
-/// The next command that `ask` gives. Ctrl-C at a terminal drops the line, and elsewhere ends the commands.
-fn next_command(ask: &mut Ask<'_>) -> Option<String> {
+/// The next command that is typed. Ctrl-C at a terminal drops the line, and elsewhere ends the commands.
+fn next_command(keyboard: &Keyboard, debugger: &Debugger) -> Option<String> {
     loop {
-        match ask("(rhodec) ") {
+        match keyboard.line("(rhodec) ", &|line| debugger.completions(line)) {
             Err(HostError::Waiting) if io::stdin().is_terminal() => {}
-            line => return line.ok().flatten(),
+            line => return line.ok().flatten().inspect(|line| keyboard.remember(line)),
         }
     }
 }
 
-/// Runs the script's commands, and then, unless it is a batch, those that `ask` gives.
+/// Runs the script's commands, and then, unless it is a batch, those that are typed.
 pub(crate) fn lines(
     debugger: &mut Debugger,
     flags: &Flags,
     script: &Script,
-    ask: &mut Ask<'_>,
+    keyboard: &Keyboard,
 ) -> Result<Status, Error> {
     signals::catch()?;
     let (mut status, mut previous) = (Status::Value, None);
-    let typed = std::iter::from_fn(|| if script.batch { None } else { next_command(ask) });
-    for line in script.commands.iter().cloned().chain(typed) {
+    let mut scripted = script.commands.iter().cloned();
+    while let Some(line) = scripted.next().or_else(|| (!script.batch).then(|| next_command(keyboard, debugger))?) {
         // As in gdb, an empty line at a terminal repeats the last command.
         let repeated = previous.clone().filter(|_| io::stdin().is_terminal());
         let Some(line) = Some(line).filter(|line| !line.trim().is_empty()).or(repeated) else { continue };

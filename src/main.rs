@@ -6,6 +6,7 @@ mod debug;
 mod examples;
 mod files;
 mod host;
+mod keyboard;
 mod lines;
 mod outside;
 mod repl;

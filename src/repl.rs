@@ -3,7 +3,7 @@
 use crate::{
     arguments::{Flags, Input, Script},
     debug, files,
-    lines::ask,
+    keyboard::Keyboard,
     outside::Outside,
     report::{self, Error, Status},
     run::{Mode, Printer},
@@ -12,9 +12,9 @@ use crate::{
 use rhodec_machine::{Datum, Host, HostError, Machine, Source};
 use rhodec_traces::{Debugger, Run};
 use rhodec_tui::Console;
-use rustyline::{DefaultEditor, error::ReadlineError};
 use std::{
     cell::RefCell,
+    collections::BTreeSet,
     io::{self, IsTerminal, Write},
     path::PathBuf,
     rc::Rc,
@@ -29,51 +29,10 @@ A phrase runs when it is whole; until then the prompt is `...`, and an empty lin
 :quit         leave, as does Ctrl-D
 Ctrl-C ends an evaluation, and keeps the definitions.";
 
-/// Lines from a terminal, with editing and history, or else from stdin as they come.
-struct Keyboard(Option<(DefaultEditor, Option<PathBuf>)>);
-
-fn history_file() -> Option<PathBuf> {
-    let choices = [
-        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from),
-        std::env::home_dir().map(|home| home.join(".local/state")),
-    ];
-    // The XDG specification has a path that is empty or relative ignored.
-    let state = choices.into_iter().flatten().find(|folder| folder.is_absolute())?;
-    std::fs::create_dir_all(state.join("rhodec")).ok().map(|()| state.join("rhodec/history"))
-}
-
-impl Keyboard {
-    fn new() -> Keyboard {
-        let editor = report::is_smart(&io::stdin()).then(DefaultEditor::new).and_then(Result::ok);
-        Keyboard(editor.map(|mut editor| {
-            // History is a convenience: a file that cannot be read or written is done without.
-            let file = history_file().inspect(|file| _ = editor.load_history(file));
-            (editor, file)
-        }))
-    }
-
-    /// None at the end of the input; waiting if Ctrl-C was pressed.
-    fn line(&mut self, prompt: &str) -> Result<Option<String>, HostError> {
-        let Some((editor, _)) = &mut self.0 else { return ask(prompt) };
-        match signals::idle(|| editor.readline(prompt)) {
-            Some(Ok(line)) => Ok(Some(line)),
-            Some(Err(ReadlineError::Interrupted)) => Err(HostError::Waiting),
-            Some(Err(_)) | None => Ok(None),
-        }
-    }
-
-    fn remember(&mut self, phrase: &str) {
-        if let Some((editor, file)) = &mut self.0 {
-            _ = editor.add_history_entry(phrase);
-            _ = file.as_ref().map(|file| editor.append_history(file));
-        }
-    }
-}
-
 struct Repl<'a> {
     flags: &'a Flags,
     machine: Machine,
-    keyboard: Rc<RefCell<Keyboard>>,
+    keyboard: Keyboard,
     outside: Rc<RefCell<Outside>>,
     entries: usize,
 }
@@ -83,15 +42,8 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
         Some(file) => files::program(&Input { file: Some(file), expression: None }, flags)?.start(flags)?,
         None => Machine::new(flags.lang.unwrap_or_default(), "", flags.options(flags.lang.unwrap_or_default())?)?,
     };
-    let (keyboard, is_typed) = (Rc::new(RefCell::new(Keyboard::new())), io::stdin().is_terminal());
-    let for_reading = keyboard.clone();
-    let read = move || {
-        for_reading
-            .borrow_mut()
-            .line("read> ")
-            .inspect_err(|error| _ = (*error == HostError::Waiting).then(signals::raise))
-    };
-    let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(Box::new(read))));
+    let (keyboard, is_typed) = (Keyboard::with_saved_history(), io::stdin().is_terminal());
+    let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(keyboard.for_reading())));
     let mut repl = Repl { flags, machine, keyboard, outside, entries: 0 };
     if is_typed {
         report::say(&format!(
@@ -116,7 +68,7 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
 impl Repl<'_> {
     /// A whole phrase or command; none at the end of the input.
     fn read(&mut self) -> Option<String> {
-        let (mut keyboard, language, mut entry) = (self.keyboard.borrow_mut(), self.machine.language(), String::new());
+        let (keyboard, language, mut entry) = (&self.keyboard, self.machine.language(), String::new());
         let is_typed = io::stdin().is_terminal();
         // A Ctrl-C that came too late for the last evaluation is not for this prompt.
         signals::take();
@@ -126,7 +78,7 @@ impl Repl<'_> {
             } else {
                 format!("{:>1$} ", "...", language.name().len() + 1)
             };
-            let line = match keyboard.line(&prompt) {
+            let line = match keyboard.line(&prompt, &|line| self.completions(line)) {
                 Ok(Some(line)) => line,
                 Err(HostError::Waiting) if is_typed => {
                     entry.clear();
@@ -152,6 +104,16 @@ impl Repl<'_> {
                 return Some(entry);
             }
         }
+    }
+
+    /// The commands, or the names that the program defines or calls, which the last word of `line` could become.
+    fn completions(&self, line: &str) -> (usize, Vec<String>) {
+        let (before, word) =
+            line.split_at(line.trim_end_matches(|c: char| c.is_alphanumeric() || "_'".contains(c)).len());
+        let commands = HELP.lines().filter_map(|line| line.strip_prefix(':')?.split(' ').next());
+        let names = if before.trim() == ":" { commands.collect() } else { self.machine.callables() };
+        let names: BTreeSet<&str> = names.into_iter().filter(|name| name.starts_with(word)).collect();
+        (before.len(), names.into_iter().map(String::from).collect())
     }
 
     /// None if the entry asks to leave.
@@ -222,7 +184,11 @@ impl Repl<'_> {
             ));
             return debug::screen(&mut debugger, &console, &[]);
         }
-        let ask = &mut |prompt: &str| self.keyboard.borrow_mut().line(prompt);
-        debug::lines(&mut Debugger::new(Run::live(machine, self.host())), self.flags, &Script::default(), ask)
+        debug::lines(
+            &mut Debugger::new(Run::live(machine, self.host())),
+            self.flags,
+            &Script::default(),
+            &self.keyboard,
+        )
     }
 }

@@ -189,6 +189,24 @@ fn ctrl_z_suspends_the_screen() {
 }
 
 #[test]
+fn tab_completes_at_every_prompt() {
+    let folder = Folder::new().with("a.irho", "Double = X -> pair X X;; Double (modify read unit)");
+    let mut terminal = Terminal::open(&folder, &["debug", "a.irho"]);
+    terminal.see("", "q quit");
+    terminal.see(":info sto\t", ":info store");
+    terminal.see("\r:rev\t", "reverse-continue  reverse-finish");
+    let mut terminal = Terminal::open(&folder, &["debug", "a.irho", "--json"]);
+    terminal.see("", "(rhodec)");
+    terminal.see("conti\t\r", "read>");
+    terminal.see("7\r", "}\n(rhodec)");
+    terminal.see("print Do\t", "print Double");
+    let mut terminal = Terminal::open(&folder, &["repl"]);
+    terminal.see("", "irho>");
+    terminal.see("Double = X -> pair X X\r", "X\nirho>");
+    terminal.see("Do\t a\r", "pair a a");
+}
+
+#[test]
 fn a_hosts_messages_are_shown_after_the_screen() {
     let (folder, host) = (Folder::new(), r#"read request; echo a note >&2; echo '{"value": 77}'"#);
     let mut terminal = Terminal::open(&folder, &["debug", "-e", "modify go 0", "--host", host]);

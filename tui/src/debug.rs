@@ -1,6 +1,7 @@
 //! Turns keys and clicks on the debugger's screen into commands.
 
 use crate::{
+    complete::complete,
     draw::{Prompt, STORE, View},
     footer::Message,
     panes::Kind,
@@ -258,6 +259,7 @@ impl Screen<'_> {
                 self.history.push(input.value().into());
                 return self.enter(input.value().trim());
             }
+            KeyCode::Tab if opener == ':' => self.view.message = complete(self.debugger, &mut input),
             KeyCode::Up | KeyCode::Down => {
                 self.recalled = self
                     .recalled

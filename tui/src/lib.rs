@@ -13,6 +13,7 @@
 //! ```
 
 mod compare;
+mod complete;
 mod debug;
 mod draw;
 mod footer;

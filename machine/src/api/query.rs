@@ -110,9 +110,14 @@ impl Machine {
             .ok_or_else(|| Diagnostics::new(&self.sources, &[unknown()]))
     }
 
+    /// The names that [`Machine::trigger_on_call`] accepts, in no order and perhaps repeated.
+    pub fn callables(&self) -> Vec<&str> {
+        self.rules.inspect().program().callables()
+    }
+
     /// Stops where the function or rule set with this name is applied.
     pub fn trigger_on_call(&self, name: &str) -> Result<Trigger, Diagnostics> {
-        let names = self.rules.inspect().program().callables();
+        let names = self.callables();
         if names.contains(&name) {
             return Ok(Trigger(Condition::Call(name.into())));
         }

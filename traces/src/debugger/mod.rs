@@ -2,6 +2,7 @@
 
 mod breakpoints;
 mod command;
+mod complete;
 mod error;
 mod inspect;
 mod parse;

@@ -9,7 +9,7 @@ use rhodec_machine::printable;
 use std::str::FromStr;
 
 /// Each command's name, its short forms, its form in the help, and its meaning.
-const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
+pub(super) const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("step", &["s", "si"], "step [N]", "fire one rule, or N"),
     ("back", &["rs", "reverse-step"], "back [N]", "take back one step, or N"),
     ("next", &["n"], "next", "run until the marked redex has its value"),
@@ -46,7 +46,7 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("quit", &["q", "exit"], "quit", "leave"),
 ];
 
-const TOPICS: [&str; 10] =
+pub(super) const TOPICS: [&str; 10] =
     ["term", "env", "stack", "store", "breakpoints", "cell", "bookmarks", "output", "locals", "watchpoints"];
 
 pub(crate) fn help() -> impl Iterator<Item = String> {

@@ -42,3 +42,23 @@ fn an_attributes_cell_is_typed_as_it_is_shown() {
     let mut debugger = after(Program::new("rsp", "value", text), &["continue"]);
     assert_prints(&mut debugger, &[("#0", "s z"), ("s !#0", "s (s z)")]);
 }
+
+#[test]
+fn completions_depend_on_the_command_and_the_step() {
+    let text = "Plus = (0, N) -> N;; (Pair -> Plus Pair) (0, a)";
+    let debugger = after(Program::new("irho", "value", text), &["step 7", "bookmark early"]);
+    for (line, completed) in [
+        ("reverse-f", &["reverse-finish"][..]),
+        ("i st", &["i stack", "i store"]),
+        ("goto e", &["goto early", "goto end"]),
+        ("b fa", &["b failure"]),
+        ("break call P", &["break call Plus"]),
+        ("break 1 if f (P", &["break 1 if f (Pair", "break 1 if f (Plus"]),
+        ("p é→Pa", &["p é→Pair"]),
+        ("step P", &[]),
+        ("nonsense P", &[]),
+    ] {
+        let (start, words) = debugger.completions(line);
+        assert_eq!(words.iter().map(|word| format!("{}{word}", &line[..start])).collect::<Vec<_>>(), completed);
+    }
+}
