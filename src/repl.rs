@@ -9,7 +9,7 @@ use crate::{
     run::{Mode, Printer},
     signals,
 };
-use rhodec_machine::{Datum, Host, HostError, Machine, Source};
+use rhodec_machine::{Datum, Host, HostError, Machine, Report, Source};
 use rhodec_traces::{Debugger, Run};
 use rhodec_tui::Console;
 use std::{
@@ -22,6 +22,7 @@ use std::{
 
 const HELP: &str = "\
 A phrase runs when it is whole; until then the prompt is `...`, and an empty line ends it.
+A line that starts with `|` or `,` adds its rules to the phrase before it.
 :debug TERM   step through a term, with the definitions so far
 :type TERM    show its type
 :load FILE    run a file here
@@ -35,6 +36,14 @@ struct Repl<'a> {
     keyboard: Keyboard,
     outside: Rc<RefCell<Outside>>,
     entries: usize,
+    last: Option<Entered>,
+}
+
+/// The last phrase. A line that goes on with it takes it back, and enters the two as one.
+struct Entered {
+    text: String,
+    /// The machine before it.
+    before: Machine,
 }
 
 pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error> {
@@ -44,7 +53,7 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
     };
     let (keyboard, is_typed) = (Keyboard::with_saved_history(), io::stdin().is_terminal());
     let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(keyboard.for_reading())));
-    let mut repl = Repl { flags, machine, keyboard, outside, entries: 0 };
+    let mut repl = Repl { flags, machine, keyboard, outside, entries: 0, last: None };
     if is_typed {
         report::say(&format!(
             "rhodec {}, {}. :help explains, Ctrl-D leaves.",
@@ -54,8 +63,8 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
     }
     signals::catch()?;
     let mut status = repl.evaluate(repl.machine.clone())?;
-    while let Some(entry) = repl.read() {
-        status = status.max(match repl.enter(&entry) {
+    while let Some((entry, resumes)) = repl.read() {
+        status = status.max(match repl.enter(&entry, resumes) {
             Ok(None) => break,
             Ok(Some(status)) => status,
             Err(error @ Error::Io(_)) => return Err(error),
@@ -65,11 +74,15 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
     Ok(if is_typed { Status::Value } else { status })
 }
 
+fn goes_on(line: &str) -> bool {
+    line.trim_start().starts_with(['|', ','])
+}
+
 impl Repl<'_> {
-    /// A whole phrase or command; none at the end of the input.
-    fn read(&mut self) -> Option<String> {
+    /// A whole phrase or command, and whether it resumes the last phrase; none at the end of the input.
+    fn read(&mut self) -> Option<(String, bool)> {
         let (keyboard, language, mut entry) = (&self.keyboard, self.machine.language(), String::new());
-        let is_typed = io::stdin().is_terminal();
+        let (is_typed, mut resumes) = (io::stdin().is_terminal(), false);
         // A Ctrl-C that came too late for the last evaluation is not for this prompt.
         signals::take();
         loop {
@@ -81,15 +94,18 @@ impl Repl<'_> {
             let line = match keyboard.line(&prompt, &|line| self.completions(line)) {
                 Ok(Some(line)) => line,
                 Err(HostError::Waiting) if is_typed => {
-                    entry.clear();
+                    (entry, resumes) = (String::new(), false);
                     continue;
                 }
                 Err(HostError::Waiting) => {
                     signals::raise();
                     return None;
                 }
-                _ => return Some(entry).filter(|entry| !entry.is_empty() && !signals::is_ending()),
+                _ => return (!entry.is_empty() && !signals::is_ending()).then_some((entry, resumes)),
             };
+            if let Some(last) = self.last.as_ref().filter(|_| entry.is_empty() && goes_on(&line)) {
+                (entry, resumes) = (last.text.clone(), true);
+            }
             entry = format!("{entry}\n{line}").trim_start_matches('\n').into();
             let text = entry.trim_start();
             let term = if text.starts_with(':') {
@@ -101,7 +117,7 @@ impl Repl<'_> {
                 entry.clear();
             } else if line.trim().is_empty() && is_typed || term.is_none_or(|term| language.is_whole(term)) {
                 keyboard.remember(&entry);
-                return Some(entry);
+                return Some((entry, resumes));
             }
         }
     }
@@ -117,7 +133,7 @@ impl Repl<'_> {
     }
 
     /// None if the entry asks to leave.
-    fn enter(&mut self, entry: &str) -> Result<Option<Status>, Error> {
+    fn enter(&mut self, entry: &str, resumes: bool) -> Result<Option<Status>, Error> {
         let (command, rest) = entry.trim().split_once(char::is_whitespace).unwrap_or((entry.trim(), ""));
         let status = match command {
             ":quit" | ":q" | "@;;" => return Ok(None),
@@ -128,17 +144,34 @@ impl Repl<'_> {
                 let flags = Flags { lang: Some(self.machine.language()), ..self.flags.clone() };
                 let program =
                     files::program(&Input { file: Some(rhodec_traces::typed_path(rest)), expression: None }, &flags)?;
-                self.evaluate(self.extended(program.source)?)?
+                let machine = self.extended(program.source)?;
+                self.last = None;
+                self.evaluate(machine)?
             }
             _ if command.starts_with(':') => {
                 return Err(format!("unknown command `{command}`: :help lists them").into());
             }
-            _ => {
-                let source = self.source(entry);
-                self.evaluate(self.extended(source)?)?
-            }
+            _ => self.phrase(entry, resumes)?,
         };
         Ok(Some(status))
+    }
+
+    fn phrase(&mut self, text: &str, resumes: bool) -> Result<Status, Error> {
+        let source = self.source(text);
+        let resumed = self.last.as_ref().filter(|_| resumes);
+        let (before, old_lines) = resumed.map_or((&self.machine, 0), |last| (&last.before, last.text.lines().count()));
+        let (before, mut machine) = (before.clone(), before.clone());
+        let warnings = machine.extend(source).inspect_err(|_| {
+            // The rest of a rule set that is refused is not for the phrase before it.
+            self.last.take_if(|_| !resumes);
+        })?;
+        let is_new = |warning: &&Report| warning.extent.as_ref().is_none_or(|extent| extent.start.line > old_lines);
+        warnings.reports().iter().filter(is_new).for_each(|warning| report::say(&warning.to_string()));
+        // A comment may stand between two rules.
+        if !machine.is_finished() {
+            self.last = (!text.trim_end().ends_with(";;")).then(|| Entered { text: text.into(), before });
+        }
+        self.evaluate(machine)
     }
 
     fn source(&mut self, text: &str) -> Source {

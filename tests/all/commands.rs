@@ -149,3 +149,10 @@ fn each_shell_has_completions() {
         assert!(rhodec(&["completions", shell]).out.contains("outermost"), "{shell}");
     }
 }
+
+#[test]
+fn the_repl_lets_a_rule_set_go_on_over_lines() {
+    let input = "F = _ -> 0\n  | a -> 1\n// more\n  | b ->\n 2\nF b\nG = a -> 1\n, a -> 2;;\nG a\n";
+    let ran = Folder::new().feed(&["repl"], input);
+    assert_eq!((ran.status, &*ran.out, ran.err.matches("warning").count()), (0, "2\n1, 2\n", 1), "{ran}");
+}

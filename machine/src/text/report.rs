@@ -80,6 +80,12 @@ impl Report {
     }
 }
 
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.rendered)
+    }
+}
+
 impl Diagnostic {
     fn render(&self, sources: &Sources) -> String {
         let level = if self.warning { Level::WARNING } else { Level::ERROR };
