@@ -177,6 +177,12 @@ pub(crate) struct Flags {
     /// Print one JSON object a line
     #[arg(long, global = true)]
     pub(crate) json: bool,
+    /// Show terms in compact form, as the screen does: succ^3 0, cons^2[a, b] nil
+    #[arg(long, global = true, overrides_with = "no_compact")]
+    pub(crate) compact: bool,
+    /// Show terms in full on the screen too
+    #[arg(long, global = true, overrides_with = "compact")]
+    pub(crate) no_compact: bool,
     /// Report steps by rule, time and memory on stderr
     #[arg(long, global = true)]
     pub(crate) stats: bool,
@@ -192,6 +198,10 @@ fn default_memory() -> u64 {
 }
 
 impl Flags {
+    pub(crate) fn is_compact(&self, is_on_screen: bool) -> bool {
+        (self.compact || is_on_screen) && !self.no_compact
+    }
+
     pub(crate) fn options(&self, language: Language) -> Result<Options, String> {
         let mut options = Options::default();
         let defaults = (options.strategy, options.failure);

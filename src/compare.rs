@@ -81,7 +81,7 @@ pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Fla
     let shared = Rc::new(RefCell::new(Shared { outside, owed: HashMap::new() }));
     let mut open = |side: usize| -> Result<(String, Run), Error> {
         let (path, shared) = (sides[side], shared.clone());
-        let run = match (strategy_side(path, flags)?, program) {
+        let mut run = match (strategy_side(path, flags)?, program) {
             (Some(flags), Some(program)) => Run::live(
                 program.start(&flags)?,
                 Box::new(move |name: &str, argument: &Datum| shared.borrow_mut().call(side, name, argument)),
@@ -97,6 +97,7 @@ pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Fla
                 Run::replay(trace)
             }
         };
+        run.set_compact(flags.is_compact(console.is_some()));
         let is_enough = sides[0].file_name() != sides[1].file_name();
         Ok((path.file_name().filter(|_| is_enough).unwrap_or(path.as_os_str()).to_string_lossy().into(), run))
     };

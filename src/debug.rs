@@ -44,7 +44,7 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
     };
     let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
     let status = match &console {
-        Some(console) => screen(&mut debugger, console, &script.commands)?,
+        Some(console) => screen(&mut debugger, flags, console, &script.commands)?,
         None => lines(&mut debugger, flags, script, &mut ask)?.max(debugger.worst_outcome().into()),
     };
     if flags.stats {
@@ -54,7 +54,13 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
 }
 
 /// Shows the debugger's screen.
-pub(crate) fn screen(debugger: &mut Debugger, console: &Console, commands: &[String]) -> Result<Status, Error> {
+pub(crate) fn screen(
+    debugger: &mut Debugger,
+    flags: &Flags,
+    console: &Console,
+    commands: &[String],
+) -> Result<Status, Error> {
+    debugger.set_compact(flags.is_compact(true));
     // What the screen does on a signal ends with the screen, and would leave the signal ignored.
     signals::catch()?;
     Ok(rhodec_tui::debug(debugger, console, commands).map(|()| Status::Value)?)
@@ -91,6 +97,7 @@ pub(crate) fn lines(
     ask: &mut Ask<'_>,
 ) -> Result<Status, Error> {
     signals::catch()?;
+    debugger.set_compact(flags.is_compact(false));
     let (mut status, mut previous) = (Status::Value, None);
     let typed = std::iter::from_fn(|| if script.batch { None } else { next_command(ask) });
     for line in script.commands.iter().cloned().chain(typed) {

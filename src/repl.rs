@@ -217,7 +217,7 @@ impl Repl<'_> {
         let (machine, console) = (self.extended(source)?, Console::default());
         if debug::has_screen(self.flags) {
             let mut debugger = Debugger::new(Run::live(machine, Box::new(Outside::on_screen(self.flags, &console))));
-            return debug::screen(&mut debugger, &console, &[]);
+            return debug::screen(&mut debugger, self.flags, &console, &[]);
         }
         let ask = &mut |prompt: &str| self.keyboard.borrow_mut().line(prompt);
         debug::lines(&mut Debugger::new(Run::live(machine, self.host())), self.flags, &Script::default(), ask)

@@ -144,6 +144,7 @@ impl<'a> Printer<'a> {
 
     /// Runs to the end, or until interrupted.
     pub(crate) fn print(&mut self, run: &mut Run) -> Result<Status, Error> {
+        run.set_compact(self.flags.is_compact(false));
         let (mut pace, mut flushed) = (if self.shows_steps { 1 } else { 1 << 20 }, Instant::now());
         loop {
             let (from, started) = (run.machine().steps(), Instant::now());

@@ -127,7 +127,7 @@ pub(crate) fn digest_of_state(machine: &Machine, printed: u32) -> u32 {
 pub(crate) fn digest_of_answer(answer: &Answer) -> u32 {
     let is_result = matches!(answer.outcome, rhodec_machine::Outcome::Value | rhodec_machine::Outcome::Failure);
     let head = crc32fast::hash(format!("{};{};", answer.outcome, answer.steps).as_bytes());
-    extend(head, if is_result { &answer.value } else { "" })
+    extend(head, if is_result { answer.plain() } else { "" })
 }
 
 pub(crate) fn extend(digest: u32, text: &str) -> u32 {

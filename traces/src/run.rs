@@ -48,6 +48,13 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
+    pub(crate) fn set_compact(&mut self, is_compact: bool) {
+        self.machine.set_compact(is_compact);
+        if let Some(Stop::Answered(answer)) = &mut self.queued {
+            answer.set_compact(is_compact);
+        }
+    }
+
     pub(crate) fn snapshot(&mut self) -> Option<Cursor> {
         self.queued.is_none().then(|| Cursor { machine: self.machine.snapshot(), queued: None, ..*self })
     }
@@ -93,6 +100,11 @@ impl Run {
     /// The machine, as far as it has come.
     pub fn machine(&self) -> &Machine {
         &self.cursor.machine
+    }
+
+    /// See [`Machine::set_compact`]. A recording does not depend on it.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.cursor.set_compact(is_compact);
     }
 
     /// The machine, to go on with it in some other way.

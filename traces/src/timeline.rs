@@ -31,7 +31,10 @@ pub enum Line {
 
 impl Line {
     fn bytes(&self) -> usize {
-        let (Line::Output(text) | Line::Answer(Answer { value: text, .. })) = self;
+        let text = match self {
+            Line::Output(text) => text,
+            Line::Answer(answer) => answer.plain(),
+        };
         size_of::<Line>() + text.len()
     }
 }
@@ -105,6 +108,17 @@ impl Timeline {
 
     pub(crate) fn machine(&self) -> &Machine {
         self.run.machine()
+    }
+
+    /// Sets the form of terms for the past too.
+    pub(crate) fn set_compact(&mut self, is_compact: bool) {
+        self.run.set_compact(is_compact);
+        self.checkpoints.iter_mut().for_each(|checkpoint| checkpoint.set_compact(is_compact));
+        for (_, line) in &mut self.transcript {
+            if let Line::Answer(answer) = line {
+                answer.set_compact(is_compact);
+            }
+        }
     }
 
     pub(crate) fn step(&self) -> u64 {

@@ -183,6 +183,17 @@ impl Machine {
         self.state.settings.max_memory = mebibytes;
     }
 
+    /// Shows terms and results in compact form, or plainly: `succ^3 0` for a repeated constructor, `cons^2[a, b] nil`
+    /// for a list, a function by its name, and sugar as it was written. The run itself does not depend on it.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.state.is_compact = is_compact;
+    }
+
+    /// Whether terms are shown in [compact form](Machine::set_compact).
+    pub fn is_compact(&self) -> bool {
+        self.state.is_compact
+    }
+
     /// The steps taken so far.
     pub fn steps(&self) -> u64 {
         self.state.steps
@@ -295,12 +306,14 @@ impl Machine {
             let message = format!("the result is too long to print: over {} MiB", MAX_RESULT_BYTES >> 20);
             conclusion = Conclusion::without_result(Outcome::Limit, Diagnostic::general(message));
         }
-        let Conclusion { outcome, value, fingerprint, detail, warnings } = conclusion;
+        let Conclusion { outcome, value, compact, fingerprint, detail, warnings } = conclusion;
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
         let state =
             self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
-        Answer {
+        let mut answer = Answer {
             outcome,
+            other_form: compact,
+            is_compact: false,
             fingerprint,
             printed: value.is_some(),
             value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
@@ -308,7 +321,9 @@ impl Machine {
             state,
             detail: Diagnostics::new(&self.sources, detail.as_slice()),
             warnings: Diagnostics::new(&self.sources, &warnings),
-        }
+        };
+        answer.set_compact(self.is_compact());
+        answer
     }
 
     /// Whether the last step meets `trigger`.

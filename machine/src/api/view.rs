@@ -58,17 +58,33 @@ pub struct Answer {
     /// What happened on the way that may not have been meant.
     pub warnings: Diagnostics,
     pub(crate) fingerprint: Option<NonZeroU64>,
+    /// Whether `value` is in compact form, and the form that it is not in, if that is known and differs.
+    pub(crate) is_compact: bool,
+    pub(crate) other_form: Option<String>,
 }
 
 impl Answer {
+    /// [`Answer::value`] as it is without [compact forms](crate::Machine::set_compact).
+    pub fn plain(&self) -> &str {
+        self.other_form.as_ref().filter(|_| self.is_compact).unwrap_or(&self.value)
+    }
+
+    /// Puts [`Answer::value`] in compact or in plain form. A long result that was given plainly stays so.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        if let Some(other) = self.other_form.as_mut().filter(|_| is_compact != self.is_compact) {
+            std::mem::swap(&mut self.value, other);
+            self.is_compact = is_compact;
+        }
+    }
+
     /// Whether both give the same term, up to the names of bound variables.
     pub fn has_value_of(&self, other: &Answer) -> bool {
-        self.value == other.value || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
+        self.plain() == other.plain() || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
     }
 
     /// A hash of the value that does not depend on the names of bound variables.
     pub fn fingerprint(&self) -> u64 {
-        self.fingerprint.map_or_else(|| outline::hash(&self.value), u64::from)
+        self.fingerprint.map_or_else(|| outline::hash(self.plain()), u64::from)
     }
 }
 
@@ -102,7 +118,7 @@ impl Binding {
     pub(crate) fn new(Listed { name, is_global, view }: Listed<'_>, width: usize) -> Binding {
         Binding {
             name,
-            value: view.value.text(width),
+            value: if is_global { view.value.definition(width) } else { view.value.text(width) },
             type_name: view.type_name,
             global: is_global,
             origin: view.origin,

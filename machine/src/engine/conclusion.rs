@@ -1,6 +1,9 @@
 //! How a phrase ends.
 
-use crate::text::{diagnostic::Diagnostic, tree::Tree};
+use crate::text::{
+    diagnostic::Diagnostic,
+    tree::{PrintedResult, Tree},
+};
 use std::num::NonZeroU64;
 
 /// How a phrase ended, from best to worst.
@@ -28,6 +31,8 @@ pub(crate) struct Conclusion {
     pub(crate) outcome: Outcome,
     /// The line to print, if any.
     pub(crate) value: Option<String>,
+    /// The same in compact form, if that is known and differs.
+    pub(crate) compact: Option<String>,
     /// For a result with bound variables: a hash that does not depend on their names.
     pub(crate) fingerprint: Option<NonZeroU64>,
     pub(crate) detail: Option<Diagnostic>,
@@ -38,12 +43,15 @@ impl Conclusion {
     /// A phrase has this result, which is a failure if there is something to blame.
     pub(crate) fn of(result: Option<Tree<'_>>, blame: Option<Diagnostic>) -> Conclusion {
         let outcome = if blame.is_some() { Outcome::Failure } else { Outcome::Value };
-        let (value, fingerprint) = result.map(|result| result.print_result()).unzip();
-        Conclusion { outcome, value, fingerprint: fingerprint.flatten(), detail: blame, warnings: Vec::new() }
+        let (value, compact, fingerprint) = match result.map(|result| result.print_result()) {
+            Some(PrintedResult { plain, compact, fingerprint }) => (Some(plain), compact, fingerprint),
+            None => (None, None, None),
+        };
+        Conclusion { outcome, value, compact, fingerprint, detail: blame, warnings: Vec::new() }
     }
 
     /// A phrase has no result, for this reason.
     pub(crate) fn without_result(outcome: Outcome, why: Diagnostic) -> Conclusion {
-        Conclusion { outcome, value: None, fingerprint: None, detail: Some(why), warnings: Vec::new() }
+        Conclusion { outcome, value: None, compact: None, fingerprint: None, detail: Some(why), warnings: Vec::new() }
     }
 }

@@ -42,6 +42,8 @@ pub(crate) struct State {
     pub(crate) steps: u64,
     pub(crate) counts: [u64; MOST_RULES],
     pub(crate) tally: Option<Tally>,
+    /// Whether terms are shown in compact form. No rule depends on it.
+    pub(crate) is_compact: bool,
     /// The last read, write and outside effect, each with the step that did it.
     read: Option<(u64, u64)>,
     wrote: Option<(u64, u64)>,

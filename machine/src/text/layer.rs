@@ -21,6 +21,49 @@ pub(crate) trait ReadBack {
     fn address(&self, _part: &Self::Part) -> Option<u32> {
         None
     }
+
+    /// Whether the user has asked to see these terms in compact form.
+    fn is_compact(&self) -> bool {
+        false
+    }
+
+    /// How a chain of one constructor is written, in a language that has any.
+    fn shorthand(&self) -> &'static Shorthand {
+        &Shorthand::CALLED
+    }
+
+    /// The global that holds this function, by whose name it goes in compact form.
+    fn function_name(&self, _part: &Self::Part) -> Option<&str> {
+        None
+    }
+
+    /// The top of the term in compact form, where the source has sugar that [`ReadBack::layer`] expands.
+    fn as_written(&self, part: &Self::Part) -> Layer<'_, Self::Part> {
+        self.layer(part)
+    }
+}
+
+/// The templates for a chain of one constructor. Each is named `c^N`, and has the chain's end as its first child.
+pub(crate) struct Shorthand {
+    pub(crate) power: Template,
+    /// Its other children are the members.
+    pub(crate) list: Template,
+}
+
+impl Shorthand {
+    /// `s^3(z)` and `cons^2[a, b](nil)`
+    pub(crate) const CALLED: Shorthand = {
+        use Element::{Each, Inner, Own, Word};
+        Shorthand::new(
+            ATOM,
+            &[Own, Word("("), Inner(LOOSEST), Word(")")],
+            &[Own, Word("["), Each(LOOSEST, ", "), Word("]("), Inner(LOOSEST), Word(")")],
+        )
+    };
+
+    pub(crate) const fn new(level: Level, power: &'static [Element], list: &'static [Element]) -> Shorthand {
+        Shorthand { power: Template::code("power", level, power), list: Template::new(Role::List, "list", level, list) }
+    }
 }
 
 /// The top of a term whose children are `P`s.
@@ -80,6 +123,8 @@ pub(crate) enum Role {
     Members,
     /// The later members of the structure around it.
     More,
+    /// A list in compact form, which says how many members it has.
+    List,
     /// A member with a name.
     Field,
     Function,

@@ -80,15 +80,22 @@ struct Printer<'a, R: ReadBack> {
     /// length. They count against the width too.
     silence: (u32, u32),
     has_bound_variables: bool,
+    has_cycle: bool,
+}
+
+/// A term as text, and what the printer met on the way.
+pub(crate) struct Printed {
+    pub(crate) text: Text,
+    pub(crate) has_bound_variables: bool,
+    pub(crate) has_cycle: bool,
 }
 
 /// A term as text.
 pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, style: Style) -> Text {
-    lay_out(terms, root, style).0
+    lay_out(terms, root, style).text
 }
 
-/// The same, and whether the text names a bound variable.
-pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> (Text, bool) {
+pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> Printed {
     let position = Position { level: LOOSEST, is_followed: false, folds_at: None };
     let mut printer = Printer {
         terms,
@@ -100,6 +107,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         open_cells: FxHashMap::default(),
         silence: (0, 0),
         has_bound_variables: false,
+        has_cycle: false,
     };
     while let Some(task) = printer.tasks.pop() {
         match task {
@@ -111,7 +119,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
-    (printer.out, printer.has_bound_variables)
+    Printed { text: printer.out, has_bound_variables: printer.has_bound_variables, has_cycle: printer.has_cycle }
 }
 
 impl<'a, R: ReadBack> Printer<'a, R> {
@@ -179,6 +187,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         }
         if let Some(outer) = self.open_cells.get(&cell) {
             _ = write!(self.out.text, "cycle'{}", depth - outer);
+            self.has_cycle = true;
             return false;
         }
         self.open_cells.insert(cell, depth);
@@ -225,7 +234,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
                             .push(Task::Print(member.clone(), Position { level, is_followed: false, ..position }));
                         match index {
                             0 => {}
-                            1..SHORT_LIST => self.tasks.push(Task::Word(between)),
+                            1..SHORT_LIST if template.role != Role::List => self.tasks.push(Task::Word(between)),
                             _ => self.tasks.push(Task::Between(between)),
                         }
                     }

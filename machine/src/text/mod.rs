@@ -1,5 +1,6 @@
 //! Text in and out: sources, tokens, names, diagnostics, and the layout of terms.
 
+pub(crate) mod compact;
 pub(crate) mod diagnostic;
 pub(crate) mod difference;
 pub(crate) mod equality;

@@ -1,10 +1,11 @@
 //! A term of any language, to walk, print and compare.
 
 use super::{
+    compact::{Compact, Part},
     difference::Difference,
     equality::{self, Cells},
     layer::{BLANK, CONSTANT, Layer, Name, ReadBack, Role, Template},
-    layout::{self, MAX_RESULT_BYTES, Opens, Style},
+    layout::{self, MAX_RESULT_BYTES, Opens, Printed, Style},
     marked::Text,
     outline::{self, Outline, Seen},
 };
@@ -14,6 +15,9 @@ use std::{
     num::NonZeroU64,
     rc::Rc,
 };
+
+/// A result of up to this many bytes is printed in compact form too, in case that is asked for later.
+const SHORT_RESULT: usize = 1 << 14;
 
 /// What is at the top of a [`Tree`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,13 +51,32 @@ pub struct Tree<'a> {
     field: Option<Rc<str>>,
 }
 
+/// How a function that a global holds is shown in compact form, where it is the whole term.
+#[derive(Clone, Copy)]
+enum Top {
+    Named,
+    SpelledOut,
+}
+
+/// A result as it is printed.
+pub(crate) struct PrintedResult {
+    pub(crate) plain: String,
+    pub(crate) compact: Option<String>,
+    /// If it has bound variables: a hash that does not depend on their names.
+    pub(crate) fingerprint: Option<NonZeroU64>,
+}
+
 /// A part, with whatever reads it back.
 trait Subterm {
     fn layer<'s>(&self) -> Layer<'s, Tree<'s>>
     where
         Self: 's;
 
-    fn lay_out(&self, style: Style) -> (Text, bool);
+    fn lay_out(&self, style: Style) -> Printed;
+
+    fn is_compact(&self) -> bool;
+
+    fn print_compact(&self, top: Top, style: Style, has_cycle: bool) -> Text;
 
     fn hash(&self, layers: usize, hasher: &mut dyn Hasher);
 
@@ -71,8 +94,20 @@ impl<R: ReadBack> Subterm for (Rc<R>, R::Part) {
         terms.layer(part).into_owned().map(|child| Tree::shared(terms, child))
     }
 
-    fn lay_out(&self, style: Style) -> (Text, bool) {
+    fn lay_out(&self, style: Style) -> Printed {
         layout::lay_out(&*self.0, self.1.clone(), style)
+    }
+
+    fn is_compact(&self) -> bool {
+        self.0.is_compact()
+    }
+
+    fn print_compact(&self, top: Top, style: Style, has_cycle: bool) -> Text {
+        let root = match top {
+            Top::Named => Part::Of(self.1.clone()),
+            Top::SpelledOut => Part::Definition(self.1.clone()),
+        };
+        layout::print(&Compact::new(&*self.0, style, has_cycle), root, style)
     }
 
     fn hash(&self, layers: usize, mut hasher: &mut dyn Hasher) {
@@ -226,25 +261,36 @@ impl<'a> Tree<'a> {
         path.iter().try_fold(self.clone(), |tree, &number| tree.children().into_iter().nth(number.checked_sub(1)?))
     }
 
-    /// The term in its language's notation, folded at about `width` bytes. A cell shows as its number.
+    /// The term in its language's notation, folded at about `width` bytes. A cell shows as its number. It is in compact
+    /// form if its machine is [set so](crate::Machine::set_compact).
     pub fn text(&self, width: usize) -> Text {
-        self.print(Style::folded(width))
+        self.print(Top::Named, Style::folded(width))
+    }
+
+    /// As [`Tree::text`], for what stands beside a global's name.
+    pub(crate) fn definition(&self, width: usize) -> Text {
+        self.print(Top::SpelledOut, Style::folded(width))
     }
 
     /// As [`Tree::text`], with a thunk's content in its place.
     pub(crate) fn brief(&self, width: usize) -> Text {
-        self.print(Style { width, opens: Opens::Thunks })
+        self.print(Top::Named, Style { width, opens: Opens::Thunks })
     }
 
-    pub(crate) fn print(&self, style: Style) -> Text {
-        self.node.lay_out(style).0
+    fn print(&self, top: Top, style: Style) -> Text {
+        if self.node.is_compact() { self.node.print_compact(top, style, false) } else { self.node.lay_out(style).text }
     }
 
-    /// The term as a result is printed and, if it has bound variables, a hash that does not depend on their names.
-    pub(crate) fn print_result(&self) -> (String, Option<NonZeroU64>) {
-        let (Text { text, .. }, has_bound_variables) = self.node.lay_out(Style::WHOLE);
-        let is_hashed = has_bound_variables && text.len() <= MAX_RESULT_BYTES;
-        (text, is_hashed.then(|| self.fingerprint()))
+    pub(crate) fn print_result(&self) -> PrintedResult {
+        let Printed { text: Text { text: plain, .. }, has_bound_variables, has_cycle } =
+            self.node.lay_out(Style::WHOLE);
+        let longest = if self.node.is_compact() { MAX_RESULT_BYTES } else { SHORT_RESULT };
+        let compact = || self.node.print_compact(Top::SpelledOut, Style::WHOLE, has_cycle).text;
+        PrintedResult {
+            compact: (plain.len() <= longest).then(compact).filter(|compact| *compact != plain),
+            fingerprint: (has_bound_variables && plain.len() <= MAX_RESULT_BYTES).then(|| self.fingerprint()),
+            plain,
+        }
     }
 
     /// A hash of as much of the tree as a printed result could hold.
@@ -293,7 +339,7 @@ impl<'a> Tree<'a> {
 
 impl fmt::Display for Tree<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.print(Style::WHOLE).fmt(f)
+        self.node.lay_out(Style::WHOLE).text.fmt(f)
     }
 }
 

@@ -110,7 +110,7 @@ impl Comparison {
         let (weak, other) = (&self.sides[side], self.sides[1 - side].machine());
         let further = answer(weak, index)
             .filter(|_| weak.machine().stops_at_head_form())
-            .and_then(|answer| other.evaluate(0, &answer.value).ok());
+            .and_then(|answer| other.evaluate(0, answer.plain()).ok());
         further.is_some_and(|further| Gist::of(&further, 0).agrees_with(wanted))
     }
 

@@ -90,6 +90,11 @@ impl Debugger {
         self.timeline.machine()
     }
 
+    /// Shows terms and results in [compact form](Machine::set_compact) or plainly, at every step and after `reload`.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.timeline.set_compact(is_compact);
+    }
+
     /// The step at which the session began.
     pub fn first_step(&self) -> u64 {
         self.timeline.first_step()
@@ -204,7 +209,8 @@ impl Debugger {
         let Some(load) = &mut self.loader else {
             return Err(CommandError::Unavailable("this program was not read from a file".into()));
         };
-        let machine = load()?;
+        let mut machine = load()?;
+        machine.set_compact(self.timeline.machine().is_compact());
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));
         self.timeline = Timeline::new(Run::live(machine, host));

@@ -7,7 +7,8 @@ use super::{
 use crate::text::layer::{
     ATOM, CONSTANT,
     Element::{self, Each, Inner, Last, Left, Own, Word},
-    HOLE, LOOSEST, Layer, Level, MARKED_CLASH, MARKED_REDEX, NUMBER, ReadBack, Role, THUNK, Template, VARIABLE, layer,
+    HOLE, LOOSEST, Layer, Level, MARKED_CLASH, MARKED_REDEX, NUMBER, ReadBack, Role, Shorthand, THUNK, Template,
+    VARIABLE, layer,
 };
 
 /// Something whose parts are Rho terms.
@@ -25,6 +26,16 @@ pub(crate) trait Shapes {
 
     /// See [`ReadBack::address`].
     fn address(&self, _part: Self::Part) -> Option<u32> {
+        None
+    }
+
+    /// See [`ReadBack::is_compact`].
+    fn is_compact(&self) -> bool {
+        false
+    }
+
+    /// See [`ReadBack::function_name`].
+    fn function_name(&self, _part: Self::Part) -> Option<&str> {
         None
     }
 }
@@ -47,6 +58,22 @@ impl<S: Shapes> ReadBack for S {
 
     fn address(&self, &part: &S::Part) -> Option<u32> {
         Shapes::address(self, part)
+    }
+
+    fn is_compact(&self) -> bool {
+        Shapes::is_compact(self)
+    }
+
+    fn shorthand(&self) -> &'static Shorthand {
+        match self.notation() {
+            Notation::Paper => &PAPER_SHORTHAND,
+            Notation::Software => &SOFTWARE_SHORTHAND,
+            Notation::Rec => &Shorthand::CALLED,
+        }
+    }
+
+    fn function_name(&self, &part: &S::Part) -> Option<&str> {
+        Shapes::function_name(self, part)
     }
 }
 
@@ -88,6 +115,14 @@ const RULE: Level = Level(3);
 const DELAYED: Level = Level(4);
 const APP: Level = Level(5);
 const PREFIX: Level = Level(6);
+
+const PAPER_SHORTHAND: Shorthand =
+    Shorthand::new(APP, &[Own, Word(" "), Left(PREFIX)], &[Own, Word("["), Each(APP, ", "), Word("] "), Left(PREFIX)]);
+const SOFTWARE_SHORTHAND: Shorthand = Shorthand::new(
+    ATOM,
+    &[Word("("), Own, Word(" "), Inner(ATOM), Word(")")],
+    &[Word("("), Own, Word("["), Each(ATOM, ", "), Word("] "), Inner(ATOM), Word(")")],
+);
 
 /// The papers' notation, with the fewest parentheses.
 #[inline(always)]

@@ -325,6 +325,13 @@ impl Program {
         std::iter::from_fn(move || pending.pop().inspect(|&node| pending.extend(self.children(node).rev())))
     }
 
+    /// The name of a global that holds `value`, among `globals` by symbol, unless a variable could hide it.
+    pub(crate) fn holder(&self, globals: &[Value], value: Value) -> Option<&str> {
+        let mut holders = (0..).map(Symbol).zip(globals).filter(|&(_, &held)| held == value);
+        let (name, _) = holders.find(|&(name, _)| self.variables.iter().all(|variable| variable.name != name))?;
+        Some(&self.symbols[name])
+    }
+
     pub(crate) fn rule_at(&self, node: Node) -> Option<&Rule> {
         if let Term::Rule(rule) = self[node] { Some(&self[rule]) } else { None }
     }

@@ -260,4 +260,15 @@ impl Shapes for NamedTerms<'_> {
     fn address(&self, (TermPart::Term(term, _) | TermPart::Plain(term, _)): TermPart) -> Option<u32> {
         (self.state.heap.loose(term) == 0).then_some(term.0)
     }
+
+    fn is_compact(&self) -> bool {
+        self.state.is_compact
+    }
+
+    fn function_name(&self, part: TermPart) -> Option<&str> {
+        let (TermPart::Term(term, _), heap) = (part, &self.state.heap) else { return None };
+        let first = if let Top::Struct { left, .. } = heap.top(term) { left } else { term };
+        let is_function = matches!(heap.top(first), Top::Rule { .. } | Top::Choice { .. } | Top::Else { .. });
+        is_function.then(|| self.setting.program.holder(self.setting.globals, term))?
+    }
 }

@@ -56,6 +56,8 @@ pub(crate) struct Values<'a> {
     pub(crate) state: &'a State,
     pub(crate) notation: Notation,
     naming: Naming,
+    /// By symbol, if functions are to go by their names.
+    globals: &'a [Value],
     copies: std::cell::Cell<u32>,
     /// The globals that rules name, which a bound variable of the same name would capture.
     named_globals: OnceCell<FxHashSet<Symbol>>,
@@ -64,11 +66,23 @@ pub(crate) struct Values<'a> {
 impl<'a> Values<'a> {
     pub(crate) fn new(program: &'a Program, state: &'a State) -> Self {
         let (copies, named_globals) = Default::default();
-        Values { program, state, notation: program.notation, naming: Naming::AsWritten, copies, named_globals }
+        Values {
+            program,
+            state,
+            notation: program.notation,
+            naming: Naming::AsWritten,
+            globals: &[],
+            copies,
+            named_globals,
+        }
     }
 
     pub(crate) fn naming(self, naming: Naming) -> Self {
         Values { naming, ..self }
+    }
+
+    pub(crate) fn among(self, globals: &'a [Value]) -> Self {
+        Values { globals, ..self }
     }
 
     pub(crate) fn tree(&self, value: Value) -> Tree<'a> {
@@ -222,5 +236,16 @@ impl Shapes for Values<'_> {
             }
             _ => None,
         }
+    }
+
+    fn is_compact(&self) -> bool {
+        self.state.is_compact
+    }
+
+    fn function_name(&self, part: ValuePart) -> Option<&str> {
+        let (value, decode) = (Value(self.address(part)?), |value| data::decode(&self.state.heap, value));
+        let first = if let Object::Structure { left, .. } = decode(value) { left } else { value };
+        let is_function = matches!(decode(first), Object::Closure(_) | Object::Choice { .. });
+        is_function.then(|| self.program.holder(self.globals, value))?
     }
 }

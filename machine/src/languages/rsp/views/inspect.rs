@@ -81,7 +81,7 @@ impl Rsp {
     pub(crate) fn reader<'a>(&'a self, state: &'a State) -> Reader<'a> {
         Reader {
             program: &self.loaded.program,
-            run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self }),
+            run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self, is_compact: state.is_compact }),
             spelling: Spelling::Brief,
         }
     }

@@ -74,6 +74,14 @@ impl Shapes for Marked<'_> {
             },
         }
     }
+
+    fn is_compact(&self) -> bool {
+        self.values.is_compact()
+    }
+
+    fn function_name(&self, side: Side) -> Option<&str> {
+        if let Side::Plain(part) = side { self.values.function_name(part) } else { None }
+    }
 }
 
 impl ByValue {

@@ -53,7 +53,7 @@ struct View<'a> {
 
 impl ByValue {
     pub(crate) fn values<'a>(&'a self, state: &'a State) -> Values<'a> {
-        Values::new(self.program(), state)
+        Values::new(self.program(), state).among(&self.script.globals)
     }
 
     pub(crate) fn tree<'a>(&'a self, state: &'a State, part: Part) -> Tree<'a> {
@@ -149,5 +149,13 @@ impl Shapes for View<'_> {
 
     fn never_folds(&self, part: Part) -> bool {
         matches!(part, Part::From(_))
+    }
+
+    fn is_compact(&self) -> bool {
+        self.values.is_compact()
+    }
+
+    fn function_name(&self, part: Part) -> Option<&str> {
+        if let Part::Of(part) = part { self.values.function_name(part) } else { None }
     }
 }

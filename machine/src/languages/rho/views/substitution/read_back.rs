@@ -124,4 +124,12 @@ impl<O: Order> Shapes for View<'_, O> {
     fn never_folds(&self, part: Part) -> bool {
         matches!(part, Part::From(..))
     }
+
+    fn is_compact(&self) -> bool {
+        self.terms.is_compact()
+    }
+
+    fn function_name(&self, part: Part) -> Option<&str> {
+        if let Part::Of(part) = part { self.terms.function_name(part) } else { None }
+    }
 }

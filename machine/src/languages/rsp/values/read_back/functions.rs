@@ -3,8 +3,14 @@
 use super::{APP, OPEN, Operand, Part, Reader, Top, code, let_rec};
 use crate::{
     languages::rsp::{
-        syntax::{ids::CaseId, program::Home},
-        values::{data, spelling},
+        syntax::{
+            ids::CaseId,
+            program::{Form, Home},
+        },
+        values::{
+            data::{self, Shape},
+            spelling,
+        },
     },
     runtime::heap::Value,
     text::layer::{
@@ -25,6 +31,24 @@ impl<'a> Reader<'a> {
             )),
             Some(first) => self.cases(first, env),
         }
+    }
+
+    /// The name of the first global that holds this function.
+    pub(super) fn holder(&self, operand: Operand) -> Option<&'a str> {
+        let (program, run) = (self.program, self.run?);
+        let value = match operand {
+            Operand::Value(value) => value,
+            Operand::Code(term, env) if let Form::Var(it) = program[term].form => {
+                run.loaded.look_up(run.heap, it, env)?
+            }
+            _ => return None,
+        };
+        let Shape::Closure { case, .. } = data::decode(run.heap, value) else { return None };
+        let holders = program.globals.values().filter(|&&global| match program[global].home {
+            Home::Rec { body, .. } => body == program[case].owner && program.is_first(case),
+            _ => run.loaded.globals.get(&global).is_some_and(|&(held, _)| held == value),
+        });
+        holders.min_by_key(|global| global.0).map(|&global| program.name(global))
     }
 
     /// A function within the definitions that it needs, but for the outermost `skipped`.

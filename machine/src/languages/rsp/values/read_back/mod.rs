@@ -19,7 +19,7 @@ use crate::{
         layer::{
             ATOM, BLANK, CONSTANT,
             Element::{self, Each, Inner, Own, Word},
-            HOLE, LOOSEST, Layer, Level, MARKED_REDEX, ReadBack, Role, Template, VARIABLE, layer,
+            HOLE, LOOSEST, Layer, Level, MARKED_REDEX, ReadBack, Role, Shorthand, Template, VARIABLE, layer,
         },
         symbol::Symbol,
         tree::Tree,
@@ -31,6 +31,8 @@ use std::borrow::Cow;
 const APP: Level = Level(1);
 const OPEN: Element = Inner(LOOSEST);
 const LIST: Element = Each(LOOSEST, ", ");
+const SHORTHAND: Shorthand =
+    Shorthand::new(APP, &[Own, Word(" "), Inner(ATOM)], &[Own, Word("["), Each(APP, ", "), Word("] "), Inner(ATOM)]);
 
 /// A term under an environment, with the values that its first operands have.
 #[derive(Clone, Copy)]
@@ -46,6 +48,7 @@ pub(crate) struct Run<'a> {
     pub(crate) loaded: &'a Loaded,
     pub(crate) heap: &'a Heap,
     pub(crate) spine: &'a dyn Spine,
+    pub(crate) is_compact: bool,
 }
 
 /// The way from the whole term to its redex.
@@ -372,5 +375,17 @@ impl<'a> ReadBack for Reader<'a> {
 
     fn address(&self, part: &Part<'a>) -> Option<u32> {
         if let Part::Term(Operand::Value(value)) = part { Some(value.0) } else { None }
+    }
+
+    fn is_compact(&self) -> bool {
+        self.run.is_some_and(|run| run.is_compact)
+    }
+
+    fn shorthand(&self) -> &'static Shorthand {
+        &SHORTHAND
+    }
+
+    fn function_name(&self, part: &Part<'a>) -> Option<&str> {
+        if let Part::Term(operand) = *part { self.holder(operand) } else { None }
     }
 }
