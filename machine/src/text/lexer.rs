@@ -53,12 +53,14 @@ pub(crate) struct Lexer<'a> {
     pub(crate) token: Token<'a>,
     pub(crate) span: Span,
     pub(crate) previous: Span,
+    /// The sum of the counts after `^` so far.
+    pub(super) repeats: usize,
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(source: &'a Source, dialect: &'static Dialect) -> Self {
         let span = source.span(0..0);
-        let mut lexer = Lexer { source, dialect, at: 0, token: Token::End, span, previous: span };
+        let mut lexer = Lexer { source, dialect, at: 0, token: Token::End, span, previous: span, repeats: 0 };
         lexer.advance();
         lexer
     }
@@ -134,6 +136,11 @@ impl<'a> Lexer<'a> {
 
     pub(crate) fn at(&self, fixed: &str) -> bool {
         matches!(self.token, Token::Fixed(found) if found == fixed)
+    }
+
+    /// Whether no blank stands before the token.
+    pub(crate) fn is_adjacent(&self) -> bool {
+        self.previous.end == self.span.start
     }
 
     pub(crate) fn at_end(&self) -> bool {

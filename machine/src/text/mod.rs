@@ -11,6 +11,7 @@ pub(crate) mod mangle;
 pub(crate) mod marked;
 pub(crate) mod nesting;
 pub(crate) mod outline;
+pub(crate) mod repetition;
 pub(crate) mod report;
 pub(crate) mod sentence;
 pub(crate) mod source;

@@ -1,13 +1,14 @@
 //! The machine against the papers, and against itself.
 
 mod by_value;
+mod compact;
 mod dec;
 mod dec_programs;
 mod exports;
 mod fused;
 mod input;
-mod rewrite_systems;
 mod rec_sorts;
+mod rewrite_systems;
 mod rho_soundness;
 mod rho_terms;
 mod rho_types;

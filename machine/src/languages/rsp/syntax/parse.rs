@@ -8,6 +8,7 @@ use crate::text::{
     diagnostic::{Diagnostic, Parsed},
     lexer::{Dialect, Lexer, Token},
     nesting::{Nesting, deeper},
+    repetition::Repetition,
     source::{Source, Span},
     symbol::Symbol,
 };
@@ -16,6 +17,7 @@ use std::rc::Rc;
 const RSP: Dialect = Dialect {
     punctuation: &[
         "=c>", "=a>", "=>", "==", "->", ";;", "::", ":=", ":", "=", "\\", "|", ",", ".", "(", ")", "[", "]", "{", "}",
+        "^",
     ],
     keywords: &["type", "rec", "let", "in", "if", "then", "else", "null", "ε"],
     comments: &["//", "%"],
@@ -240,7 +242,32 @@ impl<'a> Parser<'a> {
             _ => return Err(self.lexer.refuse("a term")),
         };
         let start = self.lexer.advance();
-        self.add(form, start)
+        match form {
+            Form::Const(_) if let Some(repetition) = Repetition::read(&mut self.lexer)? => {
+                self.chain(form, repetition, start)
+            }
+            _ => self.add(form, start),
+        }
+    }
+
+    /// The rest of `s^3 z` or `cons^2[a, b] nil`. It nests as deep as what it stands for.
+    fn chain(&mut self, head: Form, repetition: Repetition, start: Span) -> Parsed<ExprId> {
+        let mut members = Vec::new();
+        if repetition.is_list() {
+            while members.is_empty() || self.lexer.eat(",") {
+                members.push(self.term()?);
+            }
+            self.lexer.expect("]")?;
+        }
+        let (links, outside) = (repetition.links(members.len())?, self.nesting);
+        (0..=links).try_for_each(|_| self.nesting.enter(start))?;
+        let end = deeper(|| self.selection())?;
+        self.nesting = outside;
+        (0..links).try_fold(end, |rest, _| {
+            let head = self.program.add(head, start)?;
+            let function = members.pop().map_or(Ok(head), |member| self.add(Form::App(head, member), start))?;
+            self.add(Form::App(function, rest), start)
+        })
     }
 
     /// `[l = M, …]`, in which each field binds its label's name; or `[l = M, x.[…]]`; or `[l = M, […]]`.

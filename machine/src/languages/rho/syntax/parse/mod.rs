@@ -1,5 +1,6 @@
 //! Reads the phrases of the papers' notation and of iRhoSW's.
 
+mod chain;
 mod hints;
 pub(crate) mod rec;
 mod term;

@@ -1,6 +1,6 @@
 //! Reads a term by operator precedence. The stack is explicit, since terms nest as deep as their data.
 
-use super::{Parser, is_variable};
+use super::{Parser, chain::Chain, is_variable};
 use crate::{
     languages::rho::syntax::program::{FRESH, Form, Node, Term, TypeNode, UNIT},
     text::{
@@ -43,7 +43,10 @@ enum Open {
     Else(Node, Node),
     Yes(Node, Node),
     Handler(Node, Node, Node),
+    /// The end of the last chain on the side stack.
+    Chain,
     // The rest are brackets.
+    Members,
     Parenthesis(Node),
     Guard(Node),
     Pattern(Form),
@@ -69,6 +72,7 @@ struct Operand {
 struct Stack {
     open: Vec<(Open, Level, Span)>,
     contexts: Vec<Vec<(Symbol, Span, TypeNode)>>,
+    chains: Vec<Chain>,
 }
 
 impl Parser<'_> {
@@ -79,6 +83,9 @@ impl Parser<'_> {
             while !self.operator(&mut stack, &mut operand)? {
                 self.reduce(&mut stack, &mut operand, Level::Sequence)?;
                 let Some((bracket, _, start)) = stack.open.pop() else { return Ok(operand.node) };
+                if let (Open::Members, Some(chain)) = (bracket, stack.chains.last_mut()) {
+                    chain.members.push(operand.node);
+                }
                 if let Some((open, level)) = self.close(bracket, start, &mut operand)? {
                     stack.open.push((open, level, start));
                     break;
@@ -104,8 +111,19 @@ impl Parser<'_> {
                         None if is_variable(name) => Term::Global(self.program.symbols.intern(name)),
                         None => Term::Const(self.program.symbols.intern(name)),
                     };
-                    let node = self.program.add(term, self.lexer.advance())?;
-                    return Ok(Operand { node, span: start, first: node });
+                    self.lexer.advance();
+                    let Some(chain) = self.chain(term)? else {
+                        let node = self.program.add(term, start)?;
+                        return Ok(Operand { node, span: start, first: node });
+                    };
+                    let is_list = chain.repetition.is_list();
+                    stack.open.push(if is_list {
+                        (Open::Members, Level::Bracket, start)
+                    } else {
+                        (Open::Chain, Level::Prefix, start)
+                    });
+                    stack.chains.push(chain);
+                    continue;
                 }
                 Token::Fixed("(") => (Open::Parenthesis(self.next_node()), Level::Bracket),
                 _ if around == Level::Dot => return Err(self.unexpected("a name or `(`")),
@@ -150,6 +168,9 @@ impl Parser<'_> {
         let associates_left = matches!(level, Level::App | Level::Dot);
         while stack.open.last().is_some_and(|&(_, top, _)| top > level || top == level && associates_left) {
             self.reduce_one(stack, left)?;
+        }
+        if mark == "," && matches!(stack.open.last(), Some((Open::Members, ..))) {
+            return Ok(false);
         }
         if !mark.is_empty() {
             self.lexer.advance();
@@ -205,6 +226,7 @@ impl Parser<'_> {
         operand.node = match open {
             Open::Binary(make, left) => program.add(make(left, last), span)?,
             Open::Unary(make) => program.add(make(last), span)?,
+            Open::Chain => stack.chains.pop().map_or(Ok(last), |chain| chain.end_in(program, last, span))?,
             Open::Modify(name) => program.add(Term::Modify(name, last), span)?,
             Open::Define(name) => program.add(Term::Define(name, last), span)?,
             Open::Sequence(first) => self.sequence(first, last, span)?,
@@ -259,6 +281,8 @@ impl Parser<'_> {
             Open::Pattern(form) => (&["<<"], Open::Argument(form, inner), Level::Bracket),
             Open::Argument(Form::Let, pattern) => (&["in"], Open::Body(Form::Let, pattern, inner), Level::Sequence),
             Open::Argument(form, pattern) => (&["]"], Open::Body(form, pattern, inner), Level::Delayed),
+            Open::Members if self.lexer.at(",") => (&[","], Open::Members, Level::Bracket),
+            Open::Members => (&["]"], Open::Chain, Level::Prefix),
             Open::Condition => (&["then"], Open::Then(inner), Level::Bracket),
             Open::Then(condition) => (&["else"], Open::Else(condition, inner), Level::Rule),
             Open::Test(no) => (&["?->"], Open::Yes(no, inner), Level::Choice),

@@ -1,5 +1,6 @@
 //! Reads specifications of the Rewrite Engines Competition.
 
+mod calls;
 mod lower;
 mod sorts;
 
@@ -13,13 +14,14 @@ use crate::{
         symbol::Symbol,
     },
 };
+use calls::calls;
 use rustc_hash::FxHashSet;
 use sorts::{File, Name, Signature};
 
 const REC: Dialect = Dialect {
     punctuation: &[
         "#include", "REC-SPEC", "END-SPEC", "END-META", "and-if", "->/<-", "-><-", "->", "<>", "==", "!=", "=", "(",
-        ")", ",", ";", ":",
+        ")", ",", ";", ":", "^", "[", "]",
     ],
     keywords: &["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "if"],
     comments: &["#", "%"],
@@ -136,31 +138,6 @@ fn relation(lexer: &mut Lexer<'_>) -> Parsed<bool> {
     };
     lexer.advance();
     Ok(matches!(mark, "<>" | "!=" | "->/<-"))
-}
-
-fn calls(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Vec<Call>> {
-    let (mut term, mut open) = (Vec::new(), Vec::<Call>::new());
-    loop {
-        let (name, span) = lexer.name("a term")?;
-        let mut call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, sort: None, span };
-        if lexer.eat("(") && !lexer.eat(")") {
-            open.push(call);
-            continue;
-        }
-        loop {
-            term.push(call);
-            let Some(outer) = open.last_mut() else { return Ok(term) };
-            outer.arguments += 1;
-            if lexer.eat(",") || lexer.eat(";") {
-                break;
-            }
-            if !lexer.eat(")") {
-                return Err(lexer.refuse("`,` or `)`"));
-            }
-            call = Call { span: outer.span.to(lexer.previous), ..*outer };
-            open.pop();
-        }
-    }
 }
 
 fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
