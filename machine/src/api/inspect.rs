@@ -65,7 +65,7 @@ impl Machine {
         let hidden = self.depth().saturating_sub(frames);
         let elided = if hidden > 0 { format!("‹{hidden} outer frames› ") } else { String::new() };
         let term = Text::from(elided).then(self.view().term(&self.state, hidden).text(width));
-        match self.view().world(&self.state).filter(|_| !term.text.is_empty()) {
+        match self.view().world(&self.state).filter(|_| !term.text.is_empty() && !self.is_compact()) {
             Some(world) => Text::from("⟨").then(world.text(WORLD_WIDTH)).then(" ▷ ").then(term).then("⟩"),
             None => term,
         }

@@ -99,3 +99,20 @@ fn a_function_that_a_global_holds_goes_by_its_name() {
     assert_eq!(shown("irho", &format!("{rho}(F -> Not -> F) Not")), "Not -> (true -> false | false -> true)");
     assert_eq!(shown("rsp", &format!("{RSP}let id :: o =c> o = x \\ y \\ y -> x;; [f = id]")), "[f = id]");
 }
+
+#[test]
+fn dec_is_shown_as_it_was_written_but_explained_in_the_core() {
+    let written = "let a = 3 in c.set(a); if a != 2 && !(a > 4) then (a + 1) * f(a - (2 - 1)) else c.get()";
+    let text = format!("state c : nat = 0 define f(n : nat) : nat {{ n % 5 }} prog {written}");
+    let (mut machine, mut terms) = (compact("dec", &text, Strategy::Value), Vec::new());
+    assert_eq!(machine.term(50, 500).text, format!("⟦{written}⟧"));
+    machine.step(&mut NoHost).expect("a step");
+    assert!(machine.why(500).iter().any(|line| line.text.starts_with("bindS a (val 3)")));
+    while machine.step(&mut NoHost).is_ok() {
+        terms.push(machine.term(50, 500).text);
+    }
+    for term in ["let a = 3 in 4 * f(a - ⟦2 - 1⟧)", "let a = 3 in 4 * f(n = 2) { ⟦2 % 5⟧ }", "let a = 3 in ⟦4 * 2⟧"]
+    {
+        assert!(terms.iter().any(|it| it == term), "no `{term}` in {terms:#?}");
+    }
+}

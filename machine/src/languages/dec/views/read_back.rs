@@ -1,5 +1,7 @@
 //! Reads the stack back as the configuration that the specification would write.
 
+mod as_written;
+
 use crate::{
     languages::dec::{
         rules::{
@@ -91,11 +93,21 @@ pub(crate) struct Configuration<'a> {
     shown: Vec<Context>,
     /// Where among them `prog` stands, if that is shown.
     prog_at: Option<usize>,
+    is_compact: bool,
 }
 
 impl<'a> View<'a> {
     pub(crate) fn tree(self, state: &'a State, part: Part<'a>) -> Tree<'a> {
-        Tree::new(Configuration { view: self, state, shown: Vec::new(), prog_at: None }, part)
+        Tree::new(self.reader(state), part)
+    }
+
+    /// The redex in the specification's forms, however other terms are shown.
+    pub(crate) fn core_redex(self, state: &'a State) -> Tree<'a> {
+        Tree::new(Configuration { is_compact: false, ..self.reader(state) }, Part::Redex)
+    }
+
+    fn reader(self, state: &'a State) -> Configuration<'a> {
+        Configuration { view: self, state, shown: Vec::new(), prog_at: None, is_compact: state.is_compact }
     }
 
     /// The redex inside all contexts but the outermost `hidden`.
@@ -105,7 +117,7 @@ impl<'a> View<'a> {
         let defines = shown.iter().take_while(|context| matches!(context, Context::Define(_))).count();
         let is_running = !matches!(self.op(), Op::Define { .. } | Op::Halt);
         let prog_at = (is_running && (defines > 0 || hidden == 0)).then_some(defines);
-        Tree::new(Configuration { view: self, state, shown, prog_at }, Part::From(0))
+        Tree::new(Configuration { shown, prog_at, ..self.reader(state) }, Part::From(0))
     }
 }
 
@@ -332,6 +344,14 @@ impl<'a> ReadBack for Configuration<'a> {
 
     fn layer(&self, &part: &Part<'a>) -> Layer<'_, Part<'a>> {
         self.layer_of(part)
+    }
+
+    fn is_compact(&self) -> bool {
+        self.is_compact
+    }
+
+    fn as_written(&self, &part: &Part<'a>) -> Layer<'_, Part<'a>> {
+        self.written(part)
     }
 
     fn never_folds(&self, part: &Part<'a>) -> bool {

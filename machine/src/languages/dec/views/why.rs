@@ -67,7 +67,7 @@ impl Dec {
         let view = self.view_before(last);
         let (expr, mut lines) = (&view.program[view.redex()], view.congruences(last.rule));
         lines.push(Sentence::bar(&format!("({}) {}", AXIOMS[last.rule as usize], Rule::NAMES[last.rule as usize])));
-        lines.push(terms.redex.into());
+        lines.push(view.core_redex(state).into());
         let produced = |of| self.view().tree(state, Part::Value(of, last.from));
         lines.extend(match (last.rule, &expr.form) {
             (Rule::Modify | Rule::Return | Rule::BindMs, _) => Some(sentence!["  →  val ", produced(&expr.of)]),
