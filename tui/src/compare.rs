@@ -262,7 +262,7 @@ fn draw_term(buffer: &mut Buffer, area: Rect, debugger: &Debugger, term: &Text) 
     let machine = debugger.machine();
     let rule = machine.last_step(0).map_or(String::new(), |step| format!(", {}", step.rule));
     let area = titled(buffer, area, &format!("step {}{rule}", grouped(machine.steps())), false);
-    let rows = Row::of(" ", PLAIN).and_marked(term, PLAIN).wrapped(area.width.into());
+    let rows = Row::lines(term, 1, area.width.into());
     let top = first_marked(&rows, Mark::Clash, area.height.into());
     rows.iter().skip(top).enumerate().for_each(|(y, row)| row.draw(buffer, area, y));
 }

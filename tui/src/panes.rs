@@ -341,7 +341,7 @@ impl Pane {
         } else {
             rule(debugger, if self.in_full { IN_FULL } else { columns * (height / 5).clamp(2, 8) / 3 }, height)
         };
-        let wrap = |line: &Text| Row::of(" ", PLAIN).and_marked(line, PLAIN).wrapped(columns);
+        let wrap = |line: &Text| Row::lines(line, 1, columns);
         let mut rows: Vec<Row> = lines.iter().flat_map(wrap).collect();
         // A derivation that does not fit leaves out its details: its indented lines, but for the result.
         if self.kind == Kind::Rule
@@ -381,7 +381,7 @@ pub(crate) fn term(debugger: &Debugger, area: Rect, in_full: bool) -> Text {
     let mut tries = sizes.into_iter().map(|(frames, width)| machine.term(frames, width.max(16)));
     tries
         .clone()
-        .find(|term| term.text.chars().count() <= room * 5 / 6)
+        .find(|term| term.lines(usize::from(area.width).saturating_sub(1)).len() <= area.height.into())
         .or_else(|| tries.next_back())
         .unwrap_or_default()
 }

@@ -14,18 +14,18 @@ const LONGEST: usize = 20_000;
 
 pub(crate) struct Popup {
     title: String,
-    lines: Vec<Row>,
+    lines: Vec<Text>,
     top: usize,
     page: usize,
 }
 
 impl Popup {
     pub(crate) fn new(title: &str, lines: impl IntoIterator<Item = Text>) -> Popup {
-        let row = |mut line: Text| {
+        let cut = |mut line: Text| {
             line.text.truncate(line.text.floor_char_boundary(LONGEST));
-            Row::default().and_marked(&line, PLAIN)
+            line
         };
-        Popup { title: title.into(), lines: lines.into_iter().map(row).collect(), top: 0, page: 0 }
+        Popup { title: title.into(), lines: lines.into_iter().map(cut).collect(), top: 0, page: 0 }
     }
 
     /// Scrolls, and says so; any other key or click is for the screen below, and closes the box.
@@ -51,9 +51,16 @@ impl Popup {
     }
 
     pub(crate) fn draw(&mut self, buffer: &mut Buffer, room: Rect) {
-        let widest = self.lines.iter().map(Row::width).max().unwrap_or(0).max(self.title.len() + 4).max(30);
+        let widest = self
+            .lines
+            .iter()
+            .map(|line| Row::of(&line.text, PLAIN).width())
+            .max()
+            .unwrap_or(0)
+            .max(self.title.len() + 4)
+            .max(30);
         let columns = widest.min(usize::from(room.width).saturating_sub(4));
-        let rows: Vec<Row> = self.lines.iter().flat_map(|line| line.clone().wrapped(columns)).collect();
+        let rows: Vec<Row> = self.lines.iter().flat_map(|line| Row::lines(line, 0, columns)).collect();
         self.page = rows.len().min(usize::from(room.height).saturating_sub(2));
         self.top = self.top.min(rows.len() - self.page);
         let (width, height) = ((columns as u16 + 4).min(room.width), (self.page as u16 + 2).min(room.height));

@@ -114,6 +114,12 @@ impl Row {
         row
     }
 
+    /// A text in rows that follow the structure of its terms, each after `margin` blanks.
+    pub(crate) fn lines(text: &Text, margin: usize, columns: usize) -> Vec<Row> {
+        let row = |line| Row::of(&" ".repeat(margin), PLAIN).and_marked(line, PLAIN);
+        text.lines(columns.saturating_sub(margin)).iter().map(row).collect()
+    }
+
     /// The row broken at spaces, with the later rows indented.
     pub(crate) fn wrapped(self, columns: usize) -> Vec<Row> {
         let (mut rest, mut rows) = (&self.0[..], Vec::new());

@@ -1,8 +1,8 @@
 //! The one printer. It never recurses, and its cost is bounded by what it shows.
 
 use super::{
-    layer::{Element, LOOSEST, Layer, Level, Name, ReadBack, Role},
-    marked::{Mark, Text},
+    layer::{ATOM, Element, LOOSEST, Layer, Level, Name, ReadBack, Role, Template},
+    marked::{Gap, Mark, Text},
 };
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -62,6 +62,8 @@ enum Task<P> {
     Name,
     /// Ends the mark that began at this length.
     EndMark(u32, Mark),
+    /// Ends the last of [`Printer::groups`].
+    EndGroup,
     /// Ends the content of this cell.
     Leave(u64),
 }
@@ -74,6 +76,8 @@ struct Printer<'a, R: ReadBack> {
     /// The next one is last.
     tasks: Vec<Task<R::Part>>,
     names: Vec<Name<'a>>,
+    /// The level of each subterm that is being printed and is indented as a whole. None for a result, which is one line.
+    groups: Option<Vec<Level>>,
     /// The cells whose content is being printed, each with how many were open before it.
     open_cells: FxHashMap<u64, usize>,
     /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
@@ -104,6 +108,7 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         out: Text::default(),
         tasks: vec![Task::Print(root, position)],
         names: Vec::new(),
+        groups: (opens != Opens::All).then(Vec::new),
         open_cells: FxHashMap::default(),
         silence: (0, 0),
         has_bound_variables: false,
@@ -113,13 +118,31 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         match task {
             Task::Print(part, position) => printer.part(&part, position),
             Task::Between(word) => printer.between(word),
-            Task::Word(word) => printer.out.text += word,
+            Task::Word(word) => printer.word(word),
+            Task::EndGroup => _ = printer.groups.as_mut().and_then(Vec::pop),
             Task::Name => printer.names.pop().iter().for_each(|name| printer.name(name)),
             Task::EndMark(start, mark) => printer.mark_from(start, mark),
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
     Printed { text: printer.out, has_bound_variables: printer.has_bound_variables, has_cycle: printer.has_cycle }
+}
+
+/// The blanks of a template's word that starts at `start`, inside so many groups.
+fn gaps(word: &str, start: usize, groups: u32) -> impl Iterator<Item = Gap> {
+    // Where the word would best be broken; and whether it parts the group's members, or only the parts of one.
+    let (best, is_outer, is_firm) = match word {
+        " | " | " then " | " else " | " catch [" => (Some(0), true, true),
+        "; " | " in " => (word.rfind(' '), true, true),
+        ", " | " , " | ") { " | "] " => (word.rfind(' '), true, false),
+        " when " | " if " => (Some(0), false, false),
+        _ if word.starts_with(char::is_alphabetic) => (None, false, false),
+        _ => (word.strip_suffix(' ').map(str::len), false, false),
+    };
+    word.match_indices(' ').map(move |(at, _)| match best {
+        Some(best) if at == best => Gap { at: start + at, depth: 2 * groups + 1 + u32::from(!is_outer), is_firm },
+        _ => Gap { at: start + at, depth: u32::MAX, is_firm: false },
+    })
 }
 
 impl<'a, R: ReadBack> Printer<'a, R> {
@@ -138,7 +161,25 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         {
             self.tasks.pop();
         } else {
-            self.out.text += word;
+            self.word(word);
+        }
+    }
+
+    #[inline(always)]
+    fn word(&mut self, word: &str) {
+        if let Some(groups) = &self.groups {
+            self.out.gaps.extend(gaps(word, self.out.text.len(), groups.len() as u32));
+        }
+        self.out.text += word;
+    }
+
+    /// A chain of operators of one level is one group, as are the members of a structure.
+    fn begin_group(&mut self, template: &Template, is_enclosed: bool) {
+        let Some(groups) = &mut self.groups else { return };
+        let goes_on = template.level != ATOM && !is_enclosed && groups.last() == Some(&template.level);
+        if !goes_on && !matches!(template.role, Role::More | Role::Wrapper(_) | Role::Thunk) {
+            groups.push(template.level);
+            self.tasks.push(Task::EndGroup);
         }
     }
 
@@ -198,7 +239,9 @@ impl<'a, R: ReadBack> Printer<'a, R> {
     /// Prints a layer's text up to its first child, and queues the rest from the end.
     #[inline(always)]
     fn layer(&mut self, Layer { template, name, children, .. }: &Layer<'a, R::Part>, mut position: Position) {
-        if template.level < position.level || template.is_greedy && position.is_followed {
+        let is_enclosed = template.level < position.level || template.is_greedy && position.is_followed;
+        self.begin_group(template, is_enclosed);
+        if is_enclosed {
             self.out.text.push('(');
             self.tasks.push(Task::Word(")"));
             position.is_followed = false;
@@ -209,7 +252,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         let mut text = template.text;
         while let [first @ (Element::Word(_) | Element::Own), rest @ ..] = text {
             if let Element::Word(word) = first {
-                self.out.text += word
+                self.word(word)
             } else {
                 self.name(name)
             }

@@ -15,13 +15,31 @@ pub enum Mark {
 }
 
 /// A printed term with marks on it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, Eq)]
 #[non_exhaustive]
 pub struct Text {
     /// The characters.
     pub text: String,
     /// Byte ranges of `text`.
     pub marks: Vec<(Range<usize>, Mark)>,
+    /// The blanks inside its terms, in order.
+    pub(crate) gaps: Vec<Gap>,
+}
+
+/// A blank inside a term, at which a line may end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Gap {
+    pub(crate) at: usize,
+    /// From 1. The gaps between the parts of one subterm have the same depth, and those inside the parts a greater one.
+    pub(crate) depth: u32,
+    /// It parts alternatives, branches or statements, which share a line only if all of them do.
+    pub(crate) is_firm: bool,
+}
+
+impl PartialEq for Text {
+    fn eq(&self, other: &Text) -> bool {
+        (&self.text, &self.marks) == (&other.text, &other.marks)
+    }
 }
 
 impl Text {
@@ -30,6 +48,7 @@ impl Text {
         let (next, shift) = (next.into(), self.text.len());
         self.text += &next.text;
         self.marks.extend(next.marks.into_iter().map(|(range, mark)| (range.start + shift..range.end + shift, mark)));
+        self.gaps.extend(next.gaps.into_iter().map(|gap| Gap { at: gap.at + shift, ..gap }));
         self
     }
 
@@ -41,7 +60,7 @@ impl Text {
 
 impl<S: Into<String>> From<S> for Text {
     fn from(text: S) -> Self {
-        Text { text: text.into(), marks: Vec::new() }
+        Text { text: text.into(), ..Text::default() }
     }
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod equality;
 pub(crate) mod layer;
 pub(crate) mod layout;
 pub(crate) mod lexer;
+mod lines;
 pub(crate) mod mangle;
 pub(crate) mod marked;
 pub(crate) mod nesting;

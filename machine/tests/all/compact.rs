@@ -1,7 +1,7 @@
 //! Compact forms, written and read.
 
 use crate::{Dice, for_all, language, load, options};
-use rhodec_machine::{Answer, Failure, Machine, NoHost, Options, Strategy};
+use rhodec_machine::{Answer, Failure, Machine, NoHost, Options, Strategy, Text};
 
 const REC: &str = "REC-SPEC T SORTS T CONS z : -> T  s : T -> T  t : T -> T  cons : T T -> T  pair : T T -> T EVAL ";
 const RSP: &str = "o :: type;; z :: o;; s :: o => o;; t :: o => o;; cons :: o => o => o;; pair :: o => o => o;; ";
@@ -115,4 +115,34 @@ fn dec_is_shown_as_it_was_written_but_explained_in_the_core() {
     {
         assert!(terms.iter().any(|it| it == term), "no `{term}` in {terms:#?}");
     }
+}
+
+fn lines(text: &str, columns: usize) -> Vec<String> {
+    let lines = compact("irho", text, Strategy::Outermost).term(50, 5000).lines(columns);
+    lines.into_iter().map(|line| line.text).collect()
+}
+
+#[test]
+fn a_term_breaks_between_its_outermost_parts() {
+    let tree = "node (node (leaf first) (leaf second)) (leaf third)";
+    assert_eq!(lines(tree, 28), ["node", "  (node (leaf first)", "    (leaf second))", "  (leaf third)"]);
+    assert_eq!(lines("a -> b | c -> d | long X -> longer X", 28), ["a -> b", "  | c -> d", "  | long X -> longer X"]);
+}
+
+#[test]
+fn lines_fit_and_keep_every_character_with_its_mark() {
+    let marked = |text: &Text| {
+        let characters = text.text.char_indices().filter(|&(_, it)| it != ' ');
+        Vec::from_iter(characters.map(|(at, it)| (it, text.marks.iter().any(|(range, _)| range.contains(&at)))))
+    };
+    for_all(200, |dice| {
+        let program = format!("(Y -> {}) a b", term(dice, "irho", 2));
+        let text =
+            Text::from("  so é → ").then(compact("irho", &program, Strategy::Name).term(50, 300)).then(" and on");
+        let columns = 1 + dice.below(60);
+        let lines = text.lines(columns);
+        assert!(lines.iter().all(|line| line.text.chars().count() <= columns), "{lines:#?}");
+        assert_eq!(Vec::from_iter(lines.iter().flat_map(marked)), marked(&text));
+        lines.len() > 1 && !text.marks.is_empty()
+    });
 }
