@@ -2,7 +2,7 @@
 
 use crate::text::{ACCENT, ALARM, FAINT, PLAIN, Row, titled};
 use ratatui::{buffer::Buffer, layout::Rect};
-use rhodec_machine::{Mark, Source, Span, Text};
+use rhodec_machine::{Language, Mark, Source, Span, Text};
 use rhodec_traces::Debugger;
 
 #[derive(Default)]
@@ -25,16 +25,17 @@ fn current(debugger: &Debugger) -> Option<Span> {
 }
 
 /// The part of a line that shows, which starts near the highlight if that is far to the right.
-fn visible(source: &Source, line: usize, span: Option<Span>, columns: usize) -> Text {
+fn visible(language: Language, source: &Source, line: usize, span: Option<Span>, columns: usize) -> Text {
     let (text, marked) = (source.line(line), span.and_then(|span| source.overlap(line, span)).unwrap_or_default());
     let is_far = text[..marked.start].chars().nth(columns.saturating_sub(columns / 6)).is_some();
     let start = if is_far { text.floor_char_boundary(marked.start - columns / 3) } else { 0 };
     let end = text.floor_char_boundary(start + 4 * columns + 4);
-    let mut shown = Text::from(&text[start..end]);
+    let mut shown = language.highlight(&text[start..end]);
     let indent = shown.text.len() - shown.text.trim_start().len();
-    shown
-        .marks
-        .push((marked.start.saturating_sub(start).max(indent)..marked.end.min(end).saturating_sub(start), Mark::Redex));
+    let redex = marked.start.saturating_sub(start).max(indent)..marked.end.min(end).saturating_sub(start);
+    // Reversed, the colours would be a row of patches.
+    shown.marks.retain(|(token, _)| !redex.contains(&token.start));
+    shown.marks.push((redex, Mark::Redex));
     Text::from(if is_far { "…" } else { "" }).then(shown)
 }
 
@@ -88,7 +89,7 @@ impl SourcePane {
             let gutter = Row::of(if breaks { "●" } else { " " }, ALARM).and(&format!("{line:>digits$}"), number);
             let gutter = gutter.and(if here == Some((self.file, line)) { "▶ " } else { "  " }, ACCENT);
             gutter
-                .and_marked(&visible(source, line, span, columns), PLAIN)
+                .and_marked(&visible(debugger.machine().language(), source, line, span, columns), PLAIN)
                 .cut(area.width.into())
                 .draw(buffer, self.area, y);
         }

@@ -20,6 +20,8 @@ pub(crate) const CHANGED: Style = Style::new().fg(Color::Green).bold();
 pub(crate) const ALARM: Style = Style::new().fg(Color::Red).bold();
 const CLASH: Style = ALARM.underlined();
 const LINK: Style = Style::new().fg(Color::Cyan).underlined();
+const KEYWORD: Style = Style::new().fg(Color::Blue).bold();
+const NUMBER: Style = Style::new().fg(Color::Cyan);
 
 const TAB: usize = 4;
 
@@ -56,6 +58,9 @@ impl Row {
             let added = match mark {
                 Mark::Redex => REDEX,
                 Mark::Cell(_) => LINK,
+                Mark::Keyword => KEYWORD,
+                Mark::Number => NUMBER,
+                Mark::Comment => FAINT,
                 _ => CLASH,
             };
             marks

@@ -6,6 +6,7 @@ use crate::{
     languages::REGISTERED,
     text::{
         diagnostic::{Diagnostic, Parsed},
+        marked::Text,
         nesting::Nesting,
         report::Diagnostics,
         source::{Source, Sources},
@@ -80,6 +81,11 @@ impl Language {
     /// Whether `text`, typed at a prompt, is whole, or wants another line.
     pub fn is_whole(self, text: &str) -> bool {
         (self.0.is_whole)(&Source::new("", text))
+    }
+
+    /// A line of source, with [marks](crate::Mark) on its keywords, operators, numbers and comment.
+    pub fn highlight(self, line: &str) -> Text {
+        self.0.dialect.highlight(line)
     }
 
     /// Checks a program's types, and gives a line for each phrase with any warnings.

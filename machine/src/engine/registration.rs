@@ -5,6 +5,7 @@ use crate::{
     runtime::{settings::Settings, state::State},
     text::{
         diagnostic::{Diagnostic, Parsed},
+        lexer::Dialect,
         nesting::Nesting,
         source::{Source, Sources},
     },
@@ -14,6 +15,7 @@ use crate::{
 pub(crate) struct Registration {
     pub(crate) name: &'static str,
     pub(crate) extension: &'static str,
+    pub(crate) dialect: &'static Dialect,
     /// Whether [`Settings::strategy`] and [`Settings::failure`] apply.
     pub(crate) strategies: bool,
     pub(crate) systems: &'static [&'static str],

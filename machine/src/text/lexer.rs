@@ -2,6 +2,7 @@
 
 use super::{
     diagnostic::{Cause, Diagnostic, Parsed, Refusal},
+    marked::{Mark, Text},
     source::{Source, Span},
 };
 
@@ -13,6 +14,27 @@ pub(crate) struct Dialect {
     pub(crate) comments: &'static [&'static str],
     /// Allowed in a name besides letters, digits and `_`.
     pub(crate) name_marks: &'static str,
+}
+
+impl Dialect {
+    /// A line of source, with marks on its keywords, operators, numbers and comment.
+    pub(crate) fn highlight(&'static self, line: &str) -> Text {
+        let source = Source::new("", line);
+        let (mut lexer, mut text) = (Lexer::new(&source, self), Text::from(source.text()));
+        while !lexer.at_end() {
+            let mark = match lexer.token {
+                Token::Fixed("(" | ")" | "[" | "]" | "{" | "}" | "," | ".") => None,
+                Token::Fixed(_) => Some(Mark::Keyword),
+                Token::Name(name) if name.starts_with(|c: char| c.is_ascii_digit()) => Some(Mark::Number),
+                _ => None,
+            };
+            let Span { start, end } = lexer.advance();
+            text.marks.extend(mark.map(|mark| (start as usize..end as usize, mark)));
+        }
+        let comment = text.text[lexer.previous.end as usize..].trim_start().len();
+        text.marks.extend((comment > 0).then(|| (text.text.len() - comment..text.text.len(), Mark::Comment)));
+        text
+    }
 }
 
 /// Symbols as papers print them, and how they are typed.

@@ -12,6 +12,12 @@ pub enum Mark {
     Clash,
     /// A reference to the cell with this number.
     Cell(u64),
+    /// A keyword or an operator of a source.
+    Keyword,
+    /// A number in a source.
+    Number,
+    /// A comment in a source.
+    Comment,
 }
 
 /// A printed term with marks on it.

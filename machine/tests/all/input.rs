@@ -166,3 +166,13 @@ fn a_mangled_example_is_refused_or_runs_and_shows_every_view() {
         true
     });
 }
+
+#[test]
+fn a_line_is_highlighted_by_its_own_language() {
+    let marked = |name| {
+        let line = crate::language(name).highlight("if f(12) % é");
+        Vec::from_iter(line.marks.iter().map(|(range, mark)| format!("{mark:?} {}", &line.text[range.clone()])))
+    };
+    assert_eq!(marked("dec"), ["Keyword if", "Number 12", "Keyword %"]);
+    assert_eq!(marked("rsp"), ["Keyword if", "Number 12", "Comment % é"]);
+}

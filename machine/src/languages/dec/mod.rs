@@ -16,6 +16,7 @@ use types::System;
 pub(crate) const DEC: Registration = Registration {
     name: "dec",
     extension: "dec",
+    dialect: &syntax::parse::DEC,
     strategies: false,
     systems: &["declarative", "algorithmic"],
     formats: &["c", "gallina"],

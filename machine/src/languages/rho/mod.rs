@@ -30,6 +30,7 @@ use syntax::{parse, program::Notation};
 pub(crate) const IRHO: Registration = Registration {
     name: "irho",
     extension: "irho",
+    dialect: &parse::PAPER,
     strategies: true,
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
@@ -42,6 +43,7 @@ pub(crate) const IRHO: Registration = Registration {
 pub(crate) const IRHOSW: Registration = Registration {
     name: "irhosw",
     extension: "rho",
+    dialect: &parse::SOFTWARE,
     // As in iRhoSW, only `;;` ends a phrase at the prompt.
     is_whole: |source| source.text().trim_end().ends_with(";;"),
     load: |reading, state| load(Notation::Software, reading, state),
@@ -53,6 +55,7 @@ pub(crate) const IRHOSW: Registration = Registration {
 pub(crate) const REC: Registration = Registration {
     name: "rec",
     extension: "rec",
+    dialect: &parse::rec::REC,
     systems: &[],
     is_whole: |source| source.text().matches('(').count() <= source.text().matches(')').count(),
     load: |reading, state| load(Notation::Rec, reading, state),

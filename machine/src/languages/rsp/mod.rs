@@ -26,6 +26,7 @@ use values::read_back::type_name;
 pub(crate) const RSP: Registration = Registration {
     name: "rsp",
     extension: "rsp",
+    dialect: &syntax::parse::RSP,
     strategies: false,
     systems: &[],
     formats: &["ocaml"],

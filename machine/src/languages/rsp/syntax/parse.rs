@@ -14,7 +14,7 @@ use crate::text::{
 };
 use std::rc::Rc;
 
-const RSP: Dialect = Dialect {
+pub(crate) const RSP: Dialect = Dialect {
     punctuation: &[
         "=c>", "=a>", "=>", "==", "->", ";;", "::", ":=", ":", "=", "\\", "|", ",", ".", "(", ")", "[", "]", "{", "}",
         "^",

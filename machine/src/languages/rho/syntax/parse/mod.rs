@@ -19,13 +19,13 @@ const PUNCTUATION: &[&str] = &[
     "<-?", "?->", ";;", "->", "<<", ":=", "/\\", "==", "!=", "<>", ";", ",", "|", "(", ")", "[", "]", "{", "}", "!",
     "^", ".", ":", "=", "$", "#", "@",
 ];
-const PAPER: Dialect = Dialect {
+pub(crate) const PAPER: Dialect = Dialect {
     punctuation: PUNCTUATION,
     keywords: &["let", "in", "if", "then", "else", "try", "catch", "with", "when", "ref", "modify"],
     comments: &["//"],
     name_marks: "'’′",
 };
-const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
+pub(crate) const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
 
 struct Parser<'a> {
     lexer: Lexer<'a>,

@@ -18,7 +18,7 @@ use calls::calls;
 use rustc_hash::FxHashSet;
 use sorts::{File, Name, Signature};
 
-const REC: Dialect = Dialect {
+pub(crate) const REC: Dialect = Dialect {
     punctuation: &[
         "#include", "REC-SPEC", "END-SPEC", "END-META", "and-if", "->/<-", "-><-", "->", "<>", "==", "!=", "=", "(",
         ")", ",", ";", ":", "^", "[", "]",
