@@ -4,7 +4,7 @@ use super::{
     language::{Language, read},
     memo::Memo,
     options::Options,
-    view::{Answer, Step},
+    view::{Answer, Step, Unseen},
 };
 use crate::{
     engine::{
@@ -312,9 +312,7 @@ impl Machine {
             self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
         let mut answer = Answer {
             outcome,
-            other_form: compact,
-            is_compact: false,
-            fingerprint,
+            unseen: Box::new(Unseen { fingerprint, other_form: compact, shows_compact: false }),
             printed: value.is_some(),
             value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
             steps: self.steps() - self.phrase_start.take().unwrap_or(0),

@@ -57,34 +57,42 @@ pub struct Answer {
     pub detail: Diagnostics,
     /// What happened on the way that may not have been meant.
     pub warnings: Diagnostics,
+    pub(crate) unseen: Box<Unseen>,
+}
+
+/// What an answer knows of its result besides the text that it shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Unseen {
     pub(crate) fingerprint: Option<NonZeroU64>,
-    /// Whether `value` is in compact form, and the form that it is not in, if that is known and differs.
-    pub(crate) is_compact: bool,
+    /// The plain text if the compact one is shown, and else the compact one, where that is known and differs.
     pub(crate) other_form: Option<String>,
+    pub(crate) shows_compact: bool,
 }
 
 impl Answer {
     /// [`Answer::value`] as it is without [compact forms](crate::Machine::set_compact).
     pub fn plain(&self) -> &str {
-        self.other_form.as_ref().filter(|_| self.is_compact).unwrap_or(&self.value)
+        self.unseen.other_form.as_ref().filter(|_| self.unseen.shows_compact).unwrap_or(&self.value)
     }
 
     /// Puts [`Answer::value`] in compact or in plain form. A long result that was given plainly stays so.
     pub fn set_compact(&mut self, is_compact: bool) {
-        if let Some(other) = self.other_form.as_mut().filter(|_| is_compact != self.is_compact) {
+        let Unseen { other_form, shows_compact, .. } = &mut *self.unseen;
+        if let Some(other) = other_form.as_mut().filter(|_| is_compact != *shows_compact) {
             std::mem::swap(&mut self.value, other);
-            self.is_compact = is_compact;
+            *shows_compact = is_compact;
         }
     }
 
     /// Whether both give the same term, up to the names of bound variables.
     pub fn has_value_of(&self, other: &Answer) -> bool {
-        self.plain() == other.plain() || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
+        let (ours, theirs) = (self.unseen.fingerprint, other.unseen.fingerprint);
+        self.plain() == other.plain() || ours.is_some() && ours == theirs
     }
 
     /// A hash of the value that does not depend on the names of bound variables.
     pub fn fingerprint(&self) -> u64 {
-        self.fingerprint.map_or_else(|| outline::hash(self.plain()), u64::from)
+        self.unseen.fingerprint.map_or_else(|| outline::hash(self.plain()), u64::from)
     }
 }
 
