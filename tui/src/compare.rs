@@ -3,7 +3,8 @@
 use crate::{
     draw::is_cramped,
     footer::{Message, keys},
-    panes::{Kind, Pane, first_marked, term},
+    panes::{Kind, Pane},
+    passages::{first_marked, term},
     popup::{Popup, only_closes},
     source::SourcePane,
     terminal::{Console, Display, Session, Terminal, is_cancel},

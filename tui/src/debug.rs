@@ -25,6 +25,7 @@ Look      Tab  next pane   z  zoom      ↑ ↓ PgUp PgDn  scroll
           Enter  open or fold a value, select a frame, fire a redex
           >    follow a reference       /  search the store
           [ ]  other source files       r  reload the file
+          ^    compact terms, or plain ones
 Mouse     click a row, a #cell, a line's number or the timeline
 
 Commands, after `:`";
@@ -157,6 +158,7 @@ impl Screen<'_> {
             KeyCode::Char('h') => self.on_selection(|cell| Command::Ask(Question::History(cell))),
             KeyCode::Char('>') => self.follow_reference(),
             KeyCode::Char('z') => self.view.zoomed ^= true,
+            KeyCode::Char('^') => self.toggle_compact(),
             KeyCode::Char('[') => self.view.source.switch_file(self.debugger, -1),
             KeyCode::Char(']') => self.view.source.switch_file(self.debugger, 1),
             KeyCode::Char(opener @ (':' | '/')) => {
@@ -188,6 +190,13 @@ impl Screen<'_> {
             Some(index) => self.view.panes[index].scroll(self.debugger, rows),
             None => self.view.source.scroll(rows),
         }
+    }
+
+    fn toggle_compact(&mut self) {
+        let is_compact = !self.debugger.machine().is_compact();
+        self.debugger.set_compact(is_compact);
+        self.view.panes.iter_mut().for_each(|pane| pane.refresh());
+        self.say(if is_compact { "Terms are compact: s^3 z is s (s (s z))." } else { "Terms are plain." });
     }
 
     fn toggle_breakpoint(&mut self) {
@@ -224,7 +233,8 @@ impl Screen<'_> {
     }
 
     fn show_cell(&mut self, rank: usize) {
-        (self.view.focus, self.view.panes[STORE].cursor) = (Some(STORE), rank);
+        self.view.focus = Some(STORE);
+        self.view.panes[STORE].select_cell(self.debugger, rank);
     }
 
     fn follow_reference(&mut self) {
@@ -240,7 +250,7 @@ impl Screen<'_> {
         if !text.is_empty() {
             self.sought = text.into();
         }
-        let after = if self.view.focus == Some(STORE) { self.view.panes[STORE].cursor + 1 } else { 0 };
+        let after = self.view.panes[STORE].rank().filter(|_| self.view.focus == Some(STORE)).map_or(0, |rank| rank + 1);
         let found = self.debugger.find_cells(&self.sought, after).next();
         match found {
             Some(rank) => self.show_cell(rank),

@@ -18,9 +18,11 @@ mod draw;
 mod footer;
 mod opened;
 mod panes;
+mod passages;
 mod picker;
 mod popup;
 mod source;
+mod store;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,8 @@
 
 use crate::{
     opened::Opened,
+    passages::{IN_FULL, first_marked, rule, term},
+    store::{Entry, StoreRows},
     text::{ACCENT, ALARM, CHANGED, FAINT, PLAIN, Row, STRONG, grouped, titled},
 };
 use ratatui::{buffer::Buffer, layout::Rect};
@@ -9,8 +11,6 @@ use rhodec_machine::{Binding, CellView, Mark, Outcome, Place, Text};
 use rhodec_traces::{Debugger, Designator, Line};
 use std::ops::Range;
 
-/// The bytes of a pane of text, or of a printed line, that is shown in full.
-const IN_FULL: usize = 6000;
 const MOST_REDEXES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,7 @@ pub(crate) struct Pane {
     drawn: Vec<(Spot, Row)>,
     /// Listing the redexes walks the whole term, so it is done once for a step.
     redexes: Vec<(&'static str, Text)>,
+    store: StoreRows,
 }
 
 fn typed(row: Row, type_name: Option<String>) -> Row {
@@ -71,6 +72,7 @@ impl Pane {
             area: Rect::ZERO,
             drawn: Vec::new(),
             redexes: Vec::new(),
+            store: StoreRows::default(),
         }
     }
 
@@ -108,8 +110,23 @@ impl Pane {
         was_selected
     }
 
+    /// Selects a cell of the store, and opens its table.
+    pub(crate) fn select_cell(&mut self, debugger: &Debugger, rank: usize) {
+        self.keep_up(debugger);
+        self.store.reveal(rank);
+        self.cursor = self.store.row_of(rank).unwrap_or(self.cursor);
+    }
+
+    /// The rank of the selected cell.
+    pub(crate) fn rank(&self) -> Option<usize> {
+        self.store.rank(self.cursor)
+    }
+
     /// Opens or folds what is selected.
     pub(crate) fn toggle(&mut self, debugger: &Debugger) {
+        if self.store.toggle(self.cursor) {
+            return;
+        }
         let (machine, columns) = (debugger.machine(), self.columns());
         match (self.place(debugger), &mut self.opened) {
             (None, _) => self.in_full ^= true,
@@ -153,7 +170,7 @@ impl Pane {
                 .0
                 .pop()
                 .map(|binding| Designator::Name(binding.name)),
-            Kind::Store => machine.cell(self.cursor, 0).map(|cell| Designator::Cell(cell.number)),
+            Kind::Store => machine.cell(self.rank()?, 0).map(|cell| Designator::Cell(cell.number)),
             _ => None,
         }
     }
@@ -163,7 +180,7 @@ impl Pane {
         match self.kind {
             Kind::Environment => machine.bindings(debugger.frame(), 0..0, 0).1,
             Kind::Continuation => machine.depth(),
-            Kind::Store => machine.cell_count(),
+            Kind::Store => self.store.count(),
             Kind::Output => debugger.transcript().count(),
             _ => self.redexes.len(),
         }
@@ -196,10 +213,11 @@ impl Pane {
                 machine.frames(range.clone(), width).into_iter().zip(range).map(item).collect()
             }
             Kind::Store => {
-                let item = |CellView { number, name, value, type_name, written_at, .. }| {
+                let item = |CellView { number, name, value, type_name, written_at, .. }, margin| {
                     let name = name.map_or(format!("#{number}"), |name| format!("#{number} {name}"));
                     let is_cyclic = value.marks.iter().any(|(_, mark)| *mark == Mark::Cell(number));
-                    let row = Row::of(&name, fresh(written_at == step))
+                    let row = Row::of(margin, PLAIN)
+                        .and(&name, fresh(written_at == step))
                         .and(if is_cyclic { " ↺ " } else { " = " }, FAINT)
                         .and_marked(&value, PLAIN);
                     let note = if written_at == 0 {
@@ -209,7 +227,15 @@ impl Pane {
                     };
                     Item { row: typed(row, type_name), note }
                 };
-                range.map_while(|rank| machine.cell(rank, width)).map(item).collect()
+                let entry = |row| match self.store.entry(row)? {
+                    Entry::Cell { rank, is_in_table } => {
+                        Some(item(machine.cell(rank, width)?, if is_in_table { "  " } else { "" }))
+                    }
+                    Entry::Table(index) => {
+                        Some(Item { row: self.store.heading(machine, index, width), note: String::new() })
+                    }
+                };
+                range.map_while(entry).collect()
             }
             Kind::Output => {
                 let item = |(step, line): &(u64, Line)| {
@@ -236,14 +262,24 @@ impl Pane {
         }
     }
 
+    /// Follows the run if it has moved, and says so.
+    fn keep_up(&mut self, debugger: &Debugger) -> bool {
+        let moved = self.followed.replace(debugger.machine().steps()) != Some(debugger.machine().steps());
+        if moved {
+            self.follow(debugger);
+        }
+        moved
+    }
+
     /// After a step, goes to what it changed.
     fn follow(&mut self, debugger: &Debugger) {
         let machine = debugger.machine();
         match self.kind {
             Kind::Store => {
+                self.store.update(machine);
                 self.cursor = machine
                     .last_step(0)
-                    .and_then(|step| machine.cell_rank(step.wrote.or(step.read)?))
+                    .and_then(|step| self.store.row_of(machine.cell_rank(step.wrote.or(step.read)?)?))
                     .unwrap_or(self.cursor)
             }
             Kind::Output => self.cursor = usize::MAX,
@@ -265,12 +301,10 @@ impl Pane {
     }
 
     pub(crate) fn draw(&mut self, buffer: &mut Buffer, area: Rect, debugger: &Debugger, focused: bool) {
-        let moved = self.followed.replace(debugger.machine().steps()) != Some(debugger.machine().steps());
-        if moved {
-            self.follow(debugger);
-        }
+        let moved = self.keep_up(debugger);
         let count = self.count(debugger);
-        self.area = titled(buffer, area, &self.title(debugger, count), focused);
+        let counted = if self.kind == Kind::Store { debugger.machine().cell_count() } else { count };
+        self.area = titled(buffer, area, &self.title(debugger, counted), focused);
         if self.is_text() {
             self.lay_out_text(debugger, moved)
         } else {
@@ -363,41 +397,4 @@ impl Pane {
             *last = std::mem::take(last).cut(columns.saturating_sub(2)).noted("↓", columns);
         }
     }
-}
-
-/// The row to start from so that the first with this mark shows.
-pub(crate) fn first_marked(rows: &[Row], mark: Mark, height: usize) -> usize {
-    let marked = rows.iter().position(|row| row.0.iter().any(|glyph| glyph.mark == Some(mark))).unwrap_or(0);
-    if marked + 1 < height { 0 } else { marked.saturating_sub(height.saturating_sub(1) / 2) }
-}
-
-/// The state as a term, folded to about what the area holds.
-pub(crate) fn term(debugger: &Debugger, area: Rect, in_full: bool) -> Text {
-    let (machine, room) = (debugger.machine(), area.area() as usize);
-    if in_full {
-        return machine.term(200, IN_FULL / 4);
-    }
-    let sizes = [(40, room), (16, room / 3), (8, room / 6), (4, room / 8)];
-    let mut tries = sizes.into_iter().map(|(frames, width)| machine.term(frames, width.max(16)));
-    tries
-        .clone()
-        .find(|term| term.lines(usize::from(area.width).saturating_sub(1)).len() <= area.height.into())
-        .or_else(|| tries.next_back())
-        .unwrap_or_default()
-}
-
-/// The last step's derivation, with what it did and, if `height` leaves room, what it bound.
-fn rule(debugger: &Debugger, width: usize, height: usize) -> Vec<Text> {
-    let machine = debugger.machine();
-    let Some(step) = debugger.last_step(width) else {
-        return ["No rule has fired yet.", "Press s to take a step, ? for help."].map(Text::from).into();
-    };
-    let bindings = step.bindings.into_iter().map(|(name, value)| Text::from(format!("{name} = ")).then(value));
-    let bindings = bindings.reduce(|all, next| all.then(",  ").then(next));
-    bindings
-        .filter(|_| height > 3)
-        .into_iter()
-        .chain(step.effect.map(|effect| format!("effect: {effect}").into()))
-        .chain(machine.why(width))
-        .collect()
 }

@@ -113,6 +113,26 @@ fn a_value_opens_as_a_tree_whose_subterms_open_in_turn() {
 }
 
 #[test]
+fn a_compact_list_opens_as_its_members_and_a_key_makes_it_plain_again() {
+    let list = || machine("irho", Strategy::Value, "C = ref (cons^[s^217 z, z, s z] nil);; s^2 z");
+    let screen = debugged(list(), [Action::Keys("c^\t\t\t\t\tz"), Action::Keys("\n")]);
+    assert!(["[1]   s^217 z", "[2]   z", "[3]   s z"].iter().all(|row| screen.contains(row)), "{screen}");
+    assert!(debugged(list(), [Action::Keys("^cgc")]).contains("value: s^2 z"));
+    assert!(debugged(list(), [Action::Keys("^c^")]).contains("value: s (s z)"));
+}
+
+#[test]
+fn a_table_is_one_row_that_opens() {
+    let text = "state t : nat[3] = 7\nstate n : nat = 1\nprog t.set(1, 5); 0";
+    let store =
+        |keys| debugged(machine("dec", Strategy::Value, text), [Action::Keys("c\t\t\t\t\tz"), Action::Keys(keys)]);
+    let closed = store("k");
+    assert!(closed.contains("▸ t (3) = 7, 5, 7") && closed.contains("#3 n = 1") && !closed.contains("#1"), "{closed}");
+    assert!(store("k\n").contains("   #1 t[1] = 5"));
+    assert!(store("/5\n").contains("›  #1 t[1] = 5"));
+}
+
+#[test]
 fn help_lists_the_keys() {
     insta::assert_snapshot!(debugged(counter(), [Action::Keys("?")]));
 }

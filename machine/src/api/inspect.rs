@@ -174,6 +174,18 @@ impl Machine {
         Some(CellView { number: cell.number, name, value: value.text(width), type_name, written_at: cell.written_at })
     }
 
+    /// The places of all cells, in stretches. One that belongs to a table or an attribute has its name.
+    pub fn tables(&self) -> Vec<(Option<&str>, Range<usize>)> {
+        let (view, store, mut stretches) = (self.view(), &self.state.store, Vec::<(_, Range<usize>)>::new());
+        for (rank, table) in store.order().iter().map(|&cell| view.table(&store[cell])).enumerate() {
+            match stretches.last_mut() {
+                Some((last, ranks)) if *last == table => ranks.end += 1,
+                _ => stretches.push((table, rank..rank + 1)),
+            }
+        }
+        stretches
+    }
+
     /// The first `most` redexes with their rules; none if the strategy leaves no choice.
     pub fn redexes(&self, most: usize, width: usize) -> Option<Vec<(&'static str, Text)>> {
         let mut found = Vec::new();

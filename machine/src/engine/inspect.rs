@@ -66,6 +66,11 @@ pub(crate) trait Inspect {
 
     fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a>;
 
+    /// The name of the table or attribute of which the cell is an entry.
+    fn table(&self, _cell: &Cell) -> Option<&str> {
+        None
+    }
+
     /// Where the user may choose among the redexes, shows `visit` each with its rule, until it gives false.
     fn redexes(&self, _state: &State, _visit: &mut dyn FnMut(&'static str, Tree<'_>) -> bool) {}
 }

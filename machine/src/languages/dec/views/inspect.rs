@@ -181,6 +181,12 @@ impl Inspect for Dec {
         }
     }
 
+    fn table(&self, cell: &Cell) -> Option<&str> {
+        let (Purpose::State { declaration }, program) = (cell.purpose, &self.loaded.program) else { return None };
+        let cells = &program.state[declaration as usize];
+        cells.length.map(|_| &program.symbols[cells.name])
+    }
+
     fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a> {
         let Purpose::State { declaration } = cell.purpose else { unreachable!("DEC has no other cells") };
         let cells = &self.loaded.program.state[declaration as usize];

@@ -286,6 +286,10 @@ impl Inspect for Rsp {
         }
     }
 
+    fn table(&self, cell: &Cell) -> Option<&str> {
+        if let Purpose::Attribute { name, .. } = cell.purpose { Some(&self.loaded.program.symbols[name]) } else { None }
+    }
+
     fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a> {
         let Purpose::Attribute { name, key } = cell.purpose else { unreachable!("RSP1 has no other cells") };
         let program = &*self.loaded.program;
