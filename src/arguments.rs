@@ -81,12 +81,12 @@ pub(crate) enum Command {
         #[arg(value_hint = ValueHint::FilePath)]
         trace: PathBuf,
     },
-    /// Compare two strategies on a program, or two recordings
+    /// Compare two strategies on a program, two versions of a program, or recordings
     #[command(
-        override_usage = "rhodec compare [OPTIONS] FILE LEFT RIGHT\n       rhodec compare [OPTIONS] TRACE TRACE",
-        after_help = "A side is STRATEGY[:FAILURE], or a trace file. Exits with 0 if the sides agree, else with 1.\n\n\
+        override_usage = "rhodec compare [OPTIONS] FILE LEFT RIGHT\n       rhodec compare [OPTIONS] OLD NEW",
+        after_help = "A side is STRATEGY[:FAILURE], a program or a trace. Exits with 0 if the sides agree, else with 1.\n\n\
                       Examples:\n  rhodec compare prog.irho value need\n  rhodec compare -e '(3 -> 3, 4 -> 4) 4' value value:pessimistic\n  \
-                      rhodec compare before.rtrace after.rtrace"
+                      rhodec compare old.irho new.irho\n  rhodec compare before.rtrace after.rtrace"
     )]
     Compare {
         /// A program, in place of FILE
@@ -186,6 +186,12 @@ pub(crate) struct Flags {
     /// Print one JSON object a line
     #[arg(long, global = true)]
     pub(crate) json: bool,
+    /// Show terms in compact form, as the screen does: succ^3 0, cons^2[a, b] nil
+    #[arg(long, global = true, overrides_with = "no_compact")]
+    pub(crate) compact: bool,
+    /// Show terms in full on the screen too
+    #[arg(long, global = true, overrides_with = "compact")]
+    pub(crate) no_compact: bool,
     /// Report steps by rule, time and memory on stderr
     #[arg(long, global = true)]
     pub(crate) stats: bool,
@@ -201,6 +207,10 @@ fn default_memory() -> u64 {
 }
 
 impl Flags {
+    pub(crate) fn is_compact(&self, is_on_screen: bool) -> bool {
+        (self.compact || is_on_screen) && !self.no_compact
+    }
+
     pub(crate) fn options(&self, language: Language) -> Result<Options, String> {
         let mut options = Options::default();
         let defaults = (options.strategy, options.failure);

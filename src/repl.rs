@@ -3,18 +3,18 @@
 use crate::{
     arguments::{Flags, Input, Script},
     debug, files,
-    lines::ask,
+    keyboard::Keyboard,
     outside::Outside,
     report::{self, Error, Status},
     run::{Mode, Printer},
     signals,
 };
-use rhodec_machine::{Datum, Host, HostError, Machine, Source};
+use rhodec_machine::{Datum, Host, HostError, Machine, Report, Source};
 use rhodec_traces::{Debugger, Run};
 use rhodec_tui::Console;
-use rustyline::{DefaultEditor, error::ReadlineError};
 use std::{
     cell::RefCell,
+    collections::BTreeSet,
     io::{self, IsTerminal, Write},
     path::PathBuf,
     rc::Rc,
@@ -22,6 +22,7 @@ use std::{
 
 const HELP: &str = "\
 A phrase runs when it is whole; until then the prompt is `...`, and an empty line ends it.
+A line that starts with `|` or `,` adds its rules to the phrase before it.
 :debug TERM   step through a term, with the definitions so far
 :type TERM    show its type
 :load FILE    run a file here
@@ -29,53 +30,20 @@ A phrase runs when it is whole; until then the prompt is `...`, and an empty lin
 :quit         leave, as does Ctrl-D
 Ctrl-C ends an evaluation, and keeps the definitions.";
 
-/// Lines from a terminal, with editing and history, or else from stdin as they come.
-struct Keyboard(Option<(DefaultEditor, Option<PathBuf>)>);
-
-fn history_file() -> Option<PathBuf> {
-    let choices = [
-        std::env::var_os("XDG_STATE_HOME").map(PathBuf::from),
-        std::env::home_dir().map(|home| home.join(".local/state")),
-    ];
-    // The XDG specification has a path that is empty or relative ignored.
-    let state = choices.into_iter().flatten().find(|folder| folder.is_absolute())?;
-    std::fs::create_dir_all(state.join("rhodec")).ok().map(|()| state.join("rhodec/history"))
-}
-
-impl Keyboard {
-    fn new() -> Keyboard {
-        let editor = report::is_smart(&io::stdin()).then(DefaultEditor::new).and_then(Result::ok);
-        Keyboard(editor.map(|mut editor| {
-            // History is a convenience: a file that cannot be read or written is done without.
-            let file = history_file().inspect(|file| _ = editor.load_history(file));
-            (editor, file)
-        }))
-    }
-
-    /// None at the end of the input; waiting if Ctrl-C was pressed.
-    fn line(&mut self, prompt: &str) -> Result<Option<String>, HostError> {
-        let Some((editor, _)) = &mut self.0 else { return ask(prompt) };
-        match signals::idle(|| editor.readline(prompt)) {
-            Some(Ok(line)) => Ok(Some(line)),
-            Some(Err(ReadlineError::Interrupted)) => Err(HostError::Waiting),
-            Some(Err(_)) | None => Ok(None),
-        }
-    }
-
-    fn remember(&mut self, phrase: &str) {
-        if let Some((editor, file)) = &mut self.0 {
-            _ = editor.add_history_entry(phrase);
-            _ = file.as_ref().map(|file| editor.append_history(file));
-        }
-    }
-}
-
 struct Repl<'a> {
     flags: &'a Flags,
     machine: Machine,
-    keyboard: Rc<RefCell<Keyboard>>,
+    keyboard: Keyboard,
     outside: Rc<RefCell<Outside>>,
     entries: usize,
+    last: Option<Entered>,
+}
+
+/// The last phrase. A line that goes on with it takes it back, and enters the two as one.
+struct Entered {
+    text: String,
+    /// The machine before it.
+    before: Machine,
 }
 
 pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error> {
@@ -83,16 +51,9 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
         Some(file) => files::program(&Input { file: Some(file), expression: None }, flags)?.start(flags)?,
         None => Machine::new(flags.lang.unwrap_or_default(), "", flags.options(flags.lang.unwrap_or_default())?)?,
     };
-    let (keyboard, is_typed) = (Rc::new(RefCell::new(Keyboard::new())), io::stdin().is_terminal());
-    let for_reading = keyboard.clone();
-    let read = move || {
-        for_reading
-            .borrow_mut()
-            .line("read> ")
-            .inspect_err(|error| _ = (*error == HostError::Waiting).then(signals::raise))
-    };
-    let outside = Rc::new(RefCell::new(Outside::new(flags).reading(Box::new(read))));
-    let mut repl = Repl { flags, machine, keyboard, outside, entries: 0 };
+    let (keyboard, is_typed) = (Keyboard::with_saved_history(), io::stdin().is_terminal());
+    let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(keyboard.for_reading())));
+    let mut repl = Repl { flags, machine, keyboard, outside, entries: 0, last: None };
     if is_typed {
         report::say(&format!(
             "rhodec {}, {}. :help explains, Ctrl-D leaves.",
@@ -102,8 +63,8 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
     }
     signals::catch()?;
     let mut status = repl.evaluate(repl.machine.clone())?;
-    while let Some(entry) = repl.read() {
-        status = status.max(match repl.enter(&entry) {
+    while let Some((entry, resumes)) = repl.read() {
+        status = status.max(match repl.enter(&entry, resumes) {
             Ok(None) => break,
             Ok(Some(status)) => status,
             Err(error @ Error::Io(_)) => return Err(error),
@@ -113,11 +74,15 @@ pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error
     Ok(if is_typed { Status::Value } else { status })
 }
 
+fn goes_on(line: &str) -> bool {
+    line.trim_start().starts_with(['|', ','])
+}
+
 impl Repl<'_> {
-    /// A whole phrase or command; none at the end of the input.
-    fn read(&mut self) -> Option<String> {
-        let (mut keyboard, language, mut entry) = (self.keyboard.borrow_mut(), self.machine.language(), String::new());
-        let is_typed = io::stdin().is_terminal();
+    /// A whole phrase or command, and whether it resumes the last phrase; none at the end of the input.
+    fn read(&mut self) -> Option<(String, bool)> {
+        let (keyboard, language, mut entry) = (&self.keyboard, self.machine.language(), String::new());
+        let (is_typed, mut resumes) = (io::stdin().is_terminal(), false);
         // A Ctrl-C that came too late for the last evaluation is not for this prompt.
         signals::take();
         loop {
@@ -126,18 +91,21 @@ impl Repl<'_> {
             } else {
                 format!("{:>1$} ", "...", language.name().len() + 1)
             };
-            let line = match keyboard.line(&prompt) {
+            let line = match keyboard.line(&prompt, &|line| self.completions(line)) {
                 Ok(Some(line)) => line,
                 Err(HostError::Waiting) if is_typed => {
-                    entry.clear();
+                    (entry, resumes) = (String::new(), false);
                     continue;
                 }
                 Err(HostError::Waiting) => {
                     signals::raise();
                     return None;
                 }
-                _ => return Some(entry).filter(|entry| !entry.is_empty() && !signals::is_ending()),
+                _ => return (!entry.is_empty() && !signals::is_ending()).then_some((entry, resumes)),
             };
+            if let Some(last) = self.last.as_ref().filter(|_| entry.is_empty() && goes_on(&line)) {
+                (entry, resumes) = (last.text.clone(), true);
+            }
             entry = format!("{entry}\n{line}").trim_start_matches('\n').into();
             let text = entry.trim_start();
             let term = if text.starts_with(':') {
@@ -149,13 +117,23 @@ impl Repl<'_> {
                 entry.clear();
             } else if line.trim().is_empty() && is_typed || term.is_none_or(|term| language.is_whole(term)) {
                 keyboard.remember(&entry);
-                return Some(entry);
+                return Some((entry, resumes));
             }
         }
     }
 
+    /// The commands, or the names that the program defines or calls, which the last word of `line` could become.
+    fn completions(&self, line: &str) -> (usize, Vec<String>) {
+        let (before, word) =
+            line.split_at(line.trim_end_matches(|c: char| c.is_alphanumeric() || "_'".contains(c)).len());
+        let commands = HELP.lines().filter_map(|line| line.strip_prefix(':')?.split(' ').next());
+        let names = if before.trim() == ":" { commands.collect() } else { self.machine.callables() };
+        let names: BTreeSet<&str> = names.into_iter().filter(|name| name.starts_with(word)).collect();
+        (before.len(), names.into_iter().map(String::from).collect())
+    }
+
     /// None if the entry asks to leave.
-    fn enter(&mut self, entry: &str) -> Result<Option<Status>, Error> {
+    fn enter(&mut self, entry: &str, resumes: bool) -> Result<Option<Status>, Error> {
         let (command, rest) = entry.trim().split_once(char::is_whitespace).unwrap_or((entry.trim(), ""));
         let status = match command {
             ":quit" | ":q" | "@;;" => return Ok(None),
@@ -166,17 +144,34 @@ impl Repl<'_> {
                 let flags = Flags { lang: Some(self.machine.language()), ..self.flags.clone() };
                 let program =
                     files::program(&Input { file: Some(rhodec_traces::typed_path(rest)), expression: None }, &flags)?;
-                self.evaluate(self.extended(program.source)?)?
+                let machine = self.extended(program.source)?;
+                self.last = None;
+                self.evaluate(machine)?
             }
             _ if command.starts_with(':') => {
                 return Err(format!("unknown command `{command}`: :help lists them").into());
             }
-            _ => {
-                let source = self.source(entry);
-                self.evaluate(self.extended(source)?)?
-            }
+            _ => self.phrase(entry, resumes)?,
         };
         Ok(Some(status))
+    }
+
+    fn phrase(&mut self, text: &str, resumes: bool) -> Result<Status, Error> {
+        let source = self.source(text);
+        let resumed = self.last.as_ref().filter(|_| resumes);
+        let (before, old_lines) = resumed.map_or((&self.machine, 0), |last| (&last.before, last.text.lines().count()));
+        let (before, mut machine) = (before.clone(), before.clone());
+        let warnings = machine.extend(source).inspect_err(|_| {
+            // The rest of a rule set that is refused is not for the phrase before it.
+            self.last.take_if(|_| !resumes);
+        })?;
+        let is_new = |warning: &&Report| warning.extent.as_ref().is_none_or(|extent| extent.start.line > old_lines);
+        warnings.reports().iter().filter(is_new).for_each(|warning| report::say(&warning.to_string()));
+        // A comment may stand between two rules.
+        if !machine.is_finished() {
+            self.last = (!text.trim_end().ends_with(";;")).then(|| Entered { text: text.into(), before });
+        }
+        self.evaluate(machine)
     }
 
     fn source(&mut self, text: &str) -> Source {
@@ -216,10 +211,18 @@ impl Repl<'_> {
         let source = self.source(term);
         let (machine, console) = (self.extended(source)?, Console::default());
         if debug::has_screen(self.flags) {
-            let mut debugger = Debugger::new(Run::live(machine, Box::new(Outside::on_screen(self.flags, &console))));
-            return debug::screen(&mut debugger, &console, &[]);
+            let mut debugger = Debugger::new(Run::live(
+                machine,
+                Box::new(Outside::on_screen(self.machine.language(), self.flags, &console)),
+            ));
+
+            return debug::screen(&mut debugger, self.flags, &console, &[]);
         }
-        let ask = &mut |prompt: &str| self.keyboard.borrow_mut().line(prompt);
-        debug::lines(&mut Debugger::new(Run::live(machine, self.host())), self.flags, &Script::default(), ask)
+        debug::lines(
+            &mut Debugger::new(Run::live(machine, self.host())),
+            self.flags,
+            &Script::default(),
+            &self.keyboard,
+        )
     }
 }

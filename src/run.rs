@@ -50,9 +50,11 @@ pub(crate) fn run(opened: Opened, flags: &Flags, mode: Mode<'_>) -> Result<Statu
             let machine = program.start(flags)?;
             let recorder = Recorder::create(path, &machine).map_err(|error| error.to_string())?;
             recording = Some(recorder.path().to_owned());
-            Run::recorded(machine, Box::new(Outside::new(flags)), recorder)
+            Run::recorded(machine, Box::new(Outside::new(program.language, flags)), recorder)
         }
-        (Opened::Program(program), _) => Run::live(program.start(flags)?, Box::new(Outside::new(flags))),
+        (Opened::Program(program), _) => {
+            Run::live(program.start(flags)?, Box::new(Outside::new(program.language, flags)))
+        }
     };
     if mode == Mode::Profile {
         run.start_profile();
@@ -156,6 +158,7 @@ impl<'a> Printer<'a> {
 
     /// Runs to the end, or until interrupted.
     pub(crate) fn print(&mut self, run: &mut Run) -> Result<Status, Error> {
+        run.set_compact(self.flags.is_compact(false));
         let (mut pace, mut flushed) = (if self.shows_steps { 1 } else { 1 << 20 }, Instant::now());
         loop {
             let (from, started) = (run.machine().steps(), Instant::now());
@@ -186,12 +189,20 @@ impl<'a> Printer<'a> {
                 flushed = Instant::now();
             }
             match event {
-                Event::Finished | Event::EndOfRecording => return Ok(self.status),
-                _ if signals::take() => return Ok(self.out.flush().map(|()| Status::Interrupted)?),
+                Event::Finished | Event::EndOfRecording => return self.end(run.machine(), self.status),
+                _ if signals::take() => return self.end(run.machine(), Status::Interrupted),
                 Event::Reached if !(self.shows_steps && self.is_watched) => self.progress.show(run.machine().steps()),
                 _ => {}
             }
         }
+    }
+
+    /// Gives the warnings that no answer will.
+    fn end(&mut self, machine: &Machine, status: Status) -> Result<Status, Error> {
+        self.out.flush()?;
+        self.progress.hide();
+        report::diagnostics(&machine.pending_warnings());
+        Ok(status)
     }
 
     /// Prints what the event has to say, and says whether that was anything.

@@ -48,6 +48,13 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
+    pub(crate) fn set_compact(&mut self, is_compact: bool) {
+        self.machine.set_compact(is_compact);
+        if let Some(Stop::Answered(answer)) = &mut self.queued {
+            answer.set_compact(is_compact);
+        }
+    }
+
     pub(crate) fn snapshot(&mut self) -> Option<Cursor> {
         self.queued.is_none().then(|| Cursor { machine: self.machine.snapshot(), queued: None, ..*self })
     }
@@ -98,6 +105,11 @@ impl Run {
     /// From here on, the machine counts what each rule does, for [`Machine::profile`].
     pub fn start_profile(&mut self) {
         self.cursor.machine.start_profile();
+    }
+
+    /// See [`Machine::set_compact`]. A recording does not depend on it.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.cursor.set_compact(is_compact);
     }
 
     /// The machine, to go on with it in some other way.
@@ -330,10 +342,7 @@ impl Run {
             }
         };
         self.cursor.exchanges += 1;
-        Ok(match response {
-            HostAnswer::Value(value) => Ok(value),
-            HostAnswer::Error(why) => Err(HostError::Failed(why)),
-        })
+        Ok(response.into())
     }
 
     /// Checks or notes a phrase's answer. With none, the phrase is out of memory.

@@ -13,14 +13,17 @@
 //! ```
 
 mod compare;
+mod complete;
 mod debug;
 mod draw;
 mod footer;
 mod opened;
 mod panes;
+mod passages;
 mod picker;
 mod popup;
 mod source;
+mod store;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -20,6 +20,8 @@ pub(crate) const CHANGED: Style = Style::new().fg(Color::Green).bold();
 pub(crate) const ALARM: Style = Style::new().fg(Color::Red).bold();
 const CLASH: Style = ALARM.underlined();
 const LINK: Style = Style::new().fg(Color::Cyan).underlined();
+const KEYWORD: Style = Style::new().fg(Color::Blue).bold();
+const NUMBER: Style = Style::new().fg(Color::Cyan);
 
 const TAB: usize = 4;
 
@@ -56,6 +58,9 @@ impl Row {
             let added = match mark {
                 Mark::Redex => REDEX,
                 Mark::Cell(_) => LINK,
+                Mark::Keyword => KEYWORD,
+                Mark::Number => NUMBER,
+                Mark::Comment => FAINT,
                 _ => CLASH,
             };
             marks
@@ -112,6 +117,12 @@ impl Row {
         let mut row = row.and(&gap, PLAIN);
         row.0.extend(note.0);
         row
+    }
+
+    /// A text in rows that follow the structure of its terms, each after `margin` blanks.
+    pub(crate) fn lines(text: &Text, margin: usize, columns: usize) -> Vec<Row> {
+        let row = |line| Row::of(&" ".repeat(margin), PLAIN).and_marked(line, PLAIN);
+        text.lines(columns.saturating_sub(margin)).iter().map(row).collect()
     }
 
     /// The row broken at spaces, with the later rows indented.

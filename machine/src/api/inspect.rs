@@ -60,7 +60,7 @@ impl Machine {
         let hidden = self.depth().saturating_sub(frames);
         let elided = if hidden > 0 { format!("‹{hidden} outer frames› ") } else { String::new() };
         let term = Text::from(elided).then(self.view().term(&self.state, hidden).text(width));
-        match self.view().world(&self.state).filter(|_| !term.text.is_empty()) {
+        match self.view().world(&self.state).filter(|_| !term.text.is_empty() && !self.is_compact()) {
             Some(world) => Text::from("⟨").then(world.text(WORLD_WIDTH)).then(" ▷ ").then(term).then("⟩"),
             None => term,
         }
@@ -171,6 +171,18 @@ impl Machine {
         });
         let name = name.map(|name| key.unwrap_or_default() + &name);
         Some(CellView { number: cell.number, name, value: value.text(width), type_name, written_at: cell.written_at })
+    }
+
+    /// The places of all cells, in stretches. One that belongs to a table or an attribute has its name.
+    pub fn tables(&self) -> Vec<(Option<&str>, Range<usize>)> {
+        let (view, store, mut stretches) = (self.view(), &self.state.store, Vec::<(_, Range<usize>)>::new());
+        for (rank, table) in store.order().iter().map(|&cell| view.table(&store[cell])).enumerate() {
+            match stretches.last_mut() {
+                Some((last, ranks)) if *last == table => ranks.end += 1,
+                _ => stretches.push((table, rank..rank + 1)),
+            }
+        }
+        stretches
     }
 
     /// The first `most` redexes with their rules; none if the strategy leaves no choice.

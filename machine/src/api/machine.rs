@@ -4,7 +4,7 @@ use super::{
     language::{Language, read},
     memo::Memo,
     options::Options,
-    view::{Answer, Step},
+    view::{Answer, Step, Unseen},
 };
 use crate::{
     engine::{
@@ -133,6 +133,9 @@ impl Machine {
             machine.rules.extend(&mut machine.state, source)
         })?;
         (self.sources, self.extended) = (Rc::new(sources), true);
+        if self.phrase_start.is_none() {
+            self.state.warnings.pending.clear();
+        }
         self.begin();
         Ok(Diagnostics::new(&self.sources, &warnings))
     }
@@ -179,6 +182,12 @@ impl Machine {
         &self.warnings
     }
 
+    /// The warnings that the next answer will carry. A definition has no answer, so a run that ends in one leaves its
+    /// warnings here, until [`Machine::extend`] drops them.
+    pub fn pending_warnings(&self) -> Diagnostics {
+        Diagnostics::new(&self.sources, &self.state.warnings.pending)
+    }
+
     /// The settings of the run.
     pub fn options(&self) -> Options {
         Options::new(self.state.settings, self.max_steps)
@@ -187,6 +196,17 @@ impl Machine {
     /// Changes [`Options::max_memory`].
     pub fn set_max_memory(&mut self, mebibytes: u64) {
         self.state.settings.max_memory = mebibytes;
+    }
+
+    /// Shows terms and results in compact form, or plainly: `succ^3 0` for a repeated constructor, `cons^2[a, b] nil`
+    /// for a list, a function by its name, and sugar as it was written. The run itself does not depend on it.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.state.is_compact = is_compact;
+    }
+
+    /// Whether terms are shown in [compact form](Machine::set_compact).
+    pub fn is_compact(&self) -> bool {
+        self.state.is_compact
     }
 
     /// The steps taken so far.
@@ -302,20 +322,24 @@ impl Machine {
             let message = format!("the result is too long to print: over {} MiB", MAX_RESULT_BYTES >> 20);
             conclusion = Conclusion::without_result(Outcome::Limit, Diagnostic::general(message));
         }
-        let Conclusion { outcome, value, fingerprint, detail, warnings } = conclusion;
+        let Conclusion { outcome, value, compact, fingerprint, detail, warnings } = conclusion;
+        let warnings = [std::mem::take(&mut self.state.warnings.pending), warnings].concat();
+
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
         let state =
             self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
-        Answer {
+        let mut answer = Answer {
             outcome,
-            fingerprint,
+            unseen: Box::new(Unseen { fingerprint, other_form: compact, shows_compact: false }),
             printed: value.is_some(),
             value: value.or_else(|| detail.as_ref().map(|why| printable(&why.message).into())).unwrap_or_default(),
             steps: self.steps() - self.phrase_start.take().unwrap_or(0),
             state,
             detail: Diagnostics::new(&self.sources, detail.as_slice()),
             warnings: Diagnostics::new(&self.sources, &warnings),
-        }
+        };
+        answer.set_compact(self.is_compact());
+        answer
     }
 
     /// Whether the last step meets `trigger`.

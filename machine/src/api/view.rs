@@ -57,18 +57,43 @@ pub struct Answer {
     pub detail: Diagnostics,
     /// What happened on the way that may not have been meant.
     pub warnings: Diagnostics,
+    pub(crate) unseen: Box<Unseen>,
+}
+
+/// What an answer knows of its result besides the text that it shows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Unseen {
     pub(crate) fingerprint: Option<NonZeroU64>,
+    /// The plain text if the compact one is shown, and else the compact one, where that is known and differs.
+    pub(crate) other_form: Option<String>,
+    pub(crate) shows_compact: bool,
 }
 
 impl Answer {
-    /// Whether both give the same term, up to the names of bound variables.
+    /// Whether both give the same term, up to the names of bound variables and the numbers of cells.
     pub fn has_value_of(&self, other: &Answer) -> bool {
-        self.value == other.value || self.fingerprint.is_some() && self.fingerprint == other.fingerprint
+        self.unseen.fingerprint
+            .zip(other.unseen.fingerprint)
+            .map_or_else(|| self.plain() == other.plain(), |(ours, theirs)| ours == theirs)
     }
 
-    /// A hash of the value that does not depend on the names of bound variables.
+    /// [`Answer::value`] as it is without [compact forms](crate::Machine::set_compact).
+    pub fn plain(&self) -> &str {
+        self.unseen.other_form.as_ref().filter(|_| self.unseen.shows_compact).unwrap_or(&self.value)
+    }
+
+    /// Puts [`Answer::value`] in compact or in plain form. A long result that was given plainly stays so.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        let Unseen { other_form, shows_compact, .. } = &mut *self.unseen;
+        if let Some(other) = other_form.as_mut().filter(|_| is_compact != *shows_compact) {
+            std::mem::swap(&mut self.value, other);
+            *shows_compact = is_compact;
+        }
+    }
+
+    /// A hash of the value that covers which cells it shares, and does not depend on the names of bound variables.
     pub fn fingerprint(&self) -> u64 {
-        self.fingerprint.map_or_else(|| outline::hash(&self.value), u64::from)
+        self.unseen.fingerprint.map_or_else(|| outline::hash(self.plain()), u64::from)
     }
 }
 
@@ -102,7 +127,7 @@ impl Binding {
     pub(crate) fn new(Listed { name, is_global, view }: Listed<'_>, width: usize) -> Binding {
         Binding {
             name,
-            value: view.value.text(width),
+            value: if is_global { view.value.definition(width) } else { view.value.text(width) },
             type_name: view.type_name,
             global: is_global,
             origin: view.origin,

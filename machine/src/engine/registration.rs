@@ -2,9 +2,10 @@
 
 use super::drive::Engine;
 use crate::{
-    runtime::{settings::Settings, state::State},
+    runtime::{effect::Datum, settings::Settings, state::State},
     text::{
         diagnostic::{Diagnostic, Parsed},
+        lexer::Dialect,
         nesting::Nesting,
         source::{Source, Sources},
     },
@@ -14,12 +15,15 @@ use crate::{
 pub(crate) struct Registration {
     pub(crate) name: &'static str,
     pub(crate) extension: &'static str,
+    pub(crate) dialect: &'static Dialect,
     /// Whether [`Settings::strategy`] and [`Settings::failure`] apply.
     pub(crate) strategies: bool,
     pub(crate) systems: &'static [&'static str],
     pub(crate) formats: &'static [&'static str],
     /// Whether a text typed at a prompt is whole, or wants another line.
     pub(crate) is_whole: fn(&Source) -> bool,
+    /// Why `read` could not give this, if it could not.
+    pub(crate) fault_of_input: fn(&Datum) -> Option<String>,
     pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Engine>>,
     /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
     pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,

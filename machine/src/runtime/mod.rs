@@ -10,3 +10,4 @@ pub(crate) mod profile;
 pub(crate) mod settings;
 pub(crate) mod state;
 pub(crate) mod store;
+pub(crate) mod warnings;

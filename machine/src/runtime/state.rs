@@ -7,6 +7,7 @@ use super::{
     profile::Profile,
     settings::Settings,
     store::{Purpose, Store},
+    warnings::Warnings,
 };
 use crate::text::{diagnostic::Diagnostic, source::Span};
 
@@ -46,6 +47,9 @@ pub(crate) struct State {
     pub(crate) profile: Option<Profile>,
     /// The arguments of calls under way that a search has asked for.
     pub(crate) kept: Vec<Value>,
+    pub(crate) warnings: Warnings,
+    /// Whether terms are shown in compact form. No rule depends on it.
+    pub(crate) is_compact: bool,
     /// The last read, write and outside effect, each with the step that did it.
     read: Option<(u64, u64)>,
     wrote: Option<(u64, u64)>,

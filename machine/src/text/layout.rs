@@ -1,8 +1,8 @@
 //! The one printer. It never recurses, and its cost is bounded by what it shows.
 
 use super::{
-    layer::{Element, LOOSEST, Layer, Level, Name, ReadBack, Role},
-    marked::{Mark, Text},
+    layer::{ATOM, Element, LOOSEST, Layer, Level, Name, ReadBack, Role, Template},
+    marked::{Gap, Mark, Text},
 };
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -62,6 +62,8 @@ enum Task<P> {
     Name,
     /// Ends the mark that began at this length.
     EndMark(u32, Mark),
+    /// Ends the last of [`Printer::groups`].
+    EndGroup,
     /// Ends the content of this cell.
     Leave(u64),
 }
@@ -74,21 +76,30 @@ struct Printer<'a, R: ReadBack> {
     /// The next one is last.
     tasks: Vec<Task<R::Part>>,
     names: Vec<Name<'a>>,
+    /// The level of each subterm that is being printed and is indented as a whole. None for a result, which is one line.
+    groups: Option<Vec<Level>>,
     /// The cells whose content is being printed, each with how many were open before it.
     open_cells: FxHashMap<u64, usize>,
     /// How many layers in a row have printed nothing, as on the way to the head of a long application, and at which
     /// length. They count against the width too.
     silence: (u32, u32),
-    has_bound_variables: bool,
+    has_variables_or_cells: bool,
+    has_cycle: bool,
+}
+
+/// A term as text, and what the printer met on the way.
+pub(crate) struct Printed {
+    pub(crate) text: Text,
+    pub(crate) has_variables_or_cells: bool,
+    pub(crate) has_cycle: bool,
 }
 
 /// A term as text.
 pub(crate) fn print<R: ReadBack>(terms: &R, root: R::Part, style: Style) -> Text {
-    lay_out(terms, root, style).0
+    lay_out(terms, root, style).text
 }
 
-/// The same, and whether the text names a bound variable.
-pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> (Text, bool) {
+pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, opens }: Style) -> Printed {
     let position = Position { level: LOOSEST, is_followed: false, folds_at: None };
     let mut printer = Printer {
         terms,
@@ -97,21 +108,41 @@ pub(crate) fn lay_out<R: ReadBack>(terms: &R, root: R::Part, Style { width, open
         out: Text::default(),
         tasks: vec![Task::Print(root, position)],
         names: Vec::new(),
+        groups: (opens != Opens::All).then(Vec::new),
         open_cells: FxHashMap::default(),
         silence: (0, 0),
-        has_bound_variables: false,
+        has_variables_or_cells: false,
+        has_cycle: false,
     };
     while let Some(task) = printer.tasks.pop() {
         match task {
             Task::Print(part, position) => printer.part(&part, position),
             Task::Between(word) => printer.between(word),
-            Task::Word(word) => printer.out.text += word,
+            Task::Word(word) => printer.word(word),
+            Task::EndGroup => _ = printer.groups.as_mut().and_then(Vec::pop),
             Task::Name => printer.names.pop().iter().for_each(|name| printer.name(name)),
             Task::EndMark(start, mark) => printer.mark_from(start, mark),
             Task::Leave(cell) => _ = printer.open_cells.remove(&cell),
         }
     }
-    (printer.out, printer.has_bound_variables)
+    Printed { text: printer.out, has_variables_or_cells: printer.has_variables_or_cells, has_cycle: printer.has_cycle }
+}
+
+/// The blanks of a template's word that starts at `start`, inside so many groups.
+fn gaps(word: &str, start: usize, groups: u32) -> impl Iterator<Item = Gap> {
+    // Where the word would best be broken; and whether it parts the group's members, or only the parts of one.
+    let (best, is_outer, is_firm) = match word {
+        " | " | " then " | " else " | " catch [" => (Some(0), true, true),
+        "; " | " in " => (word.rfind(' '), true, true),
+        ", " | " , " | ") { " | "] " => (word.rfind(' '), true, false),
+        " when " | " if " => (Some(0), false, false),
+        _ if word.starts_with(char::is_alphabetic) => (None, false, false),
+        _ => (word.strip_suffix(' ').map(str::len), false, false),
+    };
+    word.match_indices(' ').map(move |(at, _)| match best {
+        Some(best) if at == best => Gap { at: start + at, depth: 2 * groups + 1 + u32::from(!is_outer), is_firm },
+        _ => Gap { at: start + at, depth: u32::MAX, is_firm: false },
+    })
 }
 
 impl<'a, R: ReadBack> Printer<'a, R> {
@@ -130,7 +161,25 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         {
             self.tasks.pop();
         } else {
-            self.out.text += word;
+            self.word(word);
+        }
+    }
+
+    #[inline(always)]
+    fn word(&mut self, word: &str) {
+        if let Some(groups) = &self.groups {
+            self.out.gaps.extend(gaps(word, self.out.text.len(), groups.len() as u32));
+        }
+        self.out.text += word;
+    }
+
+    /// A chain of operators of one level is one group, as are the members of a structure.
+    fn begin_group(&mut self, template: &Template, is_enclosed: bool) {
+        let Some(groups) = &mut self.groups else { return };
+        let goes_on = template.level != ATOM && !is_enclosed && groups.last() == Some(&template.level);
+        if !goes_on && !matches!(template.role, Role::More | Role::Wrapper(_) | Role::Thunk) {
+            groups.push(template.level);
+            self.tasks.push(Task::EndGroup);
         }
     }
 
@@ -161,7 +210,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
             return self.out.text.push('…');
         }
         let layer = self.terms.layer(part);
-        self.has_bound_variables |= layer.key.is_some();
+        self.has_variables_or_cells |= layer.key.is_some() || layer.role() == Role::Cell;
         if let [Element::Own] = layer.template.text {
             self.name(&layer.name);
         } else if layer.cell().is_none_or(|cell| self.enter_cell(cell, layer.role())) {
@@ -179,6 +228,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         }
         if let Some(outer) = self.open_cells.get(&cell) {
             _ = write!(self.out.text, "cycle'{}", depth - outer);
+            self.has_cycle = true;
             return false;
         }
         self.open_cells.insert(cell, depth);
@@ -189,7 +239,9 @@ impl<'a, R: ReadBack> Printer<'a, R> {
     /// Prints a layer's text up to its first child, and queues the rest from the end.
     #[inline(always)]
     fn layer(&mut self, Layer { template, name, children, .. }: &Layer<'a, R::Part>, mut position: Position) {
-        if template.level < position.level || template.is_greedy && position.is_followed {
+        let is_enclosed = template.level < position.level || template.is_greedy && position.is_followed;
+        self.begin_group(template, is_enclosed);
+        if is_enclosed {
             self.out.text.push('(');
             self.tasks.push(Task::Word(")"));
             position.is_followed = false;
@@ -200,7 +252,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
         let mut text = template.text;
         while let [first @ (Element::Word(_) | Element::Own), rest @ ..] = text {
             if let Element::Word(word) = first {
-                self.out.text += word
+                self.word(word)
             } else {
                 self.name(name)
             }
@@ -225,7 +277,7 @@ impl<'a, R: ReadBack> Printer<'a, R> {
                             .push(Task::Print(member.clone(), Position { level, is_followed: false, ..position }));
                         match index {
                             0 => {}
-                            1..SHORT_LIST => self.tasks.push(Task::Word(between)),
+                            1..SHORT_LIST if template.role != Role::List => self.tasks.push(Task::Word(between)),
                             _ => self.tasks.push(Task::Between(between)),
                         }
                     }

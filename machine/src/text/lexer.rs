@@ -2,6 +2,7 @@
 
 use super::{
     diagnostic::{Cause, Diagnostic, Parsed, Refusal},
+    marked::{Mark, Text},
     source::{Source, Span},
 };
 
@@ -13,6 +14,27 @@ pub(crate) struct Dialect {
     pub(crate) comments: &'static [&'static str],
     /// Allowed in a name besides letters, digits and `_`.
     pub(crate) name_marks: &'static str,
+}
+
+impl Dialect {
+    /// A line of source, with marks on its keywords, operators, numbers and comment.
+    pub(crate) fn highlight(&'static self, line: &str) -> Text {
+        let source = Source::new("", line);
+        let (mut lexer, mut text) = (Lexer::new(&source, self), Text::from(source.text()));
+        while !lexer.at_end() {
+            let mark = match lexer.token {
+                Token::Fixed("(" | ")" | "[" | "]" | "{" | "}" | "," | ".") => None,
+                Token::Fixed(_) => Some(Mark::Keyword),
+                Token::Name(name) if name.starts_with(|c: char| c.is_ascii_digit()) => Some(Mark::Number),
+                _ => None,
+            };
+            let Span { start, end } = lexer.advance();
+            text.marks.extend(mark.map(|mark| (start as usize..end as usize, mark)));
+        }
+        let comment = text.text[lexer.previous.end as usize..].trim_start().len();
+        text.marks.extend((comment > 0).then(|| (text.text.len() - comment..text.text.len(), Mark::Comment)));
+        text
+    }
 }
 
 /// Symbols as papers print them, and how they are typed.
@@ -44,6 +66,12 @@ pub(crate) enum Token<'a> {
     End,
 }
 
+/// The start of `text`, if that is `sign` and a number, as `#2` is.
+pub(crate) fn numbered(sign: char, text: &str) -> Option<&str> {
+    let digits = text.strip_prefix(sign)?.bytes().take_while(u8::is_ascii_digit).count();
+    (digits > 0).then(|| &text[..sign.len_utf8() + digits])
+}
+
 /// A cursor over the tokens of one text.
 #[derive(Clone)]
 pub(crate) struct Lexer<'a> {
@@ -53,12 +81,14 @@ pub(crate) struct Lexer<'a> {
     pub(crate) token: Token<'a>,
     pub(crate) span: Span,
     pub(crate) previous: Span,
+    /// The sum of the counts after `^` so far.
+    pub(super) repeats: usize,
 }
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(source: &'a Source, dialect: &'static Dialect) -> Self {
         let span = source.span(0..0);
-        let mut lexer = Lexer { source, dialect, at: 0, token: Token::End, span, previous: span };
+        let mut lexer = Lexer { source, dialect, at: 0, token: Token::End, span, previous: span, repeats: 0 };
         lexer.advance();
         lexer
     }
@@ -69,12 +99,16 @@ impl<'a> Lexer<'a> {
         loop {
             rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "\u{200b}\u{feff}␌␋␚".contains(c));
             let comment = self.dialect.comments.iter().any(|opener| rest.starts_with(opener));
-            if !comment || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
+            if !comment || self.cell(rest).is_some() || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
                 self.at = text.len() - rest.len();
                 return rest;
             }
             rest = rest.find('\n').map_or("", |end| &rest[end..]);
         }
+    }
+
+    fn cell(&self, rest: &'a str) -> Option<&'a str> {
+        self.source.is_query.then(|| numbered('#', rest))?
     }
 
     fn punctuation(&self, rest: &str) -> Option<&'static str> {
@@ -93,6 +127,7 @@ impl<'a> Lexer<'a> {
                 self.span = Span { start: self.previous.end, end: self.previous.end };
                 return self.previous;
             }
+            Some(_) if let Some(name) = self.cell(rest) => (Token::Name(name), name.len()),
             Some(first) if in_name(first) && self.punctuation(rest).is_none() => {
                 let name = &rest[..rest.find(|c| !in_name(c)).unwrap_or(rest.len())];
                 let keyword = self.dialect.keywords.iter().find(|keyword| **keyword == name);
@@ -111,6 +146,21 @@ impl<'a> Lexer<'a> {
         self.span = self.source.span(self.at..self.at + length);
         self.at += length;
         self.previous
+    }
+
+    /// In a query, reads the token `sign` and a number right after it as one name.
+    pub(crate) fn join_numbered(&mut self, sign: char) {
+        let Some(start) = self.at.checked_sub(sign.len_utf8()).filter(|_| self.source.is_query) else { return };
+        if let Some(name) = self.source.text().get(start..).and_then(|rest| numbered(sign, rest)) {
+            self.at = start + name.len();
+            (self.token, self.span) = (Token::Name(name), self.source.span(start..self.at));
+        }
+    }
+
+    /// Whether `!#2` comes next. Where a cell is no value, that and `#2` both stand for its content.
+    pub(crate) fn at_content(&self) -> bool {
+        matches!(self.token, Token::Fixed("!") | Token::Unknown('!'))
+            && matches!(self.peek(), Token::Name(name) if name.starts_with('#'))
     }
 
     /// Passes over the text up to and including `marker`, without reading tokens in it.
@@ -134,6 +184,11 @@ impl<'a> Lexer<'a> {
 
     pub(crate) fn at(&self, fixed: &str) -> bool {
         matches!(self.token, Token::Fixed(found) if found == fixed)
+    }
+
+    /// Whether no blank stands before the token.
+    pub(crate) fn is_adjacent(&self) -> bool {
+        self.previous.end == self.span.start
     }
 
     pub(crate) fn at_end(&self) -> bool {

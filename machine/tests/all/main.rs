@@ -1,6 +1,7 @@
 //! The machine against the papers, and against itself.
 
 mod by_value;
+mod compact;
 mod dec;
 mod dec_programs;
 mod exports;
@@ -16,6 +17,7 @@ mod rsp_mutants;
 mod rsp_soundness;
 mod strategies;
 mod trees;
+mod warnings;
 
 use proptest::{
     prelude::*,

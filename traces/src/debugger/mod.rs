@@ -5,6 +5,7 @@ mod built;
 mod call_search;
 mod calls;
 mod command;
+mod complete;
 mod error;
 mod inspect;
 mod parse;
@@ -104,6 +105,11 @@ impl Debugger {
     /// The machine at the present step.
     pub fn machine(&self) -> &Machine {
         self.timeline.machine()
+    }
+
+    /// Shows terms and results in [compact form](Machine::set_compact) or plainly, at every step and after `reload`.
+    pub fn set_compact(&mut self, is_compact: bool) {
+        self.timeline.set_compact(is_compact);
     }
 
     /// The step at which the session began.

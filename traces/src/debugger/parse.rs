@@ -9,7 +9,7 @@ use rhodec_machine::printable;
 use std::str::FromStr;
 
 /// Each command's name, its short forms, its form in the help, and its meaning.
-const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
+pub(super) const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
     ("step", &["s", "si"], "step [N]", "fire one rule, or N"),
     ("back", &["rs", "reverse-step"], "back [N]", "take back one step, or N"),
     ("hop", &[], "hop [N]", "go to the next rewrite, write, effect or result"),
@@ -57,7 +57,7 @@ const COMMANDS: &[(&str, &[&str], &str, &str)] = &[
 /// The commands and topics that came after the first release. They take no abbreviation from one of that release.
 const NEWER: [&str; 7] = ["hop", "reverse-hop", "built", "calls", "profile", "display", "undisplay"];
 
-const TOPICS: [&str; 11] =
+pub(super) const TOPICS: [&str; 11] =
     ["calls", "term", "env", "stack", "store", "breakpoints", "cell", "bookmarks", "output", "locals", "watchpoints"];
 
 pub(crate) fn help() -> impl Iterator<Item = String> {

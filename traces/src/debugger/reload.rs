@@ -40,7 +40,8 @@ impl Debugger {
         let Some(load) = &mut self.loader else {
             return Err(CommandError::Unavailable("this program was not read from a file".into()));
         };
-        let machine = load()?;
+        let mut machine = load()?;
+        machine.set_compact(self.timeline.machine().is_compact());
         let call = self.present_call(keep_going)?;
         let lost = self.breakpoints.carry_over(self.timeline.machine(), &machine);
         let host = self.timeline.run.host.take().unwrap_or_else(|| Box::new(NoHost));

@@ -5,6 +5,7 @@ mod comparison;
 mod files;
 mod program_view;
 mod programs;
+mod prompt;
 mod travel;
 
 use programs::Program;

@@ -30,10 +30,12 @@ use syntax::{parse, program::Notation};
 pub(crate) const IRHO: Registration = Registration {
     name: "irho",
     extension: "irho",
+    dialect: &parse::PAPER,
     strategies: true,
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
     is_whole: |source| parse::is_whole(Notation::Paper, source),
+    fault_of_input: values::modify::fault_of_answer,
     load: |reading, state| load(Notation::Paper, reading, state),
     check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system, reading.nesting),
     export: |reading, to| export(Notation::Paper, reading, to),
@@ -42,6 +44,7 @@ pub(crate) const IRHO: Registration = Registration {
 pub(crate) const IRHOSW: Registration = Registration {
     name: "irhosw",
     extension: "rho",
+    dialect: &parse::SOFTWARE,
     // As in iRhoSW, only `;;` ends a phrase at the prompt.
     is_whole: |source| source.text().trim_end().ends_with(";;"),
     load: |reading, state| load(Notation::Software, reading, state),
@@ -53,6 +56,7 @@ pub(crate) const IRHOSW: Registration = Registration {
 pub(crate) const REC: Registration = Registration {
     name: "rec",
     extension: "rec",
+    dialect: &parse::rec::REC,
     systems: &[],
     is_whole: |source| source.text().matches('(').count() <= source.text().matches(')').count(),
     load: |reading, state| load(Notation::Rec, reading, state),

@@ -15,7 +15,7 @@ use crate::{
     languages::dec::{
         syntax::{
             parse::Parser,
-            program::{Items, Program, Variable},
+            program::{Cells, Items, Program, Variable},
         },
         types::{Checker, System},
     },
@@ -23,7 +23,7 @@ use crate::{
         collector::Collector,
         effect::Host,
         state::{Halt, State},
-        store::{Purpose, Store},
+        store::{Cell, Purpose, Store},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -166,6 +166,15 @@ impl Rules for Dec {
         let mut stack: Vec<u64> = variables.iter().flat_map(words).copied().collect();
         if let Some(call) = query.call {
             (variables, stack) = self.variables_of_call(state, &mut loaded.program, call);
+        }
+        for (name, cell) in state.store.named_in(source)? {
+            let Cell { value, purpose: Purpose::State { declaration }, .. } = state.store[cell] else { continue };
+            let Cells { span, initial, .. } = &self.loaded.program.state[declaration as usize];
+            variables.push(Variable {
+                of: initial.of.clone(),
+                ..Variable::named(loaded.program.symbols.intern(name), *span)
+            });
+            stack.extend(std::iter::repeat_n(state.heap.wide(value), initial.of.width() as usize));
         }
         let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
         Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;

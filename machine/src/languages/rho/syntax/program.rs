@@ -325,6 +325,13 @@ impl Program {
         std::iter::from_fn(move || pending.pop().inspect(|&node| pending.extend(self.children(node).rev())))
     }
 
+    /// The name of a global that holds `value`, among `globals` by symbol, unless a variable could hide it.
+    pub(crate) fn holder(&self, globals: &[Value], value: Value) -> Option<&str> {
+        let mut holders = (0..).map(Symbol).zip(globals).filter(|&(_, &held)| held == value);
+        let (name, _) = holders.find(|&(name, _)| self.variables.iter().all(|variable| variable.name != name))?;
+        Some(&self.symbols[name])
+    }
+
     pub(crate) fn rule_at(&self, node: Node) -> Option<&Rule> {
         if let Term::Rule(rule) = self[node] { Some(&self[rule]) } else { None }
     }
@@ -388,19 +395,6 @@ impl Program {
             Term::Local(variable, _) => Some(self[variable].name),
             _ => None,
         }
-    }
-
-    /// The error for the variable at `node`, which neither a pattern nor one of `globals` binds.
-    pub(crate) fn unbound<'a>(
-        &'a self,
-        name: Symbol,
-        node: Node,
-        globals: impl Iterator<Item = &'a str>,
-    ) -> Diagnostic {
-        let around = std::iter::successors(Some(node), |&node| self.parent(node)).filter_map(|node| self.rule_at(node));
-        let locals = around.flat_map(|rule| &rule.variables).map(|&variable| self.name_of(variable));
-        let name = &self.symbols[name];
-        Diagnostic::error(self.span(node), format!("unbound variable `{name}`")).suggest(name, locals.chain(globals))
     }
 
     /// The source of the nearest term around `node` that takes a step before `node` does.

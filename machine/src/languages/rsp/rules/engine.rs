@@ -26,6 +26,7 @@ use crate::{
         effect::Host,
         heap::Value,
         state::{Halt, State},
+        store::{Cell, Purpose},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -143,6 +144,15 @@ impl Rules for Rsp {
             }
         }
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
+        let mut loaded = self.loaded.clone();
+        for (name, cell) in state.store.named_in(source)? {
+            let Cell { value, written_at, purpose: Purpose::Attribute { name: attribute, .. }, .. } = state.store[cell]
+            else {
+                continue;
+            };
+            let (name, span) = (program.symbols.intern(name), program[term].span);
+            loaded.globals.insert(program.entry_of(attribute, name, span), (value, written_at));
+        }
         let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();
         Checker::new(&mut program).within(scope, data::level(&state.heap, env), &terms)?;
         let mut goal = if query.condition { Goal::NotNull } else { Goal::Result };

@@ -81,7 +81,7 @@ impl Rsp {
     pub(crate) fn reader<'a>(&'a self, state: &'a State) -> Reader<'a> {
         Reader {
             program: &self.loaded.program,
-            run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self }),
+            run: Some(Run { loaded: &self.loaded, heap: &state.heap, spine: self, is_compact: state.is_compact }),
             spelling: Spelling::Brief,
         }
     }
@@ -322,6 +322,10 @@ impl Inspect for Rsp {
                 _ => list.global(program.name(variable), || view(variable)),
             }
         }
+    }
+
+    fn table(&self, cell: &Cell) -> Option<&str> {
+        if let Purpose::Attribute { name, .. } = cell.purpose { Some(&self.loaded.program.symbols[name]) } else { None }
     }
 
     fn content<'a>(&'a self, state: &'a State, cell: &Cell) -> Content<'a> {

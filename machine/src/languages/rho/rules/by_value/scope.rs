@@ -105,6 +105,7 @@ impl ByValue {
             let result = left.and_then(|index| self.cek.frames.result_of(index));
             variables = arguments::of_call(self.program(), argument, result, |value| halves(state, value));
         }
+        variables.extend(self.script.cells(state, source, query)?);
         let (names, values): (Vec<String>, Vec<Value>) = variables.into_iter().unzip();
         let (script, rule) = self.script.scoped(state, source, &names, query)?;
         let mut copy = ByValue { failures_escape: self.failures_escape, ..ByValue::idle(script) };

@@ -14,7 +14,7 @@ use crate::{
         syntax::program::Node,
         terms::{
             judge::Judgement,
-            node::{DEAD, Op, REDEX, Terms, Top, UNFOLDS},
+            node::{DEAD, Op, PENDING, REDEX, REDUCIBLE, Terms, Top, UNFOLDS},
             rule::Rule,
             setting::Setting,
         },
@@ -243,9 +243,14 @@ impl Rewriter<Reduction> {
         let (mut old, mut failed) = (redex, false);
         while let Some(&turn) = self.cek.frames.last() {
             let heap = &state.heap;
+            // Outside all bodies, one kind of step is as good as the other.
+            let noticeable = |term| match heap.flags(term) & !(REDEX | UNFOLDS) {
+                flags if flags & (REDUCIBLE | PENDING) != 0 && !turn.is_in_body => flags | REDUCIBLE | PENDING,
+                flags => flags,
+            };
             let in_rule_set = heap.is(turn.term, Op::Struct) || heap.is(turn.term, Op::App) && turn.index == 0;
             failed |= heap.has(term, DEAD) && !heap.has(old, DEAD) && !in_rule_set;
-            let changed = (heap.flags(old) ^ heap.flags(term)) & !REDEX != 0 || heap.loose(old) != heap.loose(term);
+            let changed = noticeable(old) != noticeable(term) || heap.loose(old) != heap.loose(term);
             // A node looks two levels down by itself, and a waiting pattern as far as it is deep.
             let risen = self.order.retraced.len();
             let noticed = risen < 2

@@ -1,5 +1,6 @@
 //! Reads the phrases of the papers' notation and of iRhoSW's.
 
+mod chain;
 mod hints;
 pub(crate) mod rec;
 mod term;
@@ -18,13 +19,13 @@ const PUNCTUATION: &[&str] = &[
     "<-?", "?->", ";;", "->", "<<", ":=", "/\\", "==", "!=", "<>", ";", ",", "|", "(", ")", "[", "]", "{", "}", "!",
     "^", ".", ":", "=", "$", "#", "@",
 ];
-const PAPER: Dialect = Dialect {
+pub(crate) const PAPER: Dialect = Dialect {
     punctuation: PUNCTUATION,
     keywords: &["let", "in", "if", "then", "else", "try", "catch", "with", "when", "ref", "modify"],
     comments: &["//"],
     name_marks: "'’′",
 };
-const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
+pub(crate) const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
@@ -33,7 +34,8 @@ struct Parser<'a> {
 }
 
 fn is_variable(name: &str) -> bool {
-    name.starts_with(char::is_uppercase)
+    // A query's cells are bound as its variables are.
+    name.starts_with(|first: char| first.is_uppercase() || first == '#')
 }
 
 /// Adds the phrases of `source` to `program`, and gives the warnings.
@@ -97,6 +99,24 @@ pub(crate) fn data(source: &Source) -> Parsed<Program> {
     }
     let mut program = Program::new(Notation::Paper);
     term(&mut program, source, false).map(|_| program)
+}
+
+/// The first word of `source` that `notation` does not read as a constant, and what it is there.
+pub(crate) fn reserved_word(notation: Notation, source: &Source) -> Option<(&str, &'static str)> {
+    let dialect = match notation {
+        Notation::Paper => &PAPER,
+        Notation::Software => &SOFTWARE,
+        Notation::Rec => return None,
+    };
+    let mut lexer = Lexer::new(source, dialect);
+    loop {
+        match lexer.token {
+            Token::Name(name) if is_variable(name) => return Some((name, "variable")),
+            Token::Fixed(word) if dialect.keywords.contains(&word) => return Some((word, "keyword")),
+            Token::Name(_) | Token::Fixed("(" | ")" | ",") => lexer.advance(),
+            _ => return None,
+        };
+    }
 }
 
 /// Whether a text typed at a prompt needs no further line: it parses, or goes wrong before its end.

@@ -1,5 +1,6 @@
 //! Reads specifications of the Rewrite Engines Competition.
 
+mod calls;
 mod lower;
 mod sorts;
 
@@ -13,13 +14,14 @@ use crate::{
         symbol::Symbol,
     },
 };
+use calls::calls;
 use rustc_hash::FxHashSet;
 use sorts::{File, Name, Signature};
 
-const REC: Dialect = Dialect {
+pub(crate) const REC: Dialect = Dialect {
     punctuation: &[
         "#include", "REC-SPEC", "END-SPEC", "END-META", "and-if", "->/<-", "-><-", "->", "<>", "==", "!=", "=", "(",
-        ")", ",", ";", ":",
+        ")", ",", ";", ":", "^", "[", "]",
     ],
     keywords: &["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "if"],
     comments: &["#", "%"],
@@ -138,31 +140,6 @@ fn relation(lexer: &mut Lexer<'_>) -> Parsed<bool> {
     Ok(matches!(mark, "<>" | "!=" | "->/<-"))
 }
 
-fn calls(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Vec<Call>> {
-    let (mut term, mut open) = (Vec::new(), Vec::<Call>::new());
-    loop {
-        let (name, span) = lexer.name("a term")?;
-        let mut call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, sort: None, span };
-        if lexer.eat("(") && !lexer.eat(")") {
-            open.push(call);
-            continue;
-        }
-        loop {
-            term.push(call);
-            let Some(outer) = open.last_mut() else { return Ok(term) };
-            outer.arguments += 1;
-            if lexer.eat(",") || lexer.eat(";") {
-                break;
-            }
-            if !lexer.eat(")") {
-                return Err(lexer.refuse("`,` or `)`"));
-            }
-            call = Call { span: outer.span.to(lexer.previous), ..*outer };
-            open.pop();
-        }
-    }
-}
-
 fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
     let arities = &program.arities;
     let Some(call) = term.iter().find(|call| !call.is_variable && arities.get(&call.name) != Some(&call.arguments))
@@ -174,10 +151,23 @@ fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
         Some(arity) => {
             Diagnostic::error(call.span, format!("`{name}` takes {arity} argument(s), not {}", call.arguments))
         }
-        None => Diagnostic::error(call.span, format!("`{name}` is not declared under CONS, OPNS or VARS"))
-            .suggest(name, arities.keys().map(|&known| &program.symbols[known])),
+        None => undeclared(program, call),
     }
     .into())
+}
+
+/// A name without arguments is a variable that VARS leaves out, unless it is long enough to be a misspelt constant.
+fn undeclared(program: &Program, call: &Call) -> Diagnostic {
+    let name = &program.symbols[call.name];
+    let error = Diagnostic::error(call.span, format!("`{name}` is not declared under CONS, OPNS or VARS"));
+    let alike = program.arities.iter().filter(|&(_, &arity)| (arity == 0) == (call.arguments == 0));
+    let alike = alike.map(|(&known, _)| &program.symbols[known]);
+    if call.arguments > 0 {
+        return error.suggest(name, alike);
+    }
+    let error = if name.chars().count() > 2 { error.suggest(name, alike) } else { error };
+    let misspelt = error.help.as_ref().map_or(String::new(), |question| format!("{question} Or, "));
+    error.help(format!("{misspelt}if it is a variable, declare it with its sort under VARS: `{name} : Sort`"))
 }
 
 impl Specification {
