@@ -76,14 +76,15 @@ impl Machine {
         self.view().depths().call.unwrap_or(0)
     }
 
-    /// What the step that began the innermost call under way meets. None outside all calls.
-    pub fn trigger_on_entry(&self) -> Option<Trigger> {
-        self.view().depths().call.map(|depth| Trigger(Condition::Enters(depth)))
-    }
-
     /// The depth at which the next redex will have its value.
     pub fn redex_depth(&self) -> usize {
         self.view().redex_depth()
+    }
+
+    /// How many of the outermost `depth` frames the last step dropped, since they had nothing left to do. The term that
+    /// was inside them now lies so much less deep.
+    pub fn dropped_below(&self, depth: usize) -> usize {
+        self.view().dropped_below(depth)
     }
 
     /// The least depth at which the last step returned a value.

@@ -72,7 +72,8 @@ pub(crate) struct Unseen {
 impl Answer {
     /// Whether both give the same term, up to the names of bound variables and the numbers of cells.
     pub fn has_value_of(&self, other: &Answer) -> bool {
-        self.unseen.fingerprint
+        self.unseen
+            .fingerprint
             .zip(other.unseen.fingerprint)
             .map_or_else(|| self.plain() == other.plain(), |(ours, theirs)| ours == theirs)
     }

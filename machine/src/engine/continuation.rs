@@ -37,6 +37,7 @@ impl<R: Roots + Copy, F: Roots, L: Roots> Cek<R, F, L> {
             calls: Vec::new(),
             entered: None,
             left: Vec::new(),
+            dropped: Vec::new(),
             returned_into: None,
         };
         Cek { control: Control::Idle, frames, last: None }
@@ -74,6 +75,8 @@ pub(crate) struct Continuation<F> {
     entered: Option<Callee>,
     left: Vec<(Callee, Value)>,
     returned_into: Option<usize>,
+    /// The indices that the frames had which the last step dropped from below the control, the innermost first.
+    dropped: Vec<usize>,
 }
 
 impl<F> std::ops::Deref for Continuation<F> {
@@ -98,6 +101,7 @@ impl<F> Continuation<F> {
     pub(crate) fn begin_step(&mut self) {
         (self.entered, self.returned_into) = (None, None);
         self.left.clear();
+        self.dropped.clear();
     }
 
     #[inline]
@@ -149,6 +153,7 @@ impl<F> Continuation<F> {
         for index in (first..self.frames.len()).rev() {
             if is_idle(&self.frames[index]) {
                 self.frames.remove(index);
+                self.dropped.push(index);
                 self.calls
                     .iter_mut()
                     .rev()
@@ -174,6 +179,16 @@ impl<F> Continuation<F> {
     pub(crate) fn passage(&self) -> Passage {
         let innermost = self.left.first().map(|&(callee, _)| callee).or(self.calls.last().map(|(_, call)| call.callee));
         Passage { enters: self.entered, leaves: self.left.len() as u32, within: innermost }
+    }
+
+    /// How many of the outermost `depth` frames the last step dropped, since they had nothing left to do.
+    pub(crate) fn dropped_below(&self, depth: usize) -> usize {
+        self.dropped.iter().filter(|&&index| index < depth).count()
+    }
+
+    /// How many calls are under way around what lies inside `depth` frames.
+    pub(crate) fn level_at(&self, depth: usize) -> usize {
+        self.calls.partition_point(|&(outside, _)| outside as usize <= depth)
     }
 
     /// The call under way with so many around it.

@@ -132,6 +132,7 @@ pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>
         (Condition::ReturnsInto(depth), _) => run.depths().returned_into.is_some_and(|frames| frames <= *depth),
         (Condition::NoDeeperThan(depth), _) => run.depths().frames <= *depth,
         (Condition::Leaves(level), _) => run.depths().calls < *level,
+        (Condition::DropsBelow(depth), _) => run.dropped_below(*depth) > 0,
         (_, None) => false,
         (Condition::EntersAny, Some(step)) => step.passage.enters.is_some(),
         (Condition::EntersOneOf(callees), Some(step)) => {
@@ -143,9 +144,6 @@ pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>
         (Condition::Line(line), Some(step)) => step
             .entered
             .is_some_and(|(term, around)| term.starts_in(*line) && !around.is_some_and(|it| it.starts_in(*line))),
-        (Condition::Enters(depth), Some(Record { passage, .. })) => {
-            passage.enters.is_some() && passage.leaves == 0 && run.depths().call == Some(*depth)
-        }
         (Condition::Rule(rule), Some(step)) => step.rule == *rule,
         (Condition::Call(name), Some(step)) => step.callee == Some(name),
         (Condition::Match(pattern), _) => run.matches(state, pattern),

@@ -54,6 +54,11 @@ pub(crate) trait Inspect {
         self.depths().frames
     }
 
+    /// How many of the outermost `depth` frames the last step dropped, since they had nothing left to do.
+    fn dropped_below(&self, _depth: usize) -> usize {
+        0
+    }
+
     /// Whether an argument is being evaluated for a call.
     fn is_in_argument(&self) -> bool {
         false

@@ -35,6 +35,11 @@ impl Trigger {
         Trigger(Condition::ReturnsInto(depth))
     }
 
+    /// The step [drops](crate::Machine::dropped_below) some of the outermost `depth` frames.
+    pub fn drops_below(depth: usize) -> Trigger {
+        Trigger(Condition::DropsBelow(depth))
+    }
+
     /// The continuation has at most `depth` frames after the step.
     pub fn no_deeper_than(depth: usize) -> Trigger {
         Trigger(Condition::NoDeeperThan(depth))
@@ -60,19 +65,18 @@ pub(crate) enum Condition {
     Binds(usize),
     ReturnsInto(usize),
     NoDeeperThan(usize),
-    /// A step begins the call that has so many frames outside it.
-    Enters(usize),
     EntersAny,
     /// A step begins a call of one of these.
     EntersOneOf(Rc<[Callee]>),
     Leaves(usize),
+    DropsBelow(usize),
 }
 
 impl Condition {
     pub(crate) fn is_about_depth(&self) -> bool {
         matches!(
             self,
-            Condition::ReturnsInto(_) | Condition::NoDeeperThan(_) | Condition::Enters(_) | Condition::Leaves(_)
+            Condition::ReturnsInto(_) | Condition::NoDeeperThan(_) | Condition::Leaves(_) | Condition::DropsBelow(_)
         )
     }
 }

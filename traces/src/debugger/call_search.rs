@@ -80,7 +80,7 @@ impl Walk<'_, '_> {
             if let Err(cut @ (Cut::Interrupted | Cut::Error(_))) = self.find_rule(&mut call, u64::MAX) {
                 return Err(cut);
             }
-            self.found.calls[index].rule = call.rule;
+            (self.found.calls[index].rule, self.found.calls[index].accepted_at) = (call.rule, call.accepted_at);
         }
         Ok(())
     }

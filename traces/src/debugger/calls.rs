@@ -30,7 +30,17 @@ impl From<TraceError> for Cut {
 impl Call {
     pub(super) fn entered(machine: &Machine, width: usize) -> Option<Call> {
         let Entry { name, argument, text, level, .. } = machine.entry(width)?;
-        Some(Call { step: machine.steps(), end: None, name, argument, text, result: None, rule: None, level })
+        Some(Call {
+            step: machine.steps(),
+            end: None,
+            name,
+            argument,
+            text,
+            result: None,
+            rule: None,
+            accepted_at: None,
+            level,
+        })
     }
 
     /// Notes the end of the call, if the machine has left it. It must not have gone on since.
@@ -80,6 +90,22 @@ impl Debugger {
         Ok(calls)
     }
 
+    /// The call that starts at `step`, as far as it is known at the present step.
+    pub fn call(&mut self, step: u64, width: usize, keep_going: KeepGoing<'_>) -> Option<Call> {
+        let (mut calls, present) = (Calls::default(), self.timeline.step());
+        self.aside(self.timeline.checkpoint(step.saturating_sub(1)), |debugger| {
+            Walk { debugger, keep_going, width, from: 0, found: &mut calls }.under_way(&[step], present).is_ok()
+        });
+        calls.calls.pop()
+    }
+
+    /// A copy of the machine at a step that has been visited. None if `keep_going` interrupts.
+    pub fn machine_at(&mut self, step: u64, keep_going: KeepGoing<'_>) -> Option<Machine> {
+        let (is_there, cursor) =
+            self.aside(self.timeline.checkpoint(step.saturating_sub(1)), |debugger| debugger.visit(step, keep_going));
+        is_there.ok()?.then_some(cursor.machine)
+    }
+
     /// The phrases that have been visited, each with its index, as calls at level 0 that begin before their first step.
     pub fn phrases(&self, width: usize) -> Vec<(usize, Call)> {
         let (starts, mut answers) = (&self.timeline.phrases, self.timeline.answers().peekable());
@@ -101,6 +127,7 @@ impl Debugger {
                     text,
                     result,
                     rule: Some(span),
+                    accepted_at: None,
                     level: 0,
                 },
             ))
@@ -176,6 +203,7 @@ impl Walk<'_, '_> {
                 None => call.rule = self.machine().last_step(0).and_then(|step| step.accepted),
             }
         }
+        call.accepted_at = call.rule.map(|_| self.machine().steps());
         Ok(())
     }
 

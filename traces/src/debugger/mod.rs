@@ -13,6 +13,7 @@ mod reload;
 mod reply;
 mod response;
 mod search;
+mod stride;
 mod travel;
 
 pub(crate) use search::StopAt;

@@ -134,6 +134,7 @@ impl Reply {
             lines.push(format!("… {} earlier lines", arrival.skipped).into());
         }
         lines.extend(scene_lines(arrival, sources));
+        lines.extend(arrival.returned.iter().map(|result| after("The call returns ", result)));
         lines.extend(arrival.displays.iter().map(display_line));
         for line in &arrival.shown {
             lines.push(line.to_string().into());

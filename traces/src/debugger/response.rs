@@ -169,6 +169,8 @@ pub struct Arrival {
     pub position: Option<Position>,
     /// What that step is to the program, after a hop.
     pub event: Option<ProgramEvent>,
+    /// The result of the call that `finish` has left.
+    pub returned: Option<Text>,
     /// The terms that are on display.
     pub displays: Vec<Displayed>,
     /// The lines that the run has shown since the last motion. At the end of the run, the last is always among them.
@@ -249,6 +251,8 @@ pub struct Call {
     pub result: Option<Text>,
     /// The rule that accepted it, if one is known to.
     pub rule: Option<Span>,
+    /// The step at which it did.
+    pub accepted_at: Option<u64>,
     /// See [`Machine::call_level`](rhodec_machine::Machine::call_level). A tail call has its caller's.
     pub level: usize,
 }

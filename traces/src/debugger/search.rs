@@ -103,11 +103,23 @@ impl Debugger {
         stop_at: StopAt<'_>,
         keep_going: KeepGoing<'_>,
     ) -> Result<StopReason, TraceError> {
+        self.backward_to(self.first_step(), latest, stop_at, keep_going)
+    }
+
+    /// The same, where the step `floor` counts as the start.
+    pub(super) fn backward_to(
+        &mut self,
+        floor: u64,
+        latest: u64,
+        stop_at: StopAt<'_>,
+        keep_going: KeepGoing<'_>,
+    ) -> Result<StopReason, TraceError> {
+        let is_watched = !stop_at.triggers.is_empty() || stop_at.breakpoints && !self.breakpoints().is_empty();
         let (home, mut high, mut stretch) = (self.timeline.step(), latest, FIRST_STRETCH);
-        while high > self.first_step() {
+        while high > floor && is_watched {
             self.timeline.restore(high - 1);
             // Steps that nobody watches are fused, and what is sought is mostly near.
-            self.forward(high.saturating_sub(stretch).max(self.timeline.step()), NOTHING, &mut |_| true)?;
+            self.forward(high.saturating_sub(stretch).max(floor).max(self.timeline.step()), NOTHING, &mut |_| true)?;
             stretch = stretch.saturating_mul(8);
             let (low, mut best) = (self.timeline.step(), None);
             while self.timeline.step() < high {
@@ -127,7 +139,7 @@ impl Debugger {
             }
             high = low;
         }
-        self.seek(self.first_step(), keep_going).map(|_| StopReason::Start)
+        self.seek(floor, keep_going).map(|stop| if stop == StopReason::Interrupt { stop } else { StopReason::Start })
     }
 
     /// Makes the state the one that this step always shows: with its rule known, and its phrase's answer given.

@@ -8,7 +8,7 @@ use super::{
     search::{BREAKPOINTS, NOTHING, StopAt},
 };
 use crate::{file::TraceError, timeline::Line};
-use rhodec_machine::{Binding, Machine, Origin, Trigger};
+use rhodec_machine::{Binding, Origin, Place, Trigger};
 
 /// So many lines of the transcript are repeated in one arrival.
 const MOST_SHOWN: usize = 1000;
@@ -19,19 +19,21 @@ impl Debugger {
         let from = self.timeline.step();
         let is_forward = matches!(motion, Motion::Next | Motion::Finish | Motion::Continue(_) | Motion::Hop(_));
         let shows_event = matches!(motion, Motion::Hop(_) | Motion::ReverseHop(_));
+        let finished = Place::returned(self.machine().call_level());
+        let shows_result = matches!(motion, Motion::Finish);
         self.marked = None;
         let found = self.find(motion, keep_going);
         // A search that fails may have moved, too.
         self.settle(keep_going)?;
         let mut arrival = self.arrive(from, found?, is_forward);
         arrival.event = self.machine().event(self.width).filter(|_| shows_event && arrival.step > self.first_step());
+        arrival.returned =
+            self.machine().tree(&finished).filter(|_| shows_result).map(|result| result.brief(self.width));
         Ok(arrival)
     }
 
     fn find(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<StopReason, CommandError> {
-        let (step, first, machine) = (self.timeline.step(), self.first_step(), self.timeline.machine());
-        let until = |triggers| StopAt { triggers, breakpoints: true, phrase_ends: true };
-        let earlier = step.saturating_sub(1);
+        let (step, first) = (self.timeline.step(), self.first_step());
         let found = match motion {
             Motion::Step(count) => self.seek(step.saturating_add(count), keep_going),
             Motion::Back(count) if step - first < count => self.seek(first, keep_going).map(|_| StopReason::Start),
@@ -43,19 +45,12 @@ impl Debugger {
             Motion::ReverseHop(count) => self.repeat(count, |debugger| debugger.reverse_hop(keep_going)),
             Motion::Built { of, path } => return self.built_designated(&of, &path, keep_going),
             Motion::BuiltAt { step, place } => return self.built(step, &place, keep_going),
-            Motion::Next | Motion::Finish => {
-                let depth = if matches!(motion, Motion::Next) { machine.redex_depth() } else { machine.call_depth() };
-                // Between two phrases, the next is the redex.
-                let depth = if machine.focus().is_some() { depth } else { 0 };
-                self.forward(u64::MAX, until(&[Trigger::returns_into(depth)]), keep_going)
-            }
+            Motion::Next => self.over_redex(true, keep_going),
+            Motion::Finish => self.out_of_call(keep_going),
             Motion::ReverseContinue(count) => self.repeat(count, |debugger| {
                 debugger.backward(debugger.timeline.step().saturating_sub(1), BREAKPOINTS, keep_going)
             }),
-            Motion::ReverseNext => {
-                let trigger = Trigger::no_deeper_than(machine.returned_into().unwrap_or(0).max(machine.depth()));
-                self.backward(earlier, StopAt { triggers: &[trigger], ..BREAKPOINTS }, keep_going)
-            }
+            Motion::ReverseNext => self.back_over_term(keep_going),
             Motion::ReverseFinish => self.back_out_of_call(keep_going),
             Motion::Goto(target) => self.seek(self.step_of(&target)?, keep_going),
             Motion::Origin(designator) => return self.origin(&designator, keep_going),
@@ -112,20 +107,6 @@ impl Debugger {
             Some(step) if step > self.timeline.step() && stop != StopReason::Interrupt => self.seek(step, keep_going),
             _ => Ok(stop),
         }
-    }
-
-    /// Goes to the step before the innermost call began, unless a breakpoint comes first.
-    fn back_out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
-        let (step, entry) = (self.timeline.step(), self.machine().trigger_on_entry());
-        let is_at_entry = |machine: &Machine| entry.as_ref().is_some_and(|entry| machine.meets(entry));
-        if !is_at_entry(self.machine()) {
-            let stop_at = StopAt { triggers: entry.as_slice(), ..BREAKPOINTS };
-            match self.backward(step.saturating_sub(1), stop_at, keep_going)? {
-                StopReason::Step => {}
-                other => return Ok(other),
-            }
-        }
-        self.seek(self.timeline.step() - 1, keep_going)
     }
 
     fn step_of(&self, target: &Target) -> Result<u64, CommandError> {
@@ -202,7 +183,17 @@ impl Debugger {
         });
         let position = self.place().map(|span| self.machine().sources().position(span));
         let (skipped, shown) = self.take_unreported();
-        Arrival { stop, step, position, event: None, displays: self.displays(), shown, skipped, details }
+        Arrival {
+            stop,
+            step,
+            position,
+            event: None,
+            returned: None,
+            displays: self.displays(),
+            shown,
+            skipped,
+            details,
+        }
     }
 
     /// How many lines that no arrival has shown are passed over, and the rest of them.

@@ -3,6 +3,7 @@
 mod commands;
 mod comparison;
 mod files;
+mod motions;
 mod program_view;
 mod programs;
 mod prompt;

@@ -107,8 +107,15 @@ impl Inspect for Dec {
     fn depths(&self) -> Depths {
         let frames = self.view().depth();
         let returned_into = self.last.as_ref().and_then(|last| {
-            let gives_value = matches!(last.rule, Rule::Return | Rule::BindMs | Rule::Modify | Rule::Define);
-            // An expression that turns into a literal has its value without a further step.
+            let program = &self.loaded.program;
+            let gives_value = match (last.rule, &program[self.view_before(last).redex()].form) {
+                (Rule::Return | Rule::BindMs | Rule::Modify | Rule::Define, _) => true,
+                // An expression that turns into a literal has its value without a further step.
+                (Rule::IfTrue, &Form::If(_, next, _))
+                | (Rule::IfFalse, &Form::If(.., next))
+                | (Rule::BindN, &Form::BindN(_, next)) => matches!(program[next].form, Form::Val(_)),
+                _ => false,
+            };
             let before = self.view_before(last).depth();
             (gives_value || frames < before).then_some(before.min(frames + 1))
         });

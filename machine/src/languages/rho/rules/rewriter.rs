@@ -53,6 +53,11 @@ pub(crate) trait Order: Clone + Default + 'static {
     /// The continuation is about to be dropped.
     fn abandon(machine: &mut Rewriter<Self>, state: &mut State);
 
+    /// The constraint that the call at this level has matched, and at which step, where the order keeps it.
+    fn matched(&self, _level: usize) -> Option<(Value, u64)> {
+        None
+    }
+
     /// What is doubtful about the result of a phrase.
     fn warning(_machine: &Rewriter<Self>, _state: &State, _result: Value) -> Option<Diagnostic> {
         None
@@ -253,10 +258,30 @@ impl<O: Order> Rewriter<O> {
 
     /// The substitution of the last step.
     pub(crate) fn last_bindings(&self, state: &State) -> Vec<(&str, Value)> {
+        match self.cek.last.and_then(|last| last.attempt) {
+            Some(Attempt { binder, argument, verdict }) if verdict != Verdict::Rejects => {
+                self.bindings_of(state, binder, argument)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variables at a frame, with the step that bound them. Substitution leaves no environment, so they are those of the
+    /// rule that has just fired, or else of the one that the frame's call has matched.
+    pub(crate) fn bindings_at(&self, state: &State, frame: usize) -> (Vec<(&str, Value)>, u64) {
+        let fresh = if frame == 0 { self.last_bindings(state) } else { Vec::new() };
+        match self.order.matched(self.cek.frames.level_at(self.cek.frames.len().saturating_sub(frame))) {
+            Some((constraint, step)) if fresh.is_empty() => {
+                (self.bindings_of(state, constraint, state.heap.argument(constraint)), step)
+            }
+            _ => (fresh, state.steps),
+        }
+    }
+
+    fn bindings_of(&self, state: &State, binder: Value, argument: Value) -> Vec<(&str, Value)> {
         let (setting, heap) = (self.script.setting(state), &state.heap);
-        if let Some(Attempt { binder, argument, verdict: Verdict::Accepts | Verdict::Matches | Verdict::Holds }) =
-            self.cek.last.and_then(|last| last.attempt)
-            && heap.op(binder).is_some_and(Op::binds)
+        if heap.op(binder).is_some_and(Op::binds)
+            && argument != Value::NONE
             && let Some(rule) = setting.source_rule(heap, binder).filter(|rule| rule.binds())
             && let Match::Solved(bindings) =
                 setting.solve(heap, Some(&state.store), heap.binder(binder).pattern, argument)
@@ -386,8 +411,8 @@ impl<O: Order> Rules for Rewriter<O> {
     }
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
-        // Substitution leaves no environment: the variables at hand are those of the rule that has just fired.
-        let mut variables = self.last_bindings(state).into_iter().map(|(name, term)| (name.into(), term)).collect();
+        let mut variables =
+            self.bindings_at(state, query.frame).0.into_iter().map(|(name, term)| (name.into(), term)).collect();
         arguments::add_unless_hidden(&mut variables, self.last_arguments(&state.heap));
         if let Some(CallInQuestion { argument, left }) = query.call {
             let result = left.and_then(|index| self.cek.frames.result_of(index));

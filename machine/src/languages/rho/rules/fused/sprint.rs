@@ -51,7 +51,7 @@ pub(crate) fn sprint(machine: &mut ByValue, cache: &Cache, state: &mut State, mo
         Condition::Moment | Condition::EntersAny => true,
         Condition::Match(ref pattern) => pattern.0.downcast_ref().is_some_and(|probe: &Probe| probe.awaits_names),
         Condition::ReturnsInto(depth) => depth > machine.cek.frames.len(),
-        Condition::NoDeeperThan(depth) | Condition::Enters(depth) => depth >= machine.cek.frames.len(),
+        Condition::NoDeeperThan(depth) => depth >= machine.cek.frames.len(),
         _ => false,
     };
     if most == 0

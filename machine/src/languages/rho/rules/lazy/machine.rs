@@ -32,6 +32,8 @@ pub(crate) struct Lazy {
     pub(crate) entered: Option<FxHashSet<u64>>,
     /// The first call of this phrase that a pattern has rejected without evaluating it.
     pub(crate) rejected_call: Option<Node>,
+    /// For each call under way, from the outermost: the constraint that it has matched or none, and at which step.
+    pub(crate) matched: Vec<(Value, u64)>,
 }
 
 /// A frame is named after what it waits for.
@@ -155,6 +157,14 @@ impl Order for Lazy {
             state.store[state.heap.cell(thunk)].purpose = Purpose::Thunk(Thunk::Suspended);
         }
         machine.order = Lazy::default();
+    }
+
+    fn roots(&mut self, collector: &mut Collector<'_>) {
+        collector.keep_all(self.matched.iter_mut().map(|(constraint, _)| constraint));
+    }
+
+    fn matched(&self, level: usize) -> Option<(Value, u64)> {
+        self.matched.get(level.checked_sub(1)?).copied().filter(|&(constraint, _)| constraint != Value::NONE)
     }
 
     fn warning(machine: &Rewriter<Self>, state: &State, result: Value) -> Option<Diagnostic> {

@@ -12,6 +12,7 @@ use crate::{
             progress::{self, Progress::Undecided},
             rewriter::{Attempt, Last, Redex, Rewriter},
         },
+        syntax::program::Form,
         terms::{
             judge::Half,
             node::{DATA, NEVER_FAILS, Op, Terms, Top},
@@ -68,8 +69,29 @@ impl Rewriter<Lazy> {
         }
         let attempt =
             verdict.map(|(binder, verdict)| Attempt { binder, argument: state.heap.argument(binder), verdict });
+        self.note_match(state, argument != Value::NONE, attempt);
         self.settle(state, next);
+        self.order.matched.truncate(self.cek.frames.depths().calls);
         Ok(Last { rule, redex: shown, result: next.term(), binders: Value::NONE, attempt, argument, failed })
+    }
+
+    /// Keeps the constraint of a written rule that the innermost call matches, for a debugger to name its variables.
+    fn note_match(&mut self, state: &State, enters: bool, attempt: Option<Attempt>) {
+        let (level, matched) = (self.cek.frames.depths().calls, &mut self.order.matched);
+        if enters {
+            matched.truncate(level - 1);
+            matched.resize(level, (Value::NONE, 0));
+        }
+        if let Some(Attempt { binder, verdict: Verdict::Accepts | Verdict::Matches, .. }) = attempt
+            && let Some(innermost) = matched.last_mut()
+            && self
+                .script
+                .setting(state)
+                .source_rule(&state.heap, binder)
+                .is_some_and(|rule| rule.form == Form::Written)
+        {
+            *innermost = (binder, state.now());
+        }
     }
 
     /// Whether a mismatch now leaves the rule set with no rule that accepted, and none to try.

@@ -42,8 +42,9 @@ pub(crate) struct Reduction {
     reach: Reach,
     /// The user chose the redex, so the next may be anywhere.
     is_chosen: bool,
-    /// The turns of the path that the step under way has gone back up, the deepest first.
-    retraced: Vec<u8>,
+    /// The turns of the path that the step under way has gone back up, the deepest first, each with the term that it
+    /// has left there.
+    retraced: Vec<(u8, Value)>,
 }
 
 /// One turn of the path: into the part `index` of `term`.
@@ -169,7 +170,7 @@ impl Rewriter<Reduction> {
     /// Puts `term` into the innermost frame, and gives the term around it.
     fn leave(&mut self, state: &mut State, term: Value) -> Option<Value> {
         let Turn { term: outer, index, .. } = self.cek.frames.pop()?;
-        self.order.retraced.push(index);
+        self.order.retraced.push((index, term));
         Some(self.script.setting(state).with_part(&mut state.heap, outer, index, term))
     }
 
@@ -271,11 +272,13 @@ impl Rewriter<Reduction> {
         let (frames, retraced) = (&mut self.cek.frames, &self.order.retraced);
         let kept = depth - retraced.len();
         let retaken =
-            frames[kept..].iter().zip(retraced.iter().rev()).take_while(|(turn, index)| turn.index == **index);
-        match kept + retaken.count() {
-            _ if matches!(self.cek.control, Control::Done(_)) => frames.return_into(0, Value::NONE),
-            shared if shared < depth => frames.return_into(shared + 1, Value::NONE),
-            _ => {}
+            frames[kept..].iter().zip(retraced.iter().rev()).take_while(|(turn, (index, _))| turn.index == *index);
+        let shared = kept + retaken.count();
+        for (index, &(_, term)) in retraced.iter().enumerate().take(depth - shared) {
+            frames.return_into(depth - index, term);
+        }
+        if let Control::Done(term) = self.cek.control {
+            frames.return_into(0, term);
         }
     }
 

@@ -187,14 +187,13 @@ impl Inspect for ByValue {
         Some(Rewrite { is_in_place, body: self.values(state).naming(Naming::Unshared).code(body, env) })
     }
 
+    /// A rule's conditions go on as its body, without their frame.
     fn redex_depth(&self) -> usize {
-        let is_choosing = |frame: &&Frame| match frame {
-            Frame::LeftHalf { progress, .. }
-            | Frame::RightHalf { progress, .. }
-            | Frame::FirstAlternative { progress, .. } => *progress == Progress::Undecided,
-            frame => matches!(frame, Frame::LaterRules { .. }),
-        };
-        self.cek.frames.len() - self.cek.frames.iter().rev().take_while(is_choosing).count()
+        self.cek.frames.len() - usize::from(matches!(self.cek.frames.last(), Some(Frame::Conditions { .. })))
+    }
+
+    fn dropped_below(&self, depth: usize) -> usize {
+        self.cek.frames.dropped_below(depth)
     }
 
     fn is_in_argument(&self) -> bool {

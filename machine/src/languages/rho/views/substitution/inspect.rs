@@ -142,6 +142,15 @@ impl<O: Order> Inspect for Rewriter<O> {
         self.cek.frames.depths()
     }
 
+    /// A rule's conditions go on as its body, without their frame.
+    fn redex_depth(&self) -> usize {
+        self.cek.frames.len() - usize::from(matches!(self.contexts().next(), Some(Context::Conditions(_))))
+    }
+
+    fn dropped_below(&self, depth: usize) -> usize {
+        self.cek.frames.dropped_below(depth)
+    }
+
     fn open_call(&self, index: usize) -> Option<OpenCall> {
         self.cek.frames.call(index)
     }
@@ -196,12 +205,13 @@ impl<O: Order> Inspect for Rewriter<O> {
         self.cek.frames.inside_out(range).map(|index| (self.tree_at(state, index, Part::Alone), span(index))).collect()
     }
 
-    fn variables<'a>(&'a self, state: &'a State, _: usize, list: &mut VariableList<'a, '_>) {
-        for (name, term) in self.last_bindings(state) {
+    fn variables<'a>(&'a self, state: &'a State, frame: usize, list: &mut VariableList<'a, '_>) {
+        let (bindings, step) = self.bindings_at(state, frame);
+        for (name, term) in bindings {
             list.local(name, || VariableView {
                 value: self.at_last(state, term),
                 type_name: None,
-                origin: Origin::At(state.steps),
+                origin: Origin::At(step),
             });
         }
         self.script.list_globals(list, |term| self.terms(state).tree(term, Value::NONE));

@@ -1,0 +1,119 @@
+//! The motions that follow the structure of the run: over a term, and out of a call.
+
+use super::{
+    Debugger, KeepGoing,
+    response::StopReason,
+    search::{BREAKPOINTS, NOTHING, StopAt},
+};
+use crate::file::TraceError;
+use rhodec_machine::Trigger;
+
+impl Debugger {
+    /// Runs until the marked redex has its value, or its phrase ends.
+    pub(super) fn over_redex(
+        &mut self,
+        breakpoints: bool,
+        keep_going: KeepGoing<'_>,
+    ) -> Result<StopReason, TraceError> {
+        // Between two phrases, the next is the redex.
+        let mut depth = if self.machine().is_in_phrase() && self.machine().focus().is_some() {
+            self.machine().redex_depth()
+        } else {
+            0
+        };
+        loop {
+            let (before, triggers) =
+                (self.timeline.step(), [Trigger::returns_into(depth), Trigger::drops_below(depth)]);
+            let stop =
+                self.forward(u64::MAX, StopAt { triggers: &triggers, breakpoints, phrase_ends: true }, keep_going)?;
+            let dropped = self.machine().dropped_below(depth);
+            depth -= dropped;
+            if stop != StopReason::Step
+                || dropped == 0
+                || self.timeline.step() == before
+                || self.machine().meets(&Trigger::returns_into(depth))
+            {
+                return Ok(stop);
+            }
+        }
+    }
+
+    /// Goes to the earliest step from which `next` comes here or, if none does, one step back.
+    pub(super) fn back_over_term(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let (here, first) = (self.timeline.step(), self.first_step());
+        if here == first {
+            return Ok(StopReason::Start);
+        }
+        let Some(target) = self.start_of_term(keep_going)? else {
+            return self.seek(here, &mut |_| true).map(|_| StopReason::Interrupt);
+        };
+        if !self.breakpoints().is_empty() {
+            self.seek(here, &mut |_| true)?;
+            match self.backward_to(target, here - 1, BREAKPOINTS, keep_going)? {
+                StopReason::Start => {}
+                other => return Ok(other),
+            }
+        }
+        self.seek(target, &mut |_| true)
+    }
+
+    /// Where that is. None if the search is interrupted.
+    fn start_of_term(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<u64>, TraceError> {
+        let here = self.timeline.step();
+        let Some(depth) = self.machine().returned_into() else { return Ok(Some(here - 1)) };
+        // Every term that ends here began after the last one that ended as far out.
+        let phrase = self
+            .machine()
+            .phrases()
+            .iter()
+            .rfind(|&&start| start < here)
+            .map_or(0, |&start| start)
+            .max(self.first_step());
+        if self.backward_to(
+            phrase,
+            here - 1,
+            StopAt { triggers: &[Trigger::returns_into(depth)], ..NOTHING },
+            keep_going,
+        )? == StopReason::Interrupt
+        {
+            return Ok(None);
+        }
+        while self.timeline.step() < here {
+            let from = self.timeline.step();
+            let is_further_out = self.machine().is_in_phrase() && self.machine().redex_depth() < depth
+                || from == phrase && depth > 0 && !self.machine().is_in_phrase();
+            let stop = if is_further_out {
+                self.forward(from + 1, NOTHING, keep_going)?
+            } else {
+                self.over_redex(false, keep_going)?
+            };
+            match stop {
+                StopReason::Interrupt => return Ok(None),
+                _ if !is_further_out && self.timeline.step() == here => return Ok(Some(from)),
+                StopReason::End => break,
+                _ => _ = self.forward(self.timeline.step(), NOTHING, &mut |_| true)?,
+            }
+        }
+        Ok(Some(here - 1))
+    }
+
+    /// Runs until the innermost call has its result or, outside all calls, the phrase.
+    pub(super) fn out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let trigger = match self.machine().call_level() {
+            0 => Trigger::returns_into(0),
+            level => Trigger::leaves(level),
+        };
+        self.forward(u64::MAX, StopAt { triggers: &[trigger], breakpoints: true, phrase_ends: true }, keep_going)
+    }
+
+    /// Goes to the step before the innermost call began, unless a breakpoint comes first.
+    pub(super) fn back_out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let (machine, first) = (self.machine(), self.first_step());
+        let began = machine.call_began(machine.call_level());
+        let target = began.map_or(first, |step| (step - 1).max(first));
+        match self.backward_to(target, self.timeline.step().saturating_sub(1), BREAKPOINTS, keep_going)? {
+            StopReason::Start if began.is_some() => Ok(StopReason::Step),
+            other => Ok(other),
+        }
+    }
+}
