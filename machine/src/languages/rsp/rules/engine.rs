@@ -144,7 +144,6 @@ impl Rules for Rsp {
             }
         }
         let (mut term, other) = parse::term(&mut program, source, query.condition)?;
-        let mut loaded = self.loaded.clone();
         for (name, cell) in state.store.named_in(source)? {
             let Cell { value, written_at, purpose: Purpose::Attribute { name: attribute, .. }, .. } = state.store[cell]
             else {
