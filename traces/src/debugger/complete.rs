@@ -2,18 +2,11 @@
 
 use super::{
     Debugger,
-    parse::{COMMANDS, TOPICS},
+    parse::{COMMANDS, TOPICS, command_name},
 };
 
 /// The variables and the named cells that are looked at.
 const MOST_NAMES: usize = 10_000;
-
-/// The name and the form of the command that `typed` stands for.
-fn command(typed: &str) -> Option<(&'static str, &'static str)> {
-    let exact = COMMANDS.iter().find(|(name, short, ..)| *name == typed || short.contains(&typed));
-    let mut started = COMMANDS.iter().filter(|(name, ..)| name.starts_with(typed));
-    exact.or_else(|| started.next().filter(|_| started.next().is_none())).map(|&(name, _, form, _)| (name, form))
-}
 
 fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     words.into_iter().map(String::from).collect()
@@ -27,7 +20,9 @@ impl Debugger {
         let (before, word) = line.split_at(line.trim_end_matches(in_word).len());
         let mut words = match before.split_whitespace().collect::<Vec<_>>()[..] {
             [] => owned(COMMANDS.iter().map(|&(name, ..)| name)),
-            [typed, ref earlier @ ..] => command(typed).map(|it| self.arguments(it, earlier)).unwrap_or_default(),
+            [typed, ref earlier @ ..] => {
+                command_name(typed).map(|name| self.arguments(name, earlier)).unwrap_or_default()
+            }
         };
         words.retain(|candidate| candidate.starts_with(word));
         words.sort_unstable();
@@ -36,7 +31,8 @@ impl Debugger {
     }
 
     /// What may follow a command and the `earlier` words of its argument.
-    fn arguments(&self, (name, form): (&str, &str), earlier: &[&str]) -> Vec<String> {
+    fn arguments(&self, name: &str, earlier: &[&str]) -> Vec<String> {
+        let form: String = COMMANDS.iter().filter(|command| command.0 == name).map(|&(_, _, form, _)| form).collect();
         let machine = self.machine();
         let callables = || owned(machine.callables());
         let variables = || machine.bindings(self.frame, 0..MOST_NAMES, 0).0.into_iter().map(|binding| binding.name);

@@ -95,6 +95,12 @@ fn complete(
     }
 }
 
+/// The name of the command that `typed` is, is short for, or starts.
+pub(super) fn command_name(typed: &str) -> Result<&'static str, CommandError> {
+    let short = COMMANDS.iter().find(|(_, short, ..)| short.contains(&typed)).map(|&(name, ..)| name);
+    short.map_or_else(|| complete(typed, "command", COMMANDS.iter().map(|&(name, ..)| name)), Ok)
+}
+
 fn number<T: FromStr>(text: &str) -> Result<T, CommandError> {
     text.replace(['_', ','], "").parse().map_err(|_| CommandError::Usage(format!("expected a number, found `{text}`")))
 }
@@ -112,8 +118,7 @@ impl FromStr for Command {
         if typed.is_empty() {
             return Err(CommandError::Usage("expected a command: `help` lists them".into()));
         }
-        let short = COMMANDS.iter().find(|(_, short, ..)| short.contains(&typed)).map(|&(name, ..)| name);
-        let name = short.map_or_else(|| complete(typed, "command", COMMANDS.iter().map(|&(name, ..)| name)), Ok)?;
+        let name = command_name(typed)?;
         let form = COMMANDS.iter().find(|command| command.0 == name).map_or(name, |command| command.2);
         let usage = || CommandError::Usage(format!("usage: {form}"));
         let argument = || if rest.is_empty() { Err(usage()) } else { Ok(rest) };

@@ -55,6 +55,8 @@ fn completions_depend_on_the_command_and_the_step() {
         ("break call P", &["break call Plus"]),
         ("break 1 if f (P", &["break 1 if f (Pair", "break 1 if f (Plus"]),
         ("p é→Pa", &["p é→Pair"]),
+        ("calls P", &["calls Plus"]),
+        ("built r", &["built result"]),
         ("step P", &[]),
         ("nonsense P", &[]),
     ] {
