@@ -84,7 +84,8 @@ pub(crate) enum Command {
     /// Compare two strategies on a program, two versions of a program, or recordings
     #[command(
         override_usage = "rhodec compare [OPTIONS] FILE LEFT RIGHT\n       rhodec compare [OPTIONS] OLD NEW",
-        after_help = "A side is STRATEGY[:FAILURE], a program or a trace. Exits with 0 if the sides agree, else with 1.\n\n\
+        after_help = "A side is STRATEGY[:FAILURE], a program or a trace. Exits with 0 if the sides agree, \
+                      else with 1.\n\n\
                       Examples:\n  rhodec compare prog.irho value need\n  rhodec compare -e '(3 -> 3, 4 -> 4) 4' value value:pessimistic\n  \
                       rhodec compare old.irho new.irho\n  rhodec compare before.rtrace after.rtrace"
     )]

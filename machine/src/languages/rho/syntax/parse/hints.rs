@@ -15,8 +15,8 @@ const PAPER_PRECEDENCE: &str = "in the papers' notation (.irho) application bind
                                 write `(P -> A) B`. In iRhoSW's (.rho) it is the other way round";
 const SOFTWARE_PRECEDENCE: &str = "in iRhoSW's notation (.rho) `->` binds tighter than application: write \
                                    `(f X) -> (g X)`. In the papers' (.irho) it is the other way round";
-const SEQUENCE_PRECEDENCE: &str = "`;` binds looser than `->`: write `P -> (A; B)` for a sequence in a rule's body, and `;;` \
-                                   to end a phrase";
+const SEQUENCE_PRECEDENCE: &str = "`;` binds looser than `->`: write `P -> (A; B)` for a sequence in a rule's \
+                                   body, and `;;` to end a phrase";
 
 impl Parser<'_> {
     pub(crate) fn unexpected(&self, expected: &str) -> Refusal {
