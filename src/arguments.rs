@@ -5,6 +5,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 use rhodec_machine::{Failure, Language, Options, Strategy};
+use rhodec_tui::Tab;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -193,6 +194,9 @@ pub(crate) struct Flags {
     /// Show terms in full on the screen too
     #[arg(long, global = true, overrides_with = "compact")]
     pub(crate) no_compact: bool,
+    /// The screen's first view [default: program, unless the source is a bare term]
+    #[arg(long, global = true, value_parser = PossibleValuesParser::new(["program", "machine"]).map(|name| if name == "program" { Tab::Program } else { Tab::Machine }))]
+    pub(crate) view: Option<Tab>,
     /// Report steps by rule, time and memory on stderr
     #[arg(long, global = true)]
     pub(crate) stats: bool,

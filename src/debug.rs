@@ -70,7 +70,11 @@ pub(crate) fn screen(
     debugger.set_compact(flags.is_compact(true));
     // What the screen does on a signal ends with the screen, and would leave the signal ignored.
     signals::catch()?;
-    Ok(rhodec_tui::debug(debugger, console, commands).map(|()| Status::Value)?)
+    match flags.view {
+        Some(tab) => rhodec_tui::debug_in(tab, debugger, console, commands)?,
+        None => rhodec_tui::debug(debugger, console, commands)?,
+    }
+    Ok(Status::Value)
 }
 
 /// Reads the program again, for `reload`.

@@ -29,6 +29,7 @@ const EXAMPLES: &[Example] = &[
     example!("swap.irho"),
     example!("nnf.irho"),
     example!("objects.irho"),
+    example!("shop.irho"),
     example!("bug.irho"),
     example!("typed.irho"),
     example!("termination.irho", "value", "need"),

@@ -75,6 +75,10 @@ impl Message {
         Message { text: text.into(), is_error: true }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
     /// Three rows at most.
     pub(crate) fn rows(&self, columns: usize) -> Vec<Row> {
         let style = if self.is_error { ALARM } else { STRONG };

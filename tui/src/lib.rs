@@ -22,6 +22,7 @@ mod panes;
 mod passages;
 mod picker;
 mod popup;
+mod program;
 mod source;
 mod store;
 mod terminal;
@@ -29,4 +30,10 @@ mod terminal;
 mod tests;
 mod text;
 
-pub use {compare::compare, debug::debug, draw::picture, picker::pick, terminal::Console};
+pub use {
+    compare::compare,
+    debug::{debug, debug_in},
+    draw::{Tab, picture},
+    picker::pick,
+    terminal::Console,
+};

@@ -139,6 +139,12 @@ impl Opened {
         branches
     }
 
+    /// The place of the selected subterm.
+    pub(crate) fn selected(&self, machine: &Machine) -> Place {
+        let branch = self.cursor.checked_sub(1).and_then(|index| self.branches(machine).into_iter().nth(index));
+        branch.map_or_else(|| self.root.clone(), |branch| branch.place)
+    }
+
     /// Opens or folds the selected subterm. False if the root is selected.
     pub(crate) fn toggle(&mut self, machine: &Machine, columns: usize) -> bool {
         let Some(branch) = self.cursor.checked_sub(1).and_then(|index| self.branches(machine).into_iter().nth(index))

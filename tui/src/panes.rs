@@ -11,6 +11,7 @@ use rhodec_machine::{Binding, CellView, Mark, Outcome, Place, Text};
 use rhodec_traces::{Debugger, Designator, Line};
 use std::ops::Range;
 
+const MOST_LOCALS: usize = 100;
 const MOST_REDEXES: usize = 200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +55,8 @@ pub(crate) struct Pane {
     /// Listing the redexes walks the whole term, so it is done once for a step.
     redexes: Vec<(&'static str, Text)>,
     store: StoreRows,
+    /// An environment leaves out the globals.
+    pub(crate) is_local: bool,
 }
 
 fn typed(row: Row, type_name: Option<String>) -> Row {
@@ -73,6 +76,7 @@ impl Pane {
             drawn: Vec::new(),
             redexes: Vec::new(),
             store: StoreRows::default(),
+            is_local: false,
         }
     }
 
@@ -175,9 +179,35 @@ impl Pane {
         }
     }
 
+    /// The rows that it would fill.
+    pub(crate) fn wanted(&mut self, debugger: &Debugger) -> usize {
+        if self.kind == Kind::Store {
+            self.store.update(debugger.machine());
+        }
+        self.count(debugger) + self.opened.as_ref().map_or(0, |opened| opened.branches(debugger.machine()).len())
+    }
+
+    /// The step and the place of the selected value, or of the selected part of one.
+    pub(crate) fn selected_place(&self, debugger: &Debugger) -> Option<(u64, Place)> {
+        if self.kind == Kind::Output {
+            let (step, line) = debugger.transcript().nth(self.cursor)?;
+            return matches!(line, Line::Answer(_)).then(|| (*step, Place::result()));
+        }
+        let inside = self.opened.as_ref().map(|opened| opened.selected(debugger.machine()));
+        Some((debugger.machine().steps(), inside.or_else(|| self.place(debugger))?))
+    }
+
+    /// Whether a part of an opened value is selected.
+    pub(crate) fn is_in_value(&self) -> bool {
+        self.spot().subterm > 0
+    }
+
     fn count(&self, debugger: &Debugger) -> usize {
         let machine = debugger.machine();
         match self.kind {
+            Kind::Environment if self.is_local => {
+                machine.bindings(debugger.frame(), 0..MOST_LOCALS, 0).0.iter().filter(|it| !it.global).count()
+            }
             Kind::Environment => machine.bindings(debugger.frame(), 0..0, 0).1,
             Kind::Continuation => machine.depth(),
             Kind::Store => self.store.count(),
@@ -293,6 +323,7 @@ impl Pane {
         match (self.kind, debugger.frame()) {
             (Kind::Rule, _) => debugger.last_step(0).map_or("Rule".into(), |step| format!("Rule: {}", step.rule)),
             (Kind::Term, _) => if debugger.machine().focus().is_some() { "Term, ⟦next redex⟧" } else { "Term" }.into(),
+            (Kind::Environment, 0) if self.is_local => "Variables".into(),
             (Kind::Environment, 0) => "Environment".into(),
             (Kind::Environment, frame) => format!("Environment of frame {frame}"),
             (Kind::Redexes, _) => counted("Redexes") + ", Enter fires",

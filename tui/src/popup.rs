@@ -17,6 +17,9 @@ pub(crate) struct Popup {
     lines: Vec<Text>,
     top: usize,
     page: usize,
+    /// The steps that the last lines name, one for each, and which of those is selected.
+    steps: Vec<u64>,
+    selected: usize,
 }
 
 impl Popup {
@@ -25,7 +28,27 @@ impl Popup {
             line.text.truncate(line.text.floor_char_boundary(LONGEST));
             line
         };
-        Popup { title: title.into(), lines: lines.into_iter().map(cut).collect(), top: 0, page: 0 }
+        Popup {
+            title: title.into(),
+            lines: lines.into_iter().map(cut).collect(),
+            top: 0,
+            page: 0,
+            steps: Vec::new(),
+            selected: 0,
+        }
+    }
+
+    /// Lets the user go to the step that each of the last lines names.
+    pub(crate) fn with_steps(self, steps: Vec<u64>) -> Popup {
+        Popup { steps, ..self }
+    }
+
+    /// The step that an event asks to go to.
+    pub(crate) fn chosen(&self, event: &Event) -> Option<u64> {
+        self.steps
+            .get(self.selected)
+            .copied()
+            .filter(|_| matches!(event, Event::Key(key) if key.code == KeyCode::Enter))
     }
 
     /// Scrolls, and says so; any other key or click is for the screen below, and closes the box.
@@ -47,6 +70,7 @@ impl Popup {
             _ => 0,
         };
         self.top = self.top.saturating_add_signed(by);
+        self.selected = self.selected.saturating_add_signed(by).min(self.steps.len().saturating_sub(1));
         true
     }
 
@@ -58,14 +82,29 @@ impl Popup {
             .max()
             .unwrap_or(0)
             .max(self.title.len() + 4)
-            .max(30);
+            .max(30)
+            + usize::from(!self.steps.is_empty());
         let columns = widest.min(usize::from(room.width).saturating_sub(4));
-        let rows: Vec<Row> = self.lines.iter().flat_map(|line| Row::lines(line, 0, columns)).collect();
+        let marked =
+            (!self.steps.is_empty()).then(|| self.lines.len().saturating_sub(self.steps.len()) + self.selected);
+        let rows = |(index, line): (usize, &Text)| match marked {
+            None => Row::lines(line, 0, columns),
+            Some(marked) => {
+                vec![Row::of(if index == marked { "›" } else { " " }, ACCENT).and_marked(line, PLAIN).cut(columns)]
+            }
+        };
+        let rows: Vec<Row> = self.lines.iter().enumerate().flat_map(rows).collect();
         self.page = rows.len().min(usize::from(room.height).saturating_sub(2));
         self.top = self.top.min(rows.len() - self.page);
         let (width, height) = ((columns as u16 + 4).min(room.width), (self.page as u16 + 2).min(room.height));
         let area = Rect { x: room.x + (room.width - width) / 2, y: room.y + (room.height - height) / 2, width, height };
-        let hint = if self.top + self.page < rows.len() { " ↓ more · Esc closes " } else { " Esc closes " };
+        let hint = if marked.is_some() {
+            " Enter goes there · Esc closes "
+        } else if self.top + self.page < rows.len() {
+            " ↓ more · Esc closes "
+        } else {
+            " Esc closes "
+        };
         let block = Block::bordered().border_style(ACCENT).title(format!(" {} ", self.title)).title_bottom(hint);
         let inside = block.inner(area).inner(ratatui::layout::Margin::new(1, 0));
         Clear.render(area, buffer);

@@ -1,6 +1,6 @@
 //! The screens, driven by scripted keys and clicks.
 
-use crate::{Console, compare, debug, draw::characters, terminal::Display};
+use crate::{Console, Tab, compare, debug, draw::characters, terminal::Display};
 use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::{buffer::Buffer, layout::Rect};
 use rhodec_machine::{Datum, HostError, Language, Machine, NoHost, Options, Strategy};
@@ -80,7 +80,7 @@ fn machine(language: &str, strategy: Strategy, text: &str) -> Machine {
 
 fn debugged(machine: Machine, actions: impl IntoIterator<Item = Action>) -> String {
     let mut debugger = Debugger::new(Run::live(machine, Box::new(NoHost)));
-    after(actions, |script| debug::run(script, &mut debugger, &Console::default(), &[]))
+    after(actions, |script| debug::run(script, Tab::Machine, &mut debugger, &Console::default(), &[]))
 }
 
 fn counter() -> Machine {
@@ -184,7 +184,8 @@ fn read_prompts_at_the_bottom() {
     };
     let machine = machine("dec", Strategy::Value, "prog modify read () + 1");
     let mut debugger = Debugger::new(Run::live(machine, Box::new(host)));
-    let screen = after([Action::Keys("c41\n")], |script| debug::run(script, &mut debugger, &console, &[]));
+    let screen =
+        after([Action::Keys("c41\n")], |script| debug::run(script, Tab::Machine, &mut debugger, &console, &[]));
     assert!(screen.contains("value: 42"), "{screen}");
 }
 
@@ -196,4 +197,50 @@ fn one_key_goes_to_where_two_runs_part() {
     let mut comparison = Comparison::new([side(Strategy::Value), side(Strategy::Need)], true);
     let screen = after([Action::Keys("d")], |script| _ = compare::run(script, &mut comparison, &Console::default()));
     insta::assert_snapshot!(screen);
+}
+
+const SUM: &str = "Add = (0, N) -> N
+    | (s M, N) -> s (Add (M, N));;
+Sum = (nil, C) -> !C
+    | (cons H T, C) -> (C := Add (H, !C); Sum (T, C));;
+Sum (cons (s (s 0)) (cons (s (s (s 0))) nil), ref 0)";
+
+fn in_program_view(actions: impl IntoIterator<Item = Action>) -> String {
+    let mut debugger = Debugger::new(Run::live(machine("irho", Strategy::Value, SUM), Box::new(NoHost)));
+    debugger.set_compact(true);
+    after(actions, |script| debug::run(script, Tab::Program, &mut debugger, &Console::default(), &[]))
+}
+
+#[test]
+fn a_hop_shows_the_rewrite_and_the_calls_under_way() {
+    insta::assert_snapshot!(in_program_view([Action::Keys("ssss")]));
+}
+
+#[test]
+fn an_opened_call_lists_its_chain_without_moving_right() {
+    insta::assert_snapshot!(in_program_view([Action::Keys("cj\njj\n"), Action::Resize(120, 30)]));
+}
+
+#[test]
+fn a_part_of_a_result_leads_to_the_rule_that_built_it() {
+    let screen = in_program_view([Action::Keys("cjio")]);
+    assert!(screen.contains("built: s^5 0") && screen.contains("5×▶ "), "{screen}");
+}
+
+#[test]
+fn a_typed_search_fills_the_pane_of_calls_and_space_goes_to_one() {
+    let screen = in_program_view([Action::Keys(":calls Add if Arg1 == 0\nj ")]);
+    assert!(screen.contains("Add (0, s^2 0)  →  s^2 0") && screen.contains("Add (0, 0) = 0"), "{screen}");
+}
+
+#[test]
+fn the_history_of_a_cell_leads_to_a_write() {
+    let screen = in_program_view([Action::Keys("c:info cell #0\nj\n")]);
+    assert!(screen.contains("#0 := s^2 0"), "{screen}");
+}
+
+#[test]
+fn a_search_finds_a_line_of_source_and_v_switches_views() {
+    let screen = in_program_view([Action::Keys("/cons H\nbv")]);
+    assert!(screen.contains("● 4") && screen.contains("─ Continuation"), "{screen}");
 }

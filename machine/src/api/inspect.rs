@@ -9,7 +9,6 @@ use crate::{
     engine::{
         inspect::{Content, Inspect, Listed, VariableList},
         step::Verdict,
-        trigger::{Condition, Trigger},
     },
     runtime::{settings::Strategy, store::Cell},
     text::{marked::Text, source::Span, tree::Tree},

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::{
     languages::rho::syntax::program::{Node, Program, Term},
-    text::{diagnostic::Parsed, lexer::Token, repetition::Repetition, source::Span},
+    text::{diagnostic::Parsed, repetition::Repetition, source::Span},
 };
 
 /// A chain that waits for its end.
@@ -25,14 +25,9 @@ impl Parser<'_> {
         Ok(repetition.map(|repetition| Chain { head, head_span, repetition, members: Vec::new() }))
     }
 
-    /// In iRhoSW `^A` is a reference, and stays one unless it looks just like a chain that is printed.
+    /// In iRhoSW `f^3 x` passes a reference to 3, so only a list is a chain there.
     fn is_at_chain(&self) -> bool {
-        let mut ahead = self.lexer.clone();
-        match Repetition::read(&mut ahead) {
-            Ok(Some(Repetition::Power(2..))) => matches!(ahead.token, Token::Name(_) | Token::Fixed("(")),
-            Ok(repetition) => repetition.is_some_and(Repetition::is_list),
-            Err(_) => false,
-        }
+        Repetition::read(&mut self.lexer.clone()).is_ok_and(|it| it.is_some_and(Repetition::is_list))
     }
 }
 

@@ -9,12 +9,9 @@ use crate::{
         trigger::Pattern,
     },
     languages::rho::{
-        rules::{
-            by_value::{
-                machine::{ByValue, Frame, Last, Move, Redex, Rule},
-                scope::InScope,
-            },
-            progress::Progress,
+        rules::by_value::{
+            machine::{ByValue, Frame, Last, Move, Redex, Rule},
+            scope::InScope,
         },
         syntax::program::{Form, RuleId, Term},
         values::{
