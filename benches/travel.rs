@@ -41,25 +41,41 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
         debug("break failure"),
         debug("break rule Red-Ass"),
     ])?;
+    let ask = |commands: &[&str]| {
+        let mut debug = rhodec(&[&"debug", &program, &"--batch", &"-x"]);
+        debug.args(commands);
+        debug
+    };
+    let [_, calls, profile, built] = in_turn([
+        rhodec(&[&"run", &program]),
+        ask(&["calls"]),
+        rhodec(&[&"profile", &program]),
+        ask(&["continue", "built result"]),
+    ])?;
     let mut session = debugger("rec", Source::new(&program.to_string_lossy(), &fs::read_to_string(program)?))?;
     execute(&mut session, "continue");
     let (last, _) = session.extent();
-    let mut times = [Vec::new(), Vec::new()];
+    let mut times: [Vec<f64>; 4] = Default::default();
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..200 {
         times[0].push(milliseconds(|| execute(&mut session, &format!("goto {}", random.u64(1..last)))));
         times[1].push(milliseconds(|| execute(&mut session, "back")));
+        times[2].push(milliseconds(|| execute(&mut session, "hop")));
+        times[3].push(milliseconds(|| execute(&mut session, "reverse-hop")));
     }
     println!("\n| on {name}, {last} steps | measured |\n|---|---|");
     println!("| `record`, against `run` ({:.3} s) | {:.2} times |", run.seconds, record.ratio);
     println!("| `continue` to the end | {:.2} times |", plain.ratio);
     println!("| the same with a breakpoint that is never reached | {:.2} times |", failure.ratio.max(rule.ratio));
+    println!("| `calls` of the whole phrase | {:.2} times |", calls.ratio);
+    println!("| `profile` | {:.2} times |", profile.ratio);
+    println!("| `continue` and then `built result` | {:.2} times |", built.ratio);
     println!("| the trace file | {} bytes |", fs::metadata(&trace)?.len());
-    for (command, times) in ["goto", "back"].into_iter().zip(times) {
+    for (command, times) in ["goto", "back", "hop", "reverse-hop"].into_iter().zip(times) {
         let worst = times.iter().copied().fold(0.0, f64::max);
         println!("| `{command}`, at 200 random steps | median {:.1} ms, worst {worst:.1} ms |", median(times));
     }
-    println!("| the debugger's memory | {:.0} MiB |", plain.mebibytes);
+    println!("| the debugger's memory | {:.0} MiB |", plain.mebibytes.max(calls.mebibytes).max(built.mebibytes));
     drawing()
 }
 
