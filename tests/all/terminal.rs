@@ -85,13 +85,13 @@ fn a_breakpoint_in_an_included_file_shows_its_variables_and_follows_a_resize() {
                    half(z) -> z\nhalf(s(s(N))) -> s(half(N))\nEND-SPEC\n";
     let main = "REC-SPEC Main : Lib\nSORTS\nCONS\nOPNS\nVARS\nRULES\nEVAL\nhalf(s(s(s(s(z)))))\nEND-SPEC\n";
     let folder = Folder::new().with("lib.rec", library).with("main.rec", main);
-    let mut terminal = Terminal::open(&folder, &["debug", "main.rec"]);
+    let mut terminal = Terminal::open(&folder, &["debug", "main.rec", "--view", "machine"]);
     terminal.see("", "q quit");
-    terminal.see(":break lib.rec:9\rc", "N = s(s(z))");
+    terminal.see(":break lib.rec:9\rc", "N = s^2(z)");
     terminal.parser.lock().unwrap().screen_mut().set_size(cells(40), cells(150));
     terminal.master.resize(PtySize { rows: 40, cols: 150, ..PtySize::default() }).unwrap();
-    terminal.see("", "z zoom");
-    terminal.see(":delete\rc", "value: s(s(z))");
+    terminal.see("", "o origin");
+    terminal.see(":delete\rc", "value: s^2(z)");
     terminal.see("q", "");
     terminal.is_given_back();
 }

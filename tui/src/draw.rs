@@ -40,10 +40,10 @@ const KEYS: &[(&str, &str)] = &[
 const PROGRAM_KEYS: &[(&str, &str)] = &[
     ("s", "hop"),
     ("S", "back"),
-    ("c", "continue"),
+    ("c", "run"),
     ("Enter", "open"),
     ("o", "where built"),
-    ("v", "machine view"),
+    ("v", "machine"),
     (":", "command"),
     ("i", "inspect"),
     ("Tab", "pane"),
@@ -225,7 +225,7 @@ impl View {
             .and("Machine", style(Tab::Machine))
             .and(" ", PLAIN);
         let (edge, width) = (if self.zoomed { body } else { self.source.area }, row.width() as u16);
-        if edge.width >= 3 * width {
+        if edge.width >= 2 * width + 8 {
             row.draw(buffer, Rect { x: edge.right() - width - 1, y: body.y, width, height: 1 }, 0);
         }
     }

@@ -57,7 +57,7 @@ pub struct Debugger {
     worst: Outcome,
     /// The terms that every stop shows, by number.
     displays: BTreeMap<usize, String>,
-    /// The term that has built what the last motion looked for, where that is not the step's redex.
+    /// The rule or the term that the last motion looked for, where that is not the step's redex.
     marked: Option<Span>,
     /// A run that counts what each rule does, as far as it has come.
     profiled: Option<Cursor>,
@@ -123,9 +123,9 @@ impl Debugger {
         self.machine().last_step(width).filter(|step| step.number > self.first_step())
     }
 
-    /// The source of that step: the rule that it accepts, the term that it was sought for, or else its redex.
+    /// The source of that step: the rule or the term that it was sought for, or else its redex.
     pub fn place(&self) -> Option<Span> {
-        self.marked.or_else(|| self.last_step(0).map(|step| step.accepted.unwrap_or(step.span)))
+        self.marked.or_else(|| self.last_step(0).map(|step| step.span))
     }
 
     /// Sets the bytes at which the terms of events and of listed calls are folded.

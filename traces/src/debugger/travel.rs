@@ -25,7 +25,12 @@ impl Debugger {
         let found = self.find(motion, keep_going);
         // A search that fails may have moved, too.
         self.settle(keep_going)?;
-        let mut arrival = self.arrive(from, found?, is_forward);
+        let found = found?;
+        let is_on_line = |number| self.breakpoints().iter().any(|it| it.number == number && it.line.is_some());
+        if shows_event || matches!(found, StopReason::Breakpoint(number) if is_on_line(number)) {
+            self.marked = self.last_step(0).and_then(|step| step.accepted);
+        }
+        let mut arrival = self.arrive(from, found, is_forward);
         arrival.event = self.machine().event(self.width).filter(|_| shows_event && arrival.step > self.first_step());
         arrival.returned =
             self.machine().tree(&finished).filter(|_| shows_result).map(|result| result.brief(self.width));

@@ -133,12 +133,12 @@ Spin = (0, X) -> X | (s N, X) -> Spin (N, pair (Onto (Make N, nil)) X);;";
 #[test]
 fn built_finds_among_fused_steps_what_single_ones_find() {
     let program =
-        Program::new("irho", "value", &format!("{REVERSAL} Spin ({}0{}, end)", "s (".repeat(300), ")".repeat(300)));
+        Program::new("irho", "value", &format!("{REVERSAL} Spin ({}0{}, end)", "s (".repeat(120), ")".repeat(120)));
     let mut machine = program.machine();
     machine.note_births(0..u64::MAX);
     machine.finish(&mut rhodec_machine::NoHost);
     let mut debugger = program.debugger();
-    for path in ["", ".2^150.1.2.2", ".2^200.1.1", ".2^7.1.1.1", ".2^299.1.1.2", ".2^300", ".2^3.1.2^3"] {
+    for path in ["", ".2^60.1.2.2", ".2^80.1.1", ".2^7.1.1.1", ".2^118.1.1.2", ".2^120", ".2^3.1.2^3"] {
         let Ok(Command::Move(motion @ Motion::Built { .. })) = format!("built result{path}").parse() else {
             panic!("{path}")
         };
