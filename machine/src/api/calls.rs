@@ -147,7 +147,7 @@ impl Machine {
         let callees: Vec<Callee> = named.iter().filter(|(_, full)| is_named(full)).map(|&(callee, _)| callee).collect();
         if callees.is_empty() && !program.callables().contains(&name) {
             let unknown = Diagnostic::general(format!("the program calls nothing named `{name}`"))
-                .suggest(name, named.iter().map(|(_, full)| &**full));
+                .suggest(name, named.iter().map(|(_, full)| &**full).chain(program.callables()));
             return Err(Diagnostics::new(&self.sources, &[unknown]));
         }
         Ok(Trigger(Condition::EntersOneOf(callees.into())))

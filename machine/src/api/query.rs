@@ -126,8 +126,7 @@ impl Machine {
         if names.contains(&name) {
             return Ok(Trigger(Condition::Call(name.into())));
         }
-        let unknown = Diagnostic::general(format!("the program calls nothing named `{name}`")).suggest(name, names);
-        Err(Diagnostics::new(&self.sources, &[unknown]))
+        self.trigger_on_entry_of(name)
     }
 
     /// Stops where a call, its argument or a value that is being built matches `pattern`.

@@ -220,6 +220,9 @@ fn calls(text: &str) -> Result<Question, CommandError> {
     let list = match which {
         "" => CallList::OfThisPhrase,
         _ if which.starts_with(|c: char| c.is_ascii_digit()) && condition.is_none() => CallList::OfCall(number(which)?),
+        _ if which.ends_with(" if") || which.contains(" from") => {
+            return Err(CommandError::Usage("usage: calls NAME [if CONDITION] [from STEP]".into()));
+        }
         _ => CallList::Named { name: which.into(), condition },
     };
     Ok(Question::Calls { list, from: from.or(earlier_from) })

@@ -10,32 +10,37 @@ use rhodec_machine::Trigger;
 
 impl Debugger {
     /// Runs until the marked redex has its value, or its phrase ends.
-    pub(super) fn over_redex(
+    pub(super) fn over_redex(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        Ok(self.follow_redex(u64::MAX, true, keep_going)?.0)
+    }
+
+    /// The same, up to the step `until` at most. Also says whether the redex has its value.
+    fn follow_redex(
         &mut self,
+        until: u64,
         breakpoints: bool,
         keep_going: KeepGoing<'_>,
-    ) -> Result<StopReason, TraceError> {
-        // Between two phrases, the next is the redex.
-        let mut depth = if self.machine().is_in_phrase() && self.machine().focus().is_some() {
-            self.machine().redex_depth()
-        } else {
-            0
-        };
+    ) -> Result<(StopReason, bool), TraceError> {
+        let mut depth = self.marked_depth();
         loop {
             let (before, triggers) =
                 (self.timeline.step(), [Trigger::returns_into(depth), Trigger::drops_below(depth)]);
             let stop =
-                self.forward(u64::MAX, StopAt { triggers: &triggers, breakpoints, phrase_ends: true }, keep_going)?;
+                self.forward(until, StopAt { triggers: &triggers, breakpoints, phrase_ends: true }, keep_going)?;
             let dropped = self.machine().dropped_below(depth);
             depth -= dropped;
-            if stop != StopReason::Step
-                || dropped == 0
-                || self.timeline.step() == before
-                || self.machine().meets(&Trigger::returns_into(depth))
+            let has_value = self.machine().meets(&Trigger::returns_into(depth));
+            if has_value || stop != StopReason::Step || dropped == 0 || [before, until].contains(&self.timeline.step())
             {
-                return Ok(stop);
+                return Ok((stop, has_value));
             }
         }
+    }
+
+    /// Between two phrases, the next is the redex.
+    fn marked_depth(&self) -> usize {
+        let machine = self.machine();
+        if machine.is_in_phrase() && machine.focus().is_some() { machine.redex_depth() } else { 0 }
     }
 
     /// Goes to the earliest step from which `next` comes here or, if none does, one step back.
@@ -80,18 +85,20 @@ impl Debugger {
         }
         while self.timeline.step() < here {
             let from = self.timeline.step();
-            let is_further_out = self.machine().is_in_phrase() && self.machine().redex_depth() < depth
-                || from == phrase && depth > 0 && !self.machine().is_in_phrase();
-            let stop = if is_further_out {
-                self.forward(from + 1, NOTHING, keep_going)?
+            let (stop, has_value) = if self.marked_depth() < depth {
+                (StopReason::Step, false)
             } else {
-                self.over_redex(false, keep_going)?
+                self.follow_redex(here, false, keep_going)?
             };
-            match stop {
-                StopReason::Interrupt => return Ok(None),
-                _ if !is_further_out && self.timeline.step() == here => return Ok(Some(from)),
-                StopReason::End => break,
-                _ => _ = self.forward(self.timeline.step(), NOTHING, &mut |_| true)?,
+            let next = match (stop, has_value) {
+                (StopReason::Interrupt, _) => return Ok(None),
+                (_, true) if self.timeline.step() == here => return Ok(Some(from)),
+                // What begins inside a term that has ended ends no later.
+                (_, true) => self.timeline.step().max(from + 1),
+                (_, false) => from + 1,
+            };
+            if self.seek(next, keep_going)? != StopReason::Step {
+                break;
             }
         }
         Ok(Some(here - 1))

@@ -50,7 +50,7 @@ impl Debugger {
             Motion::ReverseHop(count) => self.repeat(count, |debugger| debugger.reverse_hop(keep_going)),
             Motion::Built { of, path } => return self.built_designated(&of, &path, keep_going),
             Motion::BuiltAt { step, place } => return self.built(step, &place, keep_going),
-            Motion::Next => self.over_redex(true, keep_going),
+            Motion::Next => self.over_redex(keep_going),
             Motion::Finish => self.out_of_call(keep_going),
             Motion::ReverseContinue(count) => self.repeat(count, |debugger| {
                 debugger.backward(debugger.timeline.step().saturating_sub(1), BREAKPOINTS, keep_going)

@@ -96,6 +96,13 @@ fn a_condition_that_does_not_end_stops_the_run_and_says_so() {
 }
 
 #[test]
+fn a_method_can_be_stopped_at_by_the_name_that_calls_gives_it() {
+    let mut debugger = Program::new("irho", "value", "O = get -> S -> a;; O.get").debugger();
+    execute(&mut debugger, &["break call O.get"]);
+    assert_eq!(go(&mut debugger, Motion::Continue(1)).stop, StopReason::Breakpoint(1));
+}
+
+#[test]
 fn a_cell_has_a_history() {
     let program = Program::new("irho", "value", "let C << ref 1 in\nC := 2;\nC := loop C;\nC");
     insta::assert_snapshot!(session(program, &["continue", "info cell #0", "find loop", "origin #0", "origin C"]));

@@ -135,6 +135,20 @@ fn finish_shows_the_result_and_frames_have_their_variables_under_the_lazy_strate
 }
 
 #[test]
+fn reverse_next_finds_a_rule_whose_set_has_dropped_a_frame() {
+    for strategy in ["value", "need"] {
+        let mut debugger =
+            Program::new("irho", strategy, "F = a -> a, b -> X -> X, c -> c;; G = a -> a | b -> c;; F b (G b)")
+                .debugger();
+        let last = go(&mut debugger, Motion::Goto(Target::End)).step;
+        for start in 0..last {
+            let end = from(&mut debugger, start, Motion::Next);
+            assert!(from(&mut debugger, end, Motion::ReverseNext) <= start, "from {start} under {strategy}");
+        }
+    }
+}
+
+#[test]
 fn next_in_dec_stops_at_an_argument_that_turns_into_a_literal() {
     let text = "define first(m : nat, n : nat) : nat { m }\nprog first(if true then 1 else 2, if true then 3 else 4)";
     assert_eq!(from(&mut Program::new("dec", "value", text).debugger(), 1, Motion::Next), 2);

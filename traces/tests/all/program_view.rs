@@ -153,6 +153,7 @@ fn built_finds_among_fused_steps_what_single_ones_find() {
 #[test]
 fn built_goes_to_the_line_that_made_a_value_in_every_language() {
     let rho = "Make = X ->\n box X;;\nPass = Y -> (Y,\n c);;\nPass (Make\n a)";
+    let constant = "F = a -> a\n | b -> pair c 0;;\nF b";
     let dec = "state c : nat = 0\ndefine double(n : nat) : nat {\n n * 2 }\ndefine pass(n : nat) : nat { n }\nprog let x = double(4) in\n modify c.set x;\n pass(modify c.get ())";
     let rsp = "n :: type;; z :: n;; s :: n => n;;\nrec up :: n =c> n = x \\ y \\ y ->\n s x;;\nrec pass :: n =c> n = x \\ y \\ y -> x;;\npass (up\n z);;";
     for (language, strategy, text, place, line) in [
@@ -161,6 +162,9 @@ fn built_goes_to_the_line_that_made_a_value_in_every_language() {
         ("irho", "value", rho, "result.1.1", 6),
         ("irho", "need", rho, "result.1", 1),
         ("irho", "innermost", rho, "result.1", 1),
+        ("irho", "need", constant, "result.2", 2),
+        ("irho", "name", constant, "result.1", 2),
+        ("irho", "outermost", constant, "result", 2),
         ("dec", "value", dec, "result", 3),
         ("dec", "value", dec, "c", 3),
         ("rsp", "value", rsp, "result", 3),

@@ -355,7 +355,8 @@ pub(crate) fn node(heap: &mut Heap, op: Op, site: Node, flags: Flags, loose: u32
 pub(crate) fn marked(heap: &mut Heap, term: Value, is_undecided: bool) -> Value {
     match (heap.op(term), heap.site(term)) {
         (Some(op), Some(site)) if heap.has(term, UNDECIDED) != is_undecided => {
-            node(heap, op, site, heap.flags(term) ^ UNDECIDED, heap.loose(term), &heap.parts(term))
+            let copy = node(heap, op, site, heap.flags(term) ^ UNDECIDED, heap.loose(term), &heap.parts(term));
+            heap.inherit_birth(term, copy)
         }
         _ => term,
     }

@@ -2,10 +2,17 @@
 
 use super::{
     matching::Bound,
-    node::{Terms, Top, variable},
+    node::{Op, Terms, Top, variable},
     setting::Setting,
 };
-use crate::runtime::heap::{Heap, Value};
+use crate::{
+    languages::rho::{
+        syntax::program::Form,
+        values::data::{self, Object},
+    },
+    runtime::heap::{Heap, Value},
+    text::{nesting::deeper, source::Span},
+};
 use rustc_hash::FxHashMap;
 
 /// After this many nodes, a walk remembers what it has done: the term may share parts, and unfold to a huge tree.
@@ -66,6 +73,36 @@ impl Setting<'_> {
     pub(crate) fn failed_if(self, heap: &mut Heap, conditional: Value, condition: Value, yes: Value) -> Value {
         let yes = self.under_binder(heap, yes);
         self.like(heap, conditional).failed(self.program.truth(true), condition, yes)
+    }
+
+    /// σ(body) for a rule or a constraint that has matched. Where births are noted, all of the body's source is built anew.
+    pub(crate) fn instance(self, heap: &mut Heap, binder: Value, bindings: &[Bound]) -> Value {
+        let body = heap.binder(binder).body;
+        let body = match heap.births.as_ref().and_then(|_| self.source_rule(heap, binder)) {
+            Some(rule) if rule.form == Form::Written => self.copy_source(heap, body, self.program.span(rule.node)),
+            _ => body,
+        };
+        self.substitute(heap, body, bindings)
+    }
+
+    /// A copy of the parts of `term` that are written in `source`.
+    fn copy_source(self, heap: &mut Heap, term: Value, source: Span) -> Value {
+        match (heap.top(term), heap.site(term)) {
+            // A truth value is known by its address.
+            (Top::Constant, _) if [true, false].map(|it| self.program.truth(it)).contains(&term) => term,
+            (Top::Constant, _) if heap.is_frozen(term.0) => heap.afresh(term),
+            (Top::Constant, _) if let Object::Numeral(numeral) = data::decode(heap, term) => {
+                data::numeral(heap, numeral)
+            }
+            (Top::Rule { .. } | Top::Global(_), _) | (_, None) => term,
+            (_, Some(site)) if !self.program.span(site).starts_in(source) => term,
+            _ => {
+                let mut parts = heap.parts(term);
+                let first = usize::from(heap.op(term).is_some_and(Op::binds));
+                parts[first..].iter_mut().for_each(|part| *part = deeper(|| self.copy_source(heap, *part, source)));
+                self.with_parts(heap, term, &parts)
+            }
+        }
     }
 
     /// σ(body): the body of a binder, with its variables replaced.

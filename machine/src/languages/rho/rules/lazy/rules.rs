@@ -135,7 +135,7 @@ impl Rewriter<Lazy> {
                 let fired = Fired::new(
                     Rule::Sigma1,
                     constraint,
-                    Move::Evaluate(setting.substitute(&mut state.heap, body, &bindings)),
+                    Move::Evaluate(setting.instance(&mut state.heap, constraint, &bindings)),
                 );
                 if !setting.is_guarded(&state.heap, constraint) {
                     return Ok(fired.deciding(constraint, Verdict::Accepts));

@@ -79,9 +79,9 @@ fn sigma(
     argument: Value,
     otherwise: impl FnOnce(&mut Heap) -> Value,
 ) -> Value {
-    let Binder { pattern, body } = heap.binder(binder);
+    let pattern = heap.binder(binder).pattern;
     let Match::Solved(bindings) = setting.solve(heap, None, pattern, argument) else { return binder };
-    let body = setting.substitute(heap, body, &bindings);
+    let body = setting.instance(heap, binder, &bindings);
     if !setting.is_guarded(heap, binder) {
         return body;
     }
