@@ -6,6 +6,7 @@ use crate::{
     keyboard::Keyboard,
     outside::Outside,
     report::{self, Error, Status},
+    run::Progress,
     signals,
 };
 use rhodec_machine::{HostError, Machine};
@@ -118,12 +119,14 @@ pub(crate) fn lines(
         // As in gdb, an empty line at a terminal repeats the last command.
         let repeated = previous.clone().filter(|_| io::stdin().is_terminal());
         let Some(line) = Some(line).filter(|line| !line.trim().is_empty()).or(repeated) else { continue };
-        let mut interrupted = false;
-        let keep_going = &mut |_: &Debugger| {
+        let (mut interrupted, mut progress) = (false, Progress::new());
+        let keep_going = &mut |debugger: &Debugger| {
+            progress.show(debugger.machine().steps());
             interrupted |= signals::take();
             !interrupted
         };
         let result = line.parse().and_then(|command| debugger.perform_with(command, keep_going));
+        progress.hide();
         let reply = Reply::new(&result, debugger.machine().sources());
         match &result {
             _ if flags.json => {

@@ -70,7 +70,7 @@ impl Popup {
             _ => 0,
         };
         self.top = self.top.saturating_add_signed(by);
-        self.selected = self.selected.saturating_add_signed(by).min(self.steps.len().saturating_sub(1));
+        self.selected = (self.selected as isize + by).rem_euclid(self.steps.len().max(1) as isize) as usize;
         true
     }
 

@@ -222,6 +222,11 @@ fn an_opened_call_lists_its_chain_without_moving_right() {
 }
 
 #[test]
+fn e_selects_the_end_of_a_chain() {
+    assert!(in_program_view([Action::Keys("cj\ne")]).contains("›      ↳ Sum (nil, #0)"));
+}
+
+#[test]
 fn a_part_of_a_result_leads_to_the_rule_that_built_it() {
     let screen = in_program_view([Action::Keys("cjio")]);
     assert!(screen.contains("built: s^5 0") && screen.contains("5×▶ "), "{screen}");

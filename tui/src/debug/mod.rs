@@ -24,6 +24,7 @@ back      S ←  step back   N  next      F  finish      C  continue
 View      v    the program's, where s and S hop, or the machine's
 Calls     Enter open a call           Space go to its rule
           i    open its result        a  open its argument
+          e    the end of its chain
           o    go to where the selected value was built
           t    the whole run, or the calls under way     p  profile
 Ask       w    why this step            b  breakpoint on the line
@@ -112,6 +113,9 @@ impl Screen<'_> {
             let chosen = popup.chosen(event);
             self.view.popup = None;
             if let Some(step) = chosen {
+                if self.view.tab == Tab::Program {
+                    self.view.focus = Focus::Calls;
+                }
                 return self.go(Motion::Goto(Target::Step(step)));
             }
             if only_closes(event) {

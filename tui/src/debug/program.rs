@@ -51,6 +51,7 @@ impl Screen<'_> {
             KeyCode::Char('o') => self.go_to_builder(),
             KeyCode::Char(' ') => self.go_to_call(),
             KeyCode::Char(key @ ('i' | 'a')) => self.inspect(key == 'i'),
+            KeyCode::Char('e') => self.view.calls.select_end_of_chain(),
             KeyCode::Char('t') => {
                 self.view.focus = Focus::Calls;
                 self.show_calls(matches!(self.view.calls.tree.roots, Roots::Phrases));

@@ -60,6 +60,20 @@ impl CallsPane {
         }
     }
 
+    /// Puts the cursor on the last link of the chain that the selected call begins or is in.
+    pub(crate) fn select_end_of_chain(&mut self) {
+        let lines = self.tree.lines();
+        let Some(&Line::Call { indent, is_link, .. }) = lines.get(self.cursor) else { return };
+        let depth = indent + usize::from(!is_link);
+        let indent_of = |line: &Line<'_>| match *line {
+            Line::Call { indent, .. } | Line::More { indent, .. } => indent,
+            Line::Note(_) => 0,
+        };
+        let below = lines[self.cursor + 1..].iter().take_while(|line| indent_of(line) >= depth);
+        self.cursor +=
+            (1..).zip(below).filter(|(_, line)| indent_of(line) == depth).last().map_or(0, |(distance, _)| distance);
+    }
+
     /// Brings the rows below the cursor into view, after it has opened a call.
     pub(crate) fn make_room(&mut self) {
         self.top = self.top.max(self.cursor.saturating_sub(1));
