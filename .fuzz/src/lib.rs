@@ -39,7 +39,8 @@ pub fn program(language: &str, bytes: &[u8]) {
 
 /// Reads a trace as it is, and again with its checksums made right, so that the fuzzer gets past them.
 pub fn trace(bytes: &[u8]) {
-    let (mut mended, mut sum) = (format!("rhodec trace {}\n", 1 + bytes.len() % 2).into_bytes(), crc32fast::Hasher::new());
+    let (mut mended, mut sum) =
+        (format!("rhodec trace {}\n", 1 + bytes.len() % 2).into_bytes(), crc32fast::Hasher::new());
     sum.update(&mended);
     for json in bytes.split(|&byte| byte == b'\n').skip(1).filter_map(|line| line.get(9..)) {
         sum.update(json);

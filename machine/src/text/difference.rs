@@ -60,6 +60,13 @@ impl Difference {
     }
 }
 
+impl<'a> Tree<'a> {
+    /// Where the two differ; none if they are equal, or differ only in which cells they share.
+    pub fn difference(&self, other: &Tree<'a>) -> Option<Difference> {
+        Difference::between([self.clone(), other.clone()], false)
+    }
+}
+
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let stretch = |same: &[usize]| match same.len() {

@@ -2,7 +2,6 @@
 
 use super::{
     compact::{Compact, Part},
-    difference::Difference,
     equality::{self, Cells},
     layer::{BLANK, CONSTANT, Layer, Name, ReadBack, Role, Template},
     layout::{self, MAX_RESULT_BYTES, Opens, Printed, Style},
@@ -327,11 +326,6 @@ impl<'a> Tree<'a> {
     pub(crate) fn through_thunk(self) -> Tree<'a> {
         let mut top = self.top();
         if top.role() == Role::Thunk { top.children.swap_remove(0) } else { self }
-    }
-
-    /// Where the two differ; none if they are equal, or differ only in which cells they share.
-    pub fn difference(&self, other: &Tree<'a>) -> Option<Difference> {
-        Difference::between([self.clone(), other.clone()], false)
     }
 
     /// The cells that the first `most` nodes refer to, not counting the nodes inside those cells.

@@ -167,6 +167,14 @@ fn a_rule_is_known_by_its_shape() {
 }
 
 #[test]
+fn an_rsp1_case_is_known_by_its_shape_too() {
+    let text = |case| format!("n :: type;; z :: n;; s :: n => n;; rec f :: n =c> n = {case};; let r = f (s z) in z;;");
+    let old = text(r"x \ s y \ y -> y");
+    assert!(versions("rsp", [&old, &text(r"whole \ s  (k) \ k -> k")]).diverges_at.is_none());
+    assert!(versions("rsp", [&old, &text(r"x \ s y \ y -> x")]).diverges_at.is_some());
+}
+
+#[test]
 fn a_cyclic_argument_is_compared_in_finite_time() {
     let text = "Ones = cons 1 Ones;; Third = cons A (cons B (cons C D)) -> C;; Third Ones";
     assert!(summary(text, ["need", "need"]).diverges_at.is_none() && summary(text, ["need", "outermost"]).agree);

@@ -250,6 +250,26 @@ fn reloading_keeps_the_answers_and_comes_back_to_the_same_call() {
 }
 
 #[test]
+fn an_event_shows_the_call_and_the_body_with_its_variables_filled_in() {
+    for (language, text, event) in [
+        ("irho", "Swap = (X, Y) -> pair Y X;; Swap (a, b)", "Swap (a, b)  →  pair b a"),
+        (
+            "dec",
+            "define f(m : nat, n : nat) : nat { let m = m * n in m + n }\nprog f(3, 4)",
+            "f(3, 4)  →  let m = 3 * 4 in m + 4",
+        ),
+        (
+            "rsp",
+            r"n :: type;; z :: n;; s :: n => n;; rec f :: n =c> n = x \ s y \ y -> s x;; f (s z);;",
+            "f (s z)  →  s (s z)",
+        ),
+    ] {
+        let found = go(&mut Program::new(language, "value", text).debugger(), Motion::Hop(1)).event;
+        assert_eq!(found.map(|it| it.text().text).as_deref(), Some(event));
+    }
+}
+
+#[test]
 fn a_limit_says_which_calls_repeat() {
     let mut debugger =
         Program::new("irho", "value", "Id = X -> X;; Ping = X -> Pong (Id X);; Pong = X -> Ping X;; Ping a").debugger();

@@ -150,7 +150,7 @@ impl Inspect for Dec {
         let last = self.last.as_ref()?;
         let function = &self.loaded.program[self.applied(last.at.pc)?];
         let body = function.succ.filter(|_| last.rule == Rule::ApplySucc).unwrap_or(function.zero);
-        Some(Rewrite { is_in_place: false, body: self.view().tree(state, Part::Code(body)) })
+        Some(Rewrite { is_in_place: false, body: self.view().instance(state, &function.parameters, body) })
     }
 
     fn focus(&self, _: &State) -> Option<Span> {

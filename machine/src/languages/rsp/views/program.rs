@@ -15,17 +15,22 @@ use crate::{
         types::Checker,
         values::{
             data::{self, Shape},
-            read_back::type_name,
+            read_back::{Operand, Part, Reader, type_name},
+            spelling::Spelling,
         },
     },
     runtime::heap::{Heap, Value},
     text::{
         diagnostic::Parsed,
+        equality,
         source::{Source, Sources, Span},
     },
 };
 use rustc_hash::FxHashMap;
-use std::rc::Rc;
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    rc::Rc,
+};
 
 /// The pattern of a `break match`, in which any name that is not a constant is a variable.
 pub(crate) struct Probe {
@@ -71,6 +76,23 @@ impl ProgramInfo for Program {
     fn source_rule(&self, sources: &Sources, rule: u32) -> String {
         let case = &self[CaseId(rule)];
         sources.excerpt(if case.sugar == Sugar::If { case.span.to(self[case.body].span) } else { case.span }, 70)
+    }
+
+    fn shape_of_rule(&self, _: &Sources, rule: u32) -> u64 {
+        let (case, reader) = (&self[CaseId(rule)], Reader { program: self, run: None, spelling: Spelling::Brief });
+        let mut hasher = DefaultHasher::new();
+        for term in [case.pattern, case.body] {
+            equality::hash(&reader, Part::Term(Operand::Code(term, Value::NONE)), usize::MAX, &mut hasher);
+        }
+        // Where each variable of the body is bound ties the two together.
+        for expr in self.exprs.iter().filter(|expr| expr.span.starts_in(self[case.body].span)) {
+            if let Form::Var(variable) = expr.form
+                && let Home::Local { level, slot } = self[variable].home
+            {
+                (level, slot).hash(&mut hasher);
+            }
+        }
+        hasher.finish()
     }
 
     fn line_use(&self, line: Span) -> LineUse {

@@ -73,6 +73,11 @@ impl<'a> Configuration<'a> {
             Part::Code(id) => self.source(id, Progress::NotStarted),
             Part::Atom(Atom::Value(Literal { of, word }, _), _) => self.layer_of(Part::Word(of, *word)),
             Part::Atom(Atom::Var(variable), Some(at)) => self.layer_of(Part::Value(&variable.of, at)),
+            Part::Atom(Atom::Var(Variable { name, of, slot, .. }), None)
+                if self.filled_in.iter().any(|it| (it.name, it.slot) == (*name, *slot)) =>
+            {
+                self.layer_of(Part::Value(of, view.at.base + *slot as usize))
+            }
             Part::Atom(Atom::Var(variable), None) => VARIABLE.leaf(self.name(variable.name)),
             Part::Variable(Variable { name, of, slot, .. }, base) => {
                 layer!(Field "entry", ATOM, BOUND, self.name(*name), [Part::Value(of, base + *slot as usize)])

@@ -94,6 +94,8 @@ pub(crate) struct Configuration<'a> {
     /// Where among them `prog` stands, if that is shown.
     prog_at: Option<usize>,
     is_compact: bool,
+    /// The parameters of the call just entered, if their values are to stand for them.
+    filled_in: &'a [Variable],
 }
 
 impl<'a> View<'a> {
@@ -106,8 +108,20 @@ impl<'a> View<'a> {
         Tree::new(Configuration { is_compact: false, ..self.reader(state) }, Part::Redex)
     }
 
+    /// The body of the call just entered, as it was written, with the values of its parameters.
+    pub(crate) fn instance(self, state: &'a State, parameters: &'a [Variable], body: ExprId) -> Tree<'a> {
+        Tree::new(Configuration { is_compact: true, filled_in: parameters, ..self.reader(state) }, Part::Code(body))
+    }
+
     fn reader(self, state: &'a State) -> Configuration<'a> {
-        Configuration { view: self, state, shown: Vec::new(), prog_at: None, is_compact: state.is_compact }
+        Configuration {
+            view: self,
+            state,
+            shown: Vec::new(),
+            prog_at: None,
+            is_compact: state.is_compact,
+            filled_in: &[],
+        }
     }
 
     /// The redex inside all contexts but the outermost `hidden`.
