@@ -57,7 +57,11 @@ impl Machine {
     /// The state read back as a term: the redex inside the innermost `frames` frames.
     pub fn term(&self, frames: usize, width: usize) -> Text {
         let hidden = self.depth().saturating_sub(frames);
-        let elided = if hidden > 0 { format!("‹{hidden} outer frames› ") } else { String::new() };
+        let elided = if hidden > 0 {
+            format!("‹{hidden} outer frame{}› ", if hidden == 1 { "" } else { "s" })
+        } else {
+            String::new()
+        };
         let term = Text::from(elided).then(self.view().term(&self.state, hidden).text(width));
         match self.view().world(&self.state).filter(|_| !term.text.is_empty() && !self.is_compact()) {
             Some(world) => Text::from("⟨").then(world.text(WORLD_WIDTH)).then(" ▷ ").then(term).then("⟩"),

@@ -8,9 +8,11 @@ use crate::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The calls under way that are looked at, and the further steps.
+/// The calls under way that are looked at.
 const NEAREST_CALLS: usize = 1000;
-const FURTHER_STEPS: u64 = 20_000;
+/// So many further steps are too: as many as the run has taken, within these bounds.
+const FEWEST_STEPS: u64 = 500;
+const MOST_STEPS: u64 = 20_000;
 /// A larger machine is not copied to take those steps.
 const MOST_COPIED: usize = 64 << 20;
 const MOST_SHOWN: usize = 4;
@@ -50,7 +52,7 @@ impl Machine {
             return Vec::new();
         }
         let (mut copy, mut entries) = (self.clone(), Vec::new());
-        let until = self.steps() + FURTHER_STEPS;
+        let until = self.steps() + self.steps().clamp(FEWEST_STEPS, MOST_STEPS);
         while matches!(copy.rules.drive(&mut copy.state, &mut NoHost, until, &[Trigger::CALL]), Pause::Triggered) {
             entries.extend(copy.entry(WIDTH));
         }

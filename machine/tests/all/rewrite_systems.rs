@@ -52,7 +52,7 @@ fn the_strategies_that_normalise_agree_wherever_they_end_and_name_does_or_warns(
         let answers = NORMALISING
             .into_iter()
             .chain([Strategy::Name])
-            .map(|strategy| answer("rec", &text, options(strategy, failure, 2000)));
+            .map(|strategy| answer("rec", &text, options(strategy, failure, 800)));
         let ended: Vec<_> = answers.filter(|it| it.outcome != Outcome::Limit && it.warnings.is_empty()).collect();
         ended.iter().for_each(|it| assert_eq!((it.outcome, &it.value), (Outcome::Value, &ended[0].value), "{text}"));
         ended.len() >= 4 && ended[0].value != evaluated

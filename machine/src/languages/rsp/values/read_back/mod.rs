@@ -19,7 +19,8 @@ use crate::{
         layer::{
             ATOM, BLANK, CONSTANT,
             Element::{self, Each, Inner, Own, Word},
-            HOLE, LOOSEST, Layer, Level, MARKED_REDEX, ReadBack, Role, Shorthand, Template, VARIABLE, layer,
+            HOLE, LOOSEST, Layer, Level, MARKED_REDEX, ReadBack, Role, Shorthand, Template, VARIABLE, VariableKey,
+            layer,
         },
         symbol::Symbol,
         tree::Tree,
@@ -146,7 +147,11 @@ impl<'a> Reader<'a> {
 
     fn variable(&self, variable: VarId, env: Value, is_later: bool) -> Top<'a> {
         let (Some(Run { loaded, heap, .. }), program) = (self.run, self.program) else {
-            return VARIABLE.leaf(self.name(variable));
+            let is_local = matches!(self.program[variable].home, Home::Local { .. });
+            return Layer {
+                key: is_local.then_some(VariableKey { binder: 0, variable: variable.0 }),
+                ..VARIABLE.leaf(self.name(variable))
+            };
         };
         match (loaded.look_up(heap, variable, env), self.spelling) {
             // `null` could not take its place in a type or a pattern.
