@@ -41,6 +41,12 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
         debug("break failure"),
         debug("break rule Red-Ass"),
     ])?;
+    let mut session = debugger("rec", Source::new(&program.to_string_lossy(), &fs::read_to_string(program)?))?;
+    execute(&mut session, "continue");
+    let (last, _) = session.extent();
+    // The innermost part of the result is the oldest, and takes longest to find.
+    let depth = std::iter::successors(session.machine().result(), |tree| tree.at(&[1])).count() - 1;
+    let oldest = format!("built result.1^{depth}");
     let ask = |commands: &[&str]| {
         let mut debug = rhodec(&[&"debug", &program, &"--batch", &"-x"]);
         debug.args(commands);
@@ -50,11 +56,9 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
         rhodec(&[&"run", &program]),
         ask(&["calls"]),
         rhodec(&[&"profile", &program]),
-        ask(&["continue", "built result"]),
+        ask(&["continue", &oldest]),
     ])?;
-    let mut session = debugger("rec", Source::new(&program.to_string_lossy(), &fs::read_to_string(program)?))?;
-    execute(&mut session, "continue");
-    let (last, _) = session.extent();
+
     let mut times: [Vec<f64>; 4] = Default::default();
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..200 {
@@ -69,7 +73,7 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
     println!("| the same with a breakpoint that is never reached | {:.2} times |", failure.ratio.max(rule.ratio));
     println!("| `calls` of the whole phrase | {:.2} times |", calls.ratio);
     println!("| `profile` | {:.2} times |", profile.ratio);
-    println!("| `continue` and then `built result` | {:.2} times |", built.ratio);
+    println!("| `continue`, and `built` of the result's oldest part | {:.2} times |", built.ratio);
     println!("| the trace file | {} bytes |", fs::metadata(&trace)?.len());
     for (command, times) in ["goto", "back", "hop", "reverse-hop"].into_iter().zip(times) {
         let worst = times.iter().copied().fold(0.0, f64::max);
