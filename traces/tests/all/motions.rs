@@ -87,6 +87,31 @@ fn apply(rules: &[(bool, Term)], argument: Option<bool>, ends: &mut Vec<usize>) 
     })
 }
 
+/// The same by name, where a pair is a value, and a pattern meets its argument unevaluated.
+fn by_name(term: &Term, ends: &mut Vec<usize>) {
+    match term {
+        Term::Choice(rules, argument) => apply_by_name(rules, argument, ends),
+        _ => judge(ends, |_| ()),
+    }
+}
+
+fn apply_by_name(rules: &[(bool, Term)], argument: &Term, ends: &mut Vec<usize>) {
+    // Red-Val for the function, then Red-ρ₁ and Red-σ₁ or Red-σ₂.
+    let apply_rule = |body: Option<&Term>, ends: &mut Vec<usize>| {
+        judge(ends, |_| ());
+        judge(ends, |ends| judge(ends, |ends| body.into_iter().for_each(|body| by_name(body, ends))));
+    };
+    let [(is_a, body), later @ ..] = rules else { return apply_rule(Some(&Term::Constant(false)), ends) };
+    let matches = matches!(argument, Term::Constant(constant) if constant == is_a);
+    judge(ends, |_| ());
+    judge(ends, |ends| {
+        apply_rule(matches.then_some(body), ends);
+        if !matches {
+            apply_by_name(later, argument, ends);
+        }
+    });
+}
+
 fn from(debugger: &mut Debugger, step: u64, motion: Motion) -> u64 {
     go(debugger, Motion::Goto(Target::Step(step)));
     go(debugger, motion).step
@@ -97,10 +122,17 @@ proptest! {
 
     #[test]
     fn next_ends_where_the_judgement_of_the_marked_redex_does(term in terms()) {
-        let (mut debugger, mut ends) = (Program::new("irho", "value", &term.text()).debugger(), Vec::new());
-        term.evaluate(&mut ends);
-        for (start, &end) in ends.iter().enumerate() {
-            prop_assert_eq!(from(&mut debugger, start as u64, Motion::Next), end as u64, "from {} in {}", start, term.text());
+        let (mut strict, mut lazy) = (Vec::new(), Vec::new());
+        term.evaluate(&mut strict);
+        by_name(&term, &mut lazy);
+        for (strategy, ends) in [("value", strict), ("name", lazy)] {
+            let mut debugger = Program::new("irho", strategy, &term.text()).debugger();
+            for (start, &end) in (0..).zip(&ends) {
+                let text = format!("from {start} under {strategy} in {}", term.text());
+                prop_assert_eq!(from(&mut debugger, start, Motion::Next), end as u64, "{}", text);
+                let earliest = ends.iter().position(|&other| other == end).map(|step| step as u64);
+                prop_assert_eq!(Some(from(&mut debugger, end as u64, Motion::ReverseNext)), earliest, "{}", text);
+            }
         }
     }
 

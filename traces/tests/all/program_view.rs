@@ -77,6 +77,11 @@ proptest! {
 
         go(&mut debugger, Motion::Goto(Target::Step(parent)));
         let name = debugger.machine().entry(0).unwrap().name;
+        if let Some(end) = pick.get(&calls).end.filter(|&end| end > parent) {
+            prop_assert_eq!(go(&mut debugger, Motion::Finish).step, end, "{}", program.text);
+            go(&mut debugger, Motion::Goto(Target::Step(parent)));
+            prop_assert_eq!(go(&mut debugger, Motion::ReverseFinish).step, parent - 1, "{}", program.text);
+        }
         let found = list(&mut debugger, &CallList::Named { name, condition: None }, Some(parent)).calls;
         prop_assert_eq!(found[0].step, parent);
         for call in &found {
