@@ -209,7 +209,7 @@ impl Machine {
         self.language.has_strategies() && self.state.settings.strategy == Strategy::Name
     }
 
-    /// From here on, counts firings and depth for [`Machine::statistics`]. Steps are no longer fused.
+    /// From here on, counts firings and depth for [`Machine::statistics`].
     pub fn start_tally(&mut self) {
         self.state.tally.get_or_insert_default();
     }

@@ -196,6 +196,11 @@ impl<F> Continuation<F> {
         self.calls.get(index).map(|&(_, call)| call)
     }
 
+    /// The calls under way, from the outermost, each with the number of frames outside it.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (usize, OpenCall)> {
+        self.calls.iter().map(|&(outside, call)| (outside as usize, call))
+    }
+
     /// The result of the call that had so many around it, if the last step has left it.
     pub(crate) fn result_of(&self, index: usize) -> Option<Value> {
         let &(_, result) = self.left.iter().rev().nth(index.checked_sub(self.calls.len())?)?;

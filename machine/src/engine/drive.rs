@@ -9,7 +9,7 @@ use super::{
 use crate::{
     runtime::{
         effect::Host,
-        profile::{Counts, Profile},
+        profile::{Counts, Profile, RuleIndex},
         state::{Halt, State},
     },
     text::{diagnostic::Parsed, source::Source},
@@ -105,25 +105,24 @@ fn observe(run: &dyn Inspect, state: &mut State, triggers: &[Trigger]) -> bool {
     if let Some(tally) = &mut state.tally {
         tally.deepest = tally.deepest.max(run.depths().frames);
         if let Some(Tried { rule, .. }) = record.as_ref().and_then(Record::accepted) {
-            tally.firings.resize(tally.firings.len().max(rule as usize + 1), 0);
-            tally.firings[rule as usize] += 1;
+            tally.add_firings(rule, 1);
         }
     }
-    if let Some((profile, record)) = state.profile.as_mut().zip(record.as_ref()) {
-        count(profile, record);
+    if let Some((profile, record)) = state.profile.as_mut().zip(record.as_ref())
+        && let Some((owner, counts)) = charge(profile, record)
+    {
+        profile.add(owner, counts, 1);
     }
     triggers.iter().any(|trigger| meets(run, state, record.as_ref(), trigger))
 }
 
-/// Counts a step for the rule that it tries, or else for the one in whose source it is.
-fn count(profile: &mut Profile, step: &Record<'_>) {
+/// What a step adds to a profile: it counts for the rule that it tries, or else for the one in whose source it is.
+pub(crate) fn charge(profile: &Profile, step: &Record<'_>) -> Option<(RuleIndex, Counts)> {
     let written = step.tried.and_then(|tried| tried.written);
-    let Some(owner) = written.or(step.trying).map_or_else(|| profile.around(step.span), |rule| profile.at(rule)) else {
-        return;
-    };
+    let owner = written.or(step.trying).map_or_else(|| profile.around(step.span), |rule| profile.at(rule))?;
     let rejects = written.is_some() && step.tried.is_some_and(|tried| tried.verdict == Verdict::Rejects);
     let [fired, rejected, exhausted] = [step.accepted().is_some(), rejects, step.named.is_some()].map(u64::from);
-    profile.add(owner, Counts { fired, rejected, exhausted, steps: 1 }, 1);
+    Some((owner, Counts { fired, rejected, exhausted, steps: 1 }))
 }
 
 /// Whether the last step meets `trigger`. After fused steps there is no record, and only the depth is known.

@@ -77,7 +77,7 @@ impl Header {
     }
 
     /// How many fields at the front are not values.
-    pub(super) fn raw_fields(self) -> usize {
+    pub(crate) fn raw_fields(self) -> usize {
         (self.0 >> 1 & 2) as usize
     }
 }
@@ -285,6 +285,45 @@ impl Heap {
             pending.extend(fields);
         }
         true
+    }
+
+    /// A heap with this one's frozen objects, at the same addresses, and no others.
+    pub(crate) fn frozen_part(&self) -> Heap {
+        let mut heap = Heap { words: self.words[..self.floor].to_vec(), top: self.floor, ..Heap::default() };
+        heap.freeze();
+        heap
+    }
+
+    /// The words of all objects that are not frozen.
+    pub(crate) fn unfrozen(&self) -> &[u32] {
+        &self.words[self.floor..self.top]
+    }
+
+    /// Puts back what [`Heap::unfrozen`] gave.
+    pub(crate) fn set_unfrozen(&mut self, words: &[u32]) {
+        self.words.truncate(self.floor);
+        self.words.extend(words);
+        self.top = self.words.len();
+    }
+
+    /// The objects made since the heap was filled up to `top`, none of which is [bare](Heap::alloc_bare).
+    pub(crate) fn made_since(&self, mut top: usize) -> impl Iterator<Item = Value> {
+        std::iter::from_fn(move || {
+            let first = self.words[..self.top].get(top)?;
+            let object = Value(top as u32 + u32::from(first & 15 == LENGTH_WORD));
+            top = object.0 as usize + 1 + self.len(object);
+            Some(object)
+        })
+    }
+
+    /// An object's header and fields.
+    pub(crate) fn object(&self, value: Value) -> &[u32] {
+        &self.words[value.0 as usize..=value.0 as usize + self.len(value)]
+    }
+
+    /// The words before an object's fields: its header, after its length if it is long.
+    pub(crate) fn heading(&self, value: Value) -> &[u32] {
+        &self.words[value.0 as usize - usize::from(self.header(value).len() == LONG)..=value.0 as usize]
     }
 
     pub(crate) fn is_frozen(&self, address: u32) -> bool {

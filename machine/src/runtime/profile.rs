@@ -17,6 +17,15 @@ pub struct Counts {
     pub exhausted: u64,
 }
 
+impl Counts {
+    pub(crate) fn add(&mut self, more: Counts, times: u64) {
+        self.fired += times * more.fired;
+        self.rejected += times * more.rejected;
+        self.steps += times * more.steps;
+        self.exhausted += times * more.exhausted;
+    }
+}
+
 /// An index among the rules of a [`Profile`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct RuleIndex(u32);
@@ -61,11 +70,7 @@ impl Profile {
     }
 
     pub(crate) fn add(&mut self, owner: RuleIndex, more: Counts, times: u64) {
-        let counts = &mut self.counts[owner.0 as usize];
-        counts.fired += times * more.fired;
-        counts.rejected += times * more.rejected;
-        counts.steps += times * more.steps;
-        counts.exhausted += times * more.exhausted;
+        self.counts[owner.0 as usize].add(more, times);
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = (Span, Counts)> {

@@ -36,6 +36,13 @@ pub(crate) struct Tally {
     pub(crate) deepest: usize,
 }
 
+impl Tally {
+    pub(crate) fn add_firings(&mut self, rule: u32, count: u64) {
+        self.firings.resize(self.firings.len().max(rule as usize + 1), 0);
+        self.firings[rule as usize] += count;
+    }
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct State {
     pub(crate) heap: Heap,
@@ -73,12 +80,12 @@ impl State {
 
     /// A new cell. `depth` is the size of the continuation, which a sweep would have to walk.
     pub(crate) fn allocate(&mut self, value: Value, purpose: Purpose, depth: usize) -> CellId {
-        let cell = self.store.allocate(value, purpose, self.now());
-        self.wrote = Some((self.now(), self.store[cell].number));
-        self.made = self.made.filter(|&(step, _)| step == self.now()).or(self.wrote);
         if self.store.sweep_is_due(self.steps, depth) {
             (self.sweep, self.heap.threshold) = (true, 0);
         }
+        let cell = self.store.allocate(value, purpose, self.now());
+        self.wrote = Some((self.now(), self.store[cell].number));
+        self.made = self.made.filter(|&(step, _)| step == self.now()).or(self.wrote);
         cell
     }
 

@@ -116,11 +116,12 @@ impl Store {
         self.order.len() * Self::CELL_BYTES
     }
 
-    /// Whether to look for unreachable cells. The answer depends on the run alone, never on the layout of memory,
-    /// so a step shows the same store however it was reached.
+    /// Whether to look for unreachable cells once the next is made. The answer depends on the run alone, never on the
+    /// layout of memory, so a step shows the same store however it was reached.
+    #[inline]
     pub(crate) fn sweep_is_due(&self, step: u64, depth: usize) -> bool {
-        let fresh = self.order.len() - self.survivors;
-        fresh > self.survivors.max(depth).max(4096) || fresh > 0 && step - self.swept_at > (step / 16).max(1 << 22)
+        let fresh = self.order.len() + 1 - self.survivors;
+        fresh > self.survivors.max(depth).max(4096) || step - self.swept_at > (step / 16).max(1 << 22)
     }
 
     pub(crate) fn keep_all(&mut self, collector: &mut Collector<'_>) {

@@ -13,6 +13,15 @@ pub(crate) struct Warnings {
 }
 
 impl Warnings {
+    /// At how many places the run has warned.
+    pub(crate) fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    pub(crate) fn has_warned_at(&self, Span { start, end }: Span) -> bool {
+        self.places.contains(&(start, end))
+    }
+
     /// True only the first time that a run asks about this place.
     pub(crate) fn is_first_at(&mut self, Span { start, end }: Span) -> bool {
         !self.places.contains(&(start, end)) && Rc::make_mut(&mut self.places).insert((start, end))

@@ -21,10 +21,6 @@ impl Span {
     pub(crate) fn starts_in(self, outer: Span) -> bool {
         (outer.start..outer.end).contains(&self.start)
     }
-
-    pub(crate) fn overlaps(self, other: Span) -> bool {
-        self.start < other.end && other.start < self.end
-    }
 }
 
 /// One named text. Line ends are `\n`, accents are composed, and no control character is left in it.

@@ -3,7 +3,7 @@
 use crate::{
     languages::rho::syntax::program::{Form, Node, Program, Rule, Term},
     runtime::{heap::Value, settings::Failure, state::State},
-    text::diagnostic::Diagnostic,
+    text::{diagnostic::Diagnostic, source::Span},
 };
 use rustc_hash::FxHashSet;
 
@@ -13,6 +13,12 @@ pub(crate) enum Found {
     Failure(Node),
     Structure,
     Other,
+}
+
+/// The term whose value is thrown away, if `rule` is that of a `;`.
+pub(crate) fn discarded_by(program: &Program, rule: &Rule) -> Option<Span> {
+    let Term::App(_, first) = program[program.parent(rule.node)?] else { return None };
+    (rule.form == Form::Sequence && !matches!(program[first], Term::Define(..))).then(|| program.span(first))
 }
 
 /// An engine's values, as far as their failures go.
@@ -28,14 +34,11 @@ pub(crate) trait Failures {
     /// Warns if `rule`, which has accepted `failure`, is that of a `;`.
     #[cold]
     fn warn_of_discarded(&self, state: &mut State, rule: &Rule, failure: Value) {
-        let program = self.source();
-        if rule.form == Form::Sequence
-            && let Some(Term::App(_, first)) = program.parent(rule.node).map(|sequence| program[sequence])
-            && !matches!(program[first], Term::Define(..))
-            && state.warnings.is_first_at(program.span(first))
+        if let Some(span) = discarded_by(self.source(), rule)
+            && state.warnings.is_first_at(span)
             && let Some(reason) = self.reason(state, failure)
         {
-            let warning = Diagnostic::warning(program.span(first), format!("`;` throws away a {}", reason.message));
+            let warning = Diagnostic::warning(span, format!("`;` throws away a {}", reason.message));
             let help = reason.help.unwrap_or_else(|| "--failure pessimistic stops at a failure".into());
             state.warnings.pending.push(warning.label("this fails, and the run goes on").help(help));
         }

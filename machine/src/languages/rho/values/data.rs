@@ -5,6 +5,7 @@ use crate::{
     runtime::heap::{CellId, Header, Heap, Kind, TAGS, Value},
     text::symbol::Symbol,
 };
+use smallvec::SmallVec;
 
 /// The most arguments that a constant holds in one object. Further ones are added as [`SPINE`]s.
 pub(crate) const FLAT: usize = 14;
@@ -13,6 +14,7 @@ pub(crate) const STRUCT: Header = Header::new(Kind::Pair, 0, 2);
 pub(crate) const CHOICE: Header = Header::new(Kind::Pair, 1, 2);
 /// An algebraic value and one more argument.
 pub(crate) const SPINE: Header = Header::new(Kind::Pair, 2, 2);
+pub(crate) const LOCATION: Header = Header::new(Kind::Location, 0, 2);
 
 /// What a value is.
 #[derive(Clone, Copy)]
@@ -80,6 +82,19 @@ pub(crate) fn closure(heap: &mut Heap, Closure { rule, env }: Closure) -> Value 
 #[inline]
 pub(crate) fn failure(heap: &mut Heap, site: Node, env: Value, argument: Value) -> Value {
     heap.alloc(Kind::Failure, site.0, [env, argument])
+}
+
+/// The members of a function, from the left, through all its structures and choices.
+pub(crate) fn alternatives(heap: &Heap, function: Value) -> impl Iterator<Item = Value> {
+    let mut pending = SmallVec::<[_; 4]>::from_slice(&[function]);
+    std::iter::from_fn(move || {
+        let mut member = pending.pop()?;
+        while matches!(heap.header(member), STRUCT | CHOICE) {
+            pending.push(heap.field(member, 1));
+            member = heap.field(member, 0);
+        }
+        Some(member)
+    })
 }
 
 /// Whose variables an environment holds.

@@ -1,13 +1,13 @@
 //! Where the machine by value meets failures that may get lost.
 
-use super::machine::{ByValue, Last, Move, Rule};
+use super::machine::ByValue;
 use crate::{
     languages::rho::{
         rules::lost_failures::{Failures, Found},
         syntax::program::Program,
         values::data::{self, Closure, Object},
     },
-    runtime::{heap::Value, settings::Failure, state::State},
+    runtime::{heap::Value, state::State},
     text::diagnostic::Diagnostic,
 };
 
@@ -16,24 +16,14 @@ impl ByValue {
     #[cold]
     pub(crate) fn pass_failure(&mut self, state: &mut State, function: Value, failure: Value) {
         self.failures_escape = true;
-        let is_new = matches!(
-            self.cek.last,
-            Some(
-                Last { next: Move::Reject(_) | Move::Mismatch(_) | Move::Raise(_), .. }
-                    | Last { rule: Rule::CallWrong, .. }
-            )
-        );
-        // The optimistic machine passes its rejections around as data, also in fused steps, which look for none.
-        if (is_new || state.settings.failure != Failure::Optimistic)
-            && let Object::Closure(Closure { rule, .. }) = data::decode(&state.heap, function)
-        {
+        if let Object::Closure(Closure { rule, .. }) = data::decode(&state.heap, function) {
             self.warn_of_discarded(state, &self.program()[rule], failure);
         }
     }
 
     /// The phrase has ended with `result`, which is no failure itself.
     pub(crate) fn search_result(&self, state: &mut State, result: Value) {
-        if self.failures_escape || state.settings.failure == Failure::Optimistic {
+        if self.failures_escape {
             self.warn_of_buried(state, result);
         }
     }

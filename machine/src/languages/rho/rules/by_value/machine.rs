@@ -140,9 +140,11 @@ pub(crate) struct ByValue {
     pub(crate) script: Script,
     pub(crate) root: Option<Node>,
     pub(crate) cek: Cek<Redex, Frame, Last>,
-    /// A failure has been passed or stored, so any value may hold one.
+    /// A failure has been passed or kept, so any value may hold one.
     pub(crate) failures_escape: bool,
     pub(crate) scratch: Scratch,
+    /// Pairs that count as equal, where steps are rehearsed on values that are not known.
+    pub(crate) supposed_equal: Vec<[Value; 2]>,
     /// Kept while a derivation is drawn, and then no frame is dropped early.
     pub(crate) journal: Option<Vec<Entry>>,
 }
@@ -155,6 +157,7 @@ impl ByValue {
             cek: Cek::idle(),
             failures_escape: false,
             scratch: Scratch::default(),
+            supposed_equal: Vec::new(),
             journal: None,
         }
     }
@@ -180,28 +183,42 @@ impl Move {
     }
 }
 
+impl Redex {
+    pub(crate) fn for_each_value(&mut self, visit: impl FnMut(&mut Value)) {
+        match self {
+            Redex::Eval { env, .. } => [env].into_iter().for_each(visit),
+            Redex::Call { function, argument, .. } => [function, argument].into_iter().for_each(visit),
+            Redex::Operate { env, first, second, .. } => [env, first, second].into_iter().for_each(visit),
+        }
+    }
+}
+
+impl Frame {
+    #[inline]
+    pub(crate) fn for_each_value(&mut self, visit: impl FnMut(&mut Value)) {
+        match self {
+            Frame::FirstOperand { env: value, .. } | Frame::RightHalf { left: value, .. } => {
+                [value].into_iter().for_each(visit)
+            }
+            Frame::SecondOperand { env, first, .. } => [env, first].into_iter().for_each(visit),
+            Frame::LeftHalf { right: rules, argument, .. }
+            | Frame::FirstAlternative { rest: rules, argument, .. }
+            | Frame::LaterRules { deferred: rules, argument }
+            | Frame::Conditions { closure: rules, argument } => [rules, argument].into_iter().for_each(visit),
+        }
+    }
+}
+
 impl Roots for Redex {
     fn roots(&mut self, collector: &mut Collector<'_>) {
-        match self {
-            Redex::Eval { env, .. } => collector.keep(env),
-            Redex::Call { function, argument, .. } => collector.keep_all([function, argument]),
-            Redex::Operate { env, first, second, .. } => collector.keep_all([env, first, second]),
-        }
+        self.for_each_value(|value| collector.keep(value));
     }
 }
 
 impl Roots for Frame {
     #[inline]
     fn roots(&mut self, collector: &mut Collector<'_>) {
-        match self {
-            Frame::FirstOperand { env, .. } => collector.keep(env),
-            Frame::SecondOperand { env, first, .. } => collector.keep_all([env, first]),
-            Frame::RightHalf { left, .. } => collector.keep(left),
-            Frame::LeftHalf { right: rules, argument, .. }
-            | Frame::FirstAlternative { rest: rules, argument, .. }
-            | Frame::LaterRules { deferred: rules, argument }
-            | Frame::Conditions { closure: rules, argument } => collector.keep_all([rules, argument]),
-        }
+        self.for_each_value(|value| collector.keep(value));
     }
 }
 

@@ -33,22 +33,12 @@ impl ByValue {
 
     /// False if `function` is all rules that reject `argument`: now or, if `ever`, whatever the store comes to hold.
     fn may_accept(&mut self, state: &State, function: Value, argument: Value, ever: bool) -> bool {
-        let (mut next, mut pending) = (Some(function), Vec::new());
-        while let Some(function) = next.take().or_else(|| pending.pop()) {
-            match data::decode(&state.heap, function) {
-                Object::Structure { left, right } | Object::Choice { first: left, rest: right } => {
-                    next = Some(left);
-                    pending.push(right);
-                }
-                Object::Closure(Closure { rule, .. }) => {
-                    if ever && self.script.matcher(rule).reads_store || self.fits(state, rule, argument) {
-                        return true;
-                    }
-                }
-                _ => return true,
+        data::alternatives(&state.heap, function).any(|member| match data::decode(&state.heap, member) {
+            Object::Closure(Closure { rule, .. }) => {
+                ever && self.script.matcher(rule).reads_store || self.fits(state, rule, argument)
             }
-        }
-        false
+            _ => true,
+        })
     }
 
     /// Tells the frames of the rule set that a rule has accepted, and drops those left with nothing to do.

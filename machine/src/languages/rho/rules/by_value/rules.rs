@@ -96,8 +96,9 @@ impl ByValue {
     /// The Match rules. On success the scratch holds the bindings.
     #[inline]
     pub(crate) fn fits(&mut self, state: &State, rule: RuleId, argument: Value) -> bool {
-        let script = &self.script;
-        let equal = |left, right| equality::equal(&script.program, state, left, right);
+        let (script, supposed) = (&self.script, &self.supposed_equal);
+        let equal =
+            |left, right| supposed.contains(&[left, right]) || equality::equal(&script.program, state, left, right);
         script.matcher(rule).run(state, argument, &mut self.scratch, equal, |_, _, _, _| ())
     }
 

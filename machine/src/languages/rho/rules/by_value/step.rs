@@ -11,23 +11,11 @@ use crate::{
     },
     runtime::{
         effect::Host,
-        heap::{Kind, Value},
+        heap::{Header, Kind, Value},
         settings::Failure,
         state::{Halt, State},
     },
 };
-
-/// The structure of two values. The clean machine drops a failure, and of two keeps the one that `kept` says.
-#[inline]
-fn structure(state: &mut State, left: Value, right: Value, kept: Half) -> Value {
-    match (data::is_failure(&state.heap, left), data::is_failure(&state.heap, right)) {
-        _ if state.settings.failure != Failure::Clean => data::pair(&mut state.heap, STRUCT, left, right),
-        (false, false) => data::pair(&mut state.heap, STRUCT, left, right),
-        (true, false) => right,
-        (true, true) if kept == Half::Right => right,
-        (_, true) => left,
-    }
-}
 
 impl ByValue {
     #[inline]
@@ -66,7 +54,26 @@ impl ByValue {
         }
     }
 
-    /// `value` is stored.
+    /// The structure of two values. The clean machine drops a failure, and of two keeps the one that `kept` says.
+    #[inline]
+    fn structure(&mut self, state: &mut State, left: Value, right: Value, kept: Half) -> Value {
+        match (data::is_failure(&state.heap, left), data::is_failure(&state.heap, right)) {
+            (false, false) => data::pair(&mut state.heap, STRUCT, left, right),
+            _ if state.settings.failure != Failure::Clean => self.pair(state, STRUCT, left, right),
+            (true, false) => right,
+            (true, true) if kept == Half::Right => right,
+            (_, true) => left,
+        }
+    }
+
+    /// A structure or a choice that keeps its halves, whatever they are.
+    fn pair(&mut self, state: &mut State, header: Header, left: Value, right: Value) -> Value {
+        self.note_escape(state, left);
+        self.note_escape(state, right);
+        data::pair(&mut state.heap, header, left, right)
+    }
+
+    /// `value` is kept in a cell, a global or another value.
     #[inline]
     fn note_escape(&mut self, state: &State, value: Value) {
         self.failures_escape |= data::is_failure(&state.heap, value);
@@ -74,7 +81,7 @@ impl ByValue {
 
     /// Makes the move that `rule` has asked for, and notes the step.
     #[inline(always)]
-    fn follow(&mut self, state: &mut State, rule: Rule, redex: Redex, next: Move) -> Rule {
+    pub(crate) fn follow(&mut self, state: &mut State, rule: Rule, redex: Redex, next: Move) -> Rule {
         let mut rejections = Value::NONE;
         match next {
             Move::Evaluate { node, env } => self.evaluate(node, env),
@@ -143,6 +150,14 @@ impl ByValue {
         self.cek.control = Control::Redex(Redex::Eval { node, env });
     }
 
+    /// Hands back the result of a call whose steps were fused. Under the pessimistic machine, a failure has been raised.
+    pub(crate) fn give_result(&mut self, state: &mut State, result: Value) {
+        if data::is_failure(&state.heap, result) {
+            self.unwind(state, None);
+        }
+        self.give(state, result, state.steps);
+    }
+
     /// Hands `value`, made at `step`, back through the continuation, as far as the next rule.
     #[inline]
     pub(crate) fn give(&mut self, state: &mut State, mut value: Value, step: u64) {
@@ -171,10 +186,10 @@ impl ByValue {
                 Frame::SecondOperand { node, env, first } => match self.program()[node] {
                     Term::App(..) => break Redex::Call { function: first, argument: value, site: Some(node) },
                     Term::Struct(..) => {
-                        value = structure(state, first, value, Half::Left);
+                        value = self.structure(state, first, value, Half::Left);
                         state.heap.built_by(value, || self.program().span(node));
                     }
-                    Term::Choice(..) => value = data::pair(&mut state.heap, CHOICE, first, value),
+                    Term::Choice(..) => value = self.pair(state, CHOICE, first, value),
                     _ => break Redex::Operate { node, env, first, second: value },
                 },
                 Frame::LeftHalf { right, argument, progress: left_progress } => {
@@ -186,7 +201,7 @@ impl ByValue {
                     break Redex::Call { function: right, argument, site: None };
                 }
                 Frame::RightHalf { left, left_progress, progress } => {
-                    value = structure(state, left, value, Half::of_two_failures(left_progress, progress));
+                    value = self.structure(state, left, value, Half::of_two_failures(left_progress, progress));
                 }
                 Frame::FirstAlternative { rest: function, argument, progress: Progress::Undecided }
                 | Frame::LaterRules { deferred: function, argument } => {

@@ -1,6 +1,6 @@
 //! The engine of `value`: fused steps where it can, and single ones elsewhere.
 
-use super::sprint::{self, Cache};
+use super::sprint::Cache;
 use crate::{
     engine::{
         conclusion::Conclusion,
@@ -95,7 +95,7 @@ impl Rules for Fused {
     #[inline]
     fn sprint(&mut self, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
         matches!(self.machine.cek.control, Control::Redex(Redex::Call { site: Some(_), .. }))
-            && sprint::sprint(&mut self.machine, &self.compiled, state, most, triggers)
+            && self.compiled.sprint(&mut self.machine, state, most, triggers)
     }
 
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
