@@ -1,15 +1,18 @@
 //! Running to a step gives what single steps give: the state, the rule counts and the stops.
 
-use crate::{Dice, FAILURES, dec_programs, for_all, load, options};
+use crate::{Dice, FAILURES, dec_programs, for_all, higher_order, load, options};
 use rhodec_machine::{Machine, NoHost, Stop, Strategy, Trigger};
 
 /// All that a debugger can see.
 fn picture(machine: &Machine) -> String {
-    let frames: Vec<_> = (0..=machine.depth().min(12)).map(|frame| machine.bindings(frame, 0..20, 200).0).collect();
-    let cells: Vec<_> = (0..machine.cell_count()).map(|rank| machine.cell(rank, 200)).collect();
+    // After a phrase, the control's variables are those of its last step, which fused steps do not describe.
+    let first = usize::from(!machine.is_in_phrase());
+    let frames: Vec<_> = (first..=machine.depth().min(12)).map(|frame| machine.bindings(frame, 0..20, 200).0).collect();
+    let cells: Vec<_> = (0..machine.cell_count()).rev().take(40).map(|rank| machine.cell(rank, 200)).collect();
+    let calls: Vec<_> = (1..=machine.call_level()).rev().take(40).map(|level| machine.call_began(level)).collect();
     format!(
-        "{:?}\n{:?}\n{:?}\n{frames:?}\n{cells:?}\n{:?}",
-        (machine.steps(), machine.call_depth()),
+        "{:?}\n{:?}\n{:?}\n{frames:?}\n{cells:?}\n{calls:?}\n{:?}",
+        (machine.steps(), machine.call_depth(), machine.profile(), machine.pending_warnings()),
         machine.term(40, 200),
         machine.frames(0..40, 200),
         machine.statistics()
@@ -200,6 +203,60 @@ fn running_stops_where_stepping_does() {
             _ => machine.trigger_on_match(pattern).ok(),
         };
         trigger.map(|trigger| agree(&text, machine, dice, &[trigger])).is_some()
+    });
+}
+
+fn higher_order_machine(dice: &mut Dice<'_>, rounds: usize, max_steps: u64) -> (String, Machine) {
+    let (failure, notes) = (dice.pick(&[FAILURES[0], FAILURES[0], FAILURES[1], FAILURES[2]]), dice.below(4));
+    let text = higher_order::program(dice, rounds);
+    let mut machine = load("irho", &text, options(Strategy::Value, failure, max_steps));
+    if notes == 0 {
+        machine.start_tally();
+        machine.start_profile();
+    }
+    (format!("{text}\nunder {failure}"), machine)
+}
+
+#[test]
+fn closures_cells_numbers_and_failures_are_fused_as_they_are_stepped() {
+    for_all(600, |dice| {
+        let (text, machine) = higher_order_machine(dice, 6, 1500);
+        agree(&text, machine.clone(), dice, &[]);
+        let mut probe = machine;
+        (0..3)
+            .any(|_| matches!(probe.run(&mut NoHost, u64::MAX, &[]), Stop::Answered(_)) && probe.last_step(0).is_none())
+    });
+}
+
+#[test]
+fn breakpoints_stop_among_closures_and_cells_where_stepping_does() {
+    for_all(400, |dice| {
+        let (text, machine) = higher_order_machine(dice, 6, 1500);
+        let rules = ["Red-Ass", "Red-Ref", "Red-Deref", "Red-Modify", "Red-Exc1", "Call-Wrong", "Guard-Ko", "Red-If"];
+        let trigger = match dice.below(7) {
+            0 => machine.trigger_on_line(0, 1 + dice.below(14)),
+            1 => machine.trigger_on_rule(dice.pick(&rules)).ok(),
+            2 => machine.trigger_on_call(dice.pick(&["F", "G", "Self", "K", "O"])).ok(),
+            3 => Some(Trigger::FAILURE),
+            4 => Some(Trigger::write(dice.below(5) as u64)),
+            5 => Some(dice.pick(&[Trigger::returns_into, Trigger::leaves])(dice.below(4))),
+            _ => machine.trigger_on_match(dice.pick(&["(X, X)", "s (s z)", "(z, 1)", "p X Y", "ref z"])).ok(),
+        };
+        trigger.map(|trigger| agree(&text, machine, dice, &[trigger])).is_some()
+    });
+}
+
+/// Long enough for collections and sweeps inside a sprint.
+#[test]
+fn long_runs_of_closures_and_cells_are_fused_as_they_are_stepped() {
+    for_all(24, |dice| {
+        let (text, mut fast) = higher_order_machine(dice, 12_000, 2_000_000);
+        let mut slow = fast.clone();
+        for until in [300_007, 900_001] {
+            assert_eq!(stops(&mut fast, until, u64::MAX, &[]), stops(&mut slow, until, 1, &[]), "{text}");
+            assert_eq!(picture(&fast), picture(&slow), "{text}");
+        }
+        fast.steps() > 300_000
     });
 }
 

@@ -6,6 +6,7 @@ mod dec;
 mod dec_programs;
 mod exports;
 mod fused;
+mod higher_order;
 mod input;
 mod rec_sorts;
 mod rewrite_systems;
