@@ -6,6 +6,7 @@
 mod maude;
 mod measure;
 mod programs;
+mod styles;
 mod travel;
 
 use std::path::{Path, PathBuf};
@@ -38,6 +39,7 @@ fn main() -> Outcome {
     } else {
         println!("maude is not installed: the comparison with it is left out");
     }
+    styles::measure()?;
     programs::measure(&lambda_terms, scratch.path())?;
     let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
     travel::measure(&long_run, scratch.path())

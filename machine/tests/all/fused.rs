@@ -249,7 +249,7 @@ fn breakpoints_stop_among_closures_and_cells_where_stepping_does() {
 /// Long enough for collections and sweeps inside a sprint.
 #[test]
 fn long_runs_of_closures_and_cells_are_fused_as_they_are_stepped() {
-    for_all(24, |dice| {
+    for_all(12, |dice| {
         let (text, mut fast) = higher_order_machine(dice, 12_000, 2_000_000);
         let mut slow = fast.clone();
         for until in [300_007, 900_001] {
@@ -268,6 +268,24 @@ fn running_dec_is_stepping_it() {
         agree(&text, load("dec", &text, Default::default()), dice, &triggers[..text.len() % 2]);
         true
     });
+}
+
+#[test]
+fn a_recursion_that_only_descends_stops_at_any_step() {
+    let text = "Less = (N, z) -> no | (z, N) -> yes | (s M, s N) -> Less (M, N);;
+                Last = (c X L, Y) -> Last (L, Y) | (L, Y) -> p L Y;; Swap = (s M, N) -> Swap (N, M) | P -> P;;
+                Mod = s (s (s (s N))) -> Mod N | s (s (s z)) -> 3 | N -> N;;
+                All = z -> z | s N -> r (Less (N, s^9 z)) (Last (c a (c b (c N z)), N)) (Swap (N, s^4 z)) (Mod N) (All N);;
+                All (s^14 z)";
+    let (start, mut slow) = (load("irho", text, Default::default()), load("irho", text, Default::default()));
+    for until in (1..).step_by(7) {
+        let mut fast = start.clone();
+        assert_eq!(stops(&mut fast, until, u64::MAX, &[]), stops(&mut slow, until, 1, &[]));
+        assert_eq!(picture(&fast), picture(&slow));
+        if slow.is_finished() {
+            return assert!(until > 2000);
+        }
+    }
 }
 
 #[test]

@@ -34,6 +34,8 @@ pub(super) enum Op {
     Test1 { of: Register, into: Register, header: u32, otherwise: u32 },
     Test2 { of: Register, into: Register, header: u32, otherwise: u32 },
     TestMany { of: Register, into: Register, header: u32, otherwise: u32 },
+    /// The first of so many [`Op::Test1`], each on the field of the last. It skips those that pass.
+    Peel { of: Register, into: Register, count: u8, header: u32, otherwise: u32 },
     /// Jumps to the case for the register's header.
     Switch { of: Register, table: u32, otherwise: u32 },
     /// Jumps if the register holds a failure.
@@ -71,6 +73,8 @@ pub(super) enum Op {
     Call { base: Register, arguments: [Register; MOVED], target: u32, block: u32 },
     TailCall { arguments: [Register; MOVED], target: u32, block: u32 },
     TailCallMany { from: Register, count: u8, target: u32, block: u32 },
+    /// A tail call of the code that it ends, made again for as long as two [`Walk`]s can go on.
+    Descend { descent: u32, target: u32, block: u32 },
     /// Gives the call that comes next its target, by the shape of the function in the register.
     Aim { function: Register, site: u32 },
     Return { value: Register, block: u32 },
@@ -94,6 +98,7 @@ impl Op {
             | Op::Test1 { otherwise: to, .. }
             | Op::Test2 { otherwise: to, .. }
             | Op::TestMany { otherwise: to, .. }
+            | Op::Peel { otherwise: to, .. }
             | Op::Switch { otherwise: to, .. }
             | Op::Sound { otherwise: to, .. }
             | Op::Shaped { otherwise: to, .. }
@@ -115,6 +120,14 @@ pub(super) struct Recipe {
     /// For an environment.
     pub(super) made: Option<Stamp>,
     pub(super) fields: Box<[Register]>,
+}
+
+/// An argument that a recursion replaces by one of its fields, while it has this header.
+#[derive(Clone, Copy)]
+pub(super) struct Walk {
+    pub(super) register: Register,
+    pub(super) header: u32,
+    pub(super) field: u8,
 }
 
 /// A call whose function is known only when it runs.
@@ -203,6 +216,7 @@ pub(super) struct Code {
     pub(super) touched: Vec<u32>,
     pub(super) tables: Vec<FxHashMap<u32, u32>>,
     pub(super) recipes: Vec<Recipe>,
+    pub(super) descents: Vec<[Walk; 2]>,
     pub(super) expectations: Vec<Expectation>,
     pub(super) sites: Vec<Site>,
     /// Counts the sprints and the collections in them.
@@ -220,6 +234,7 @@ impl Default for Code {
             touched: Vec::new(),
             tables: Vec::new(),
             recipes: Vec::new(),
+            descents: Vec::new(),
             expectations: Vec::new(),
             sites: Vec::new(),
             generation: 0,

@@ -1,7 +1,7 @@
 //! The loop over the instructions.
 
 use super::{
-    code::{AIMED, Code, Cursor, MOVED, Meter, Op, Recipe, follow, way_back},
+    code::{AIMED, Code, Cursor, MOVED, Meter, Op, Recipe, Walk, follow, way_back},
     template::Register,
 };
 use crate::{
@@ -69,6 +69,33 @@ fn cell(words: &[u32], location: u32) -> CellId {
 #[inline(always)]
 fn numeral(number: u64) -> [u32; 3] {
     [data::numeral_header(number).0, number as u32, (number >> 32) as u32]
+}
+
+/// Loads the field of `object`, of that field and so on, while each has this header. Gives how many it has loaded.
+#[inline(always)]
+fn peel(words: &[u32], mut object: u32, header: u32, fields: &mut [u32]) -> usize {
+    for (index, field) in fields.iter_mut().enumerate() {
+        if words[object as usize] != header {
+            return index;
+        }
+        object = words[object as usize + 1];
+        *field = object;
+    }
+    fields.len()
+}
+
+/// Takes a step of both walks, and more while both can and the budget covers them. Gives where they end, and how many
+/// more they took.
+#[inline(never)]
+fn descend(words: &[u32], walks: &[Walk; 2], mut objects: [u32; 2], cost: u32, mut budget: u32) -> ([u32; 2], u32) {
+    let (fields, mut more) = (walks.map(|walk| 1 + usize::from(walk.field)), 0);
+    loop {
+        objects = [0, 1].map(|side| words[objects[side] as usize + fields[side]]);
+        if budget < cost || (0..2).any(|side| words[objects[side] as usize] != walks[side].header) {
+            return (objects, more);
+        }
+        (budget, more) = (budget - cost, more + 1);
+    }
 }
 
 /// Runs from the cursor on. With `TALLY`, it follows the depth of the continuation.
@@ -163,6 +190,11 @@ pub(super) fn execute<const TALLY: bool>(
                 Op::Test2 { of, into, header, otherwise } => test!(of, header, otherwise, into, 2),
                 Op::TestMany { of, into, header, otherwise } => {
                     test!(of, header, otherwise, into, Header(header).len())
+                }
+                Op::Peel { of, into, count, header, otherwise } => {
+                    let peeled = peel(words, register!(of), header, &mut window[usize::from(into)..][..count.into()]);
+                    unless!(peeled > 0, otherwise);
+                    pc += peeled - 1;
                 }
                 Op::Switch { of, table, otherwise } => {
                     let case = code.tables[table as usize].get(&words[register!(of) as usize]);
@@ -271,6 +303,16 @@ pub(super) fn execute<const TALLY: bool>(
                     _ = charge!(block);
                     window.copy_within(usize::from(from)..usize::from(from + count), 0);
                     enter!(target, block);
+                    continue;
+                }
+                Op::Descend { descent, target, block } => {
+                    _ = charge!(block);
+                    let (walks, meter) = (&code.descents[descent as usize], &mut meters[block as usize]);
+                    let (objects, more) =
+                        descend(words, walks, walks.map(|walk| register!(walk.register)), meter.cost, budget);
+                    (register!(walks[0].register), register!(walks[1].register)) = objects.into();
+                    (meter.runs, budget) = (meter.runs + more, budget - more * meter.cost);
+                    (pc, cursor.caller) = (target as usize, block);
                     continue;
                 }
                 Op::Aim { function, site } => {

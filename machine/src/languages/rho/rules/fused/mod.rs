@@ -17,6 +17,7 @@ mod constants;
 pub(crate) mod engine;
 mod execute;
 mod matching;
+mod peephole;
 mod registers;
 mod rehearse;
 mod resume;

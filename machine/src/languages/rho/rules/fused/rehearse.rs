@@ -3,7 +3,7 @@
 use super::{
     code::{Next, Op},
     compiler::{Compiler, End, Function, Given, Going, Library, Path, Run, Stub, Task},
-    shape,
+    peephole, shape,
     sketch::{Origin, Sketch},
     template::{Ground, Register, Source},
 };
@@ -56,6 +56,7 @@ pub(super) fn compile(library: &mut Library, sketch: &mut Sketch, run: Run<'_>, 
         }
     };
     compiler.finish(end);
+    peephole::improve(&mut library.code, start as usize);
     start
 }
 
