@@ -26,7 +26,7 @@ use crate::{
 const MOST_ARGUMENTS: usize = 32;
 /// One path rehearses so many calls in place at most.
 const MOST_IN_PLACE: usize = 12;
-/// Each test doubles the code that follows it, so after this many only a curried call is still rehearsed in place.
+/// Each test doubles the code that follows it, so after this many a path looks for a call to end in.
 const MOST_FORKS: usize = 8;
 /// A place that has met so many functions calls the others without looking at them.
 const MOST_GUESSES: usize = 3;
@@ -90,6 +90,11 @@ impl Compiler<'_> {
             || has_room && (is_applied || path.forks < MOST_FORKS && is_small(program, heap, function)))
     }
 
+    /// Whether the next `let` or `;` is better made a call.
+    pub(super) fn is_long(&self) -> bool {
+        self.path.has_matched && self.path.forks > MOST_FORKS || self.path.registers > REGISTERS * 2 / 3
+    }
+
     /// Emits the call at `site`. Unless it is a tail call, the path goes on with its result.
     pub(super) fn call(&mut self, function: Value, argument: Value, site: Node) -> Going {
         let mut passing = Passing::default();
@@ -105,7 +110,8 @@ impl Compiler<'_> {
         let captures = registers.len();
         self.spread(argument, &mut registers)?;
         let (arity, depth) = (registers.len() - captures, self.sketch.machine.cek.frames.len());
-        let base = self.fresh(2)? + 2;
+        // Rules that are applied where they stand run inside the call under way, which has to be kept.
+        let (base, is_tail) = (self.fresh(2)? + 2, depth == 0 && self.program().is_call(site));
         if usize::from(base) + registers.len().max(MOVED) > REGISTERS {
             return Err(End::Bail);
         }
@@ -114,14 +120,14 @@ impl Compiler<'_> {
             let site = code::add(&mut self.library.code.sites, called);
             self.emit(Op::Aim { function: registers[0], site });
         }
-        self.path.block.call = Some((site, depth == 0));
+        self.path.block.call = Some((site, is_tail));
         self.path.block.shift += depth as isize;
-        let call = self.emit_call(&registers, base, depth == 0);
+        let call = self.emit_call(&registers, base, is_tail);
         if let Some(template) = planned {
             let (callee, function) = (callee::at(self.program(), site), Function::Planned(template.into()));
             self.later.push((Way::From(call), Task::Entry(Entry { callee, function, captures, arity }, site)));
         }
-        if depth == 0 {
+        if is_tail {
             return Err(End::Left);
         }
         self.fresh(1)?;

@@ -45,10 +45,12 @@ pub(super) struct Path {
     pub(super) is_raising: bool,
     /// What the next step's comparison gives.
     pub(super) answer: Option<bool>,
-    /// Since the entry: the steps, the tests, and the calls that were rehearsed in place.
+    /// Since the entry: the steps, and the calls that were rehearsed in place.
     pub(super) steps: usize,
-    pub(super) forks: usize,
     pub(super) calls: usize,
+    /// The tests since a rule first matched, if one has.
+    pub(super) forks: usize,
+    pub(super) has_matched: bool,
     /// The shapes that the unknown in hand has been found not to have.
     pub(super) misses: usize,
 }

@@ -141,6 +141,11 @@ impl Compiler<'_> {
             if self.path.steps > 0 && program.is_call(site) && !self.stays_in_place(function, site)? {
                 return self.call(function, argument, site);
             }
+            if !program.is_call(site) && !passes_failure && self.is_long() {
+                // Paths that build the same function go on in the same code.
+                self.register(function)?;
+                return self.call(function, argument, site);
+            }
             self.expose_function(function)?;
         }
         self.watch_patterns(function, argument, site)?;
@@ -342,6 +347,9 @@ impl Compiler<'_> {
         }
         path.block.count(rule);
         path.steps += 1;
+        if rule == Rule::CallFunOk && !std::mem::replace(&mut path.has_matched, true) {
+            path.forks = 0;
+        }
         path.calls += usize::from(machine.cek.frames.passage().enters.is_some());
         path.is_raising = machine.cek.last.is_some_and(|last| !matches!(last.next, Move::Give(_)));
         if let Some((owner, counts)) =
