@@ -27,122 +27,117 @@ fn slide(stack: &mut Vec<u64>, width: u32, to: usize) {
 }
 
 impl Dec {
-    /// Takes up to `most` transitions, and none that is an outside effect, that is stuck, or, unless `writes`, that
-    /// writes a cell. Gives the rule of the last.
-    #[inline]
-    pub(crate) fn transitions(&mut self, state: &mut State, most: u64, writes: bool) -> Option<Rule> {
-        let (program, code, stack) = (&self.loaded.program, &self.loaded.code, &mut self.stack);
-        let (mut pc, mut base, mut left, mut last) = (self.at.pc, self.at.base, most, None);
-        let start = state.steps;
+    /// Goes on to the next redex. A literal is a value already.
+    pub(crate) fn pass_values(&mut self) {
         loop {
-            let rule = match code.ops[pc] {
+            self.at.pc = match self.loaded.code.ops[self.at.pc] {
                 Op::Literal(word) => {
-                    push(stack, word);
-                    pc += 1;
-                    continue;
+                    push(&mut self.stack, word);
+                    self.at.pc + 1
                 }
-                Op::Jump(to) => {
-                    pc = to as usize;
-                    continue;
-                }
-                _ if left == 0 => break,
-                // (58) ρ x = Some v
-                Op::Var { slot, width } => {
-                    let at = base + slot as usize;
-                    if width == 1 {
-                        push(stack, stack[at])
-                    } else {
-                        stack.extend_from_within(at..at + width as usize)
-                    }
-                    Rule::Var
-                }
-                // (59) φ x = Some f. Of a function value only the fuel varies.
-                Op::FVar { fuel } => {
-                    push(stack, fuel);
-                    Rule::FVar
-                }
-                Op::FVarSelf => {
-                    push(stack, stack[base] - 1);
-                    Rule::FVar
-                }
-                // (60) return tg v → val v
-                Op::Return => Rule::Return,
-                // (62) bindN (val v) e → e
-                Op::BindN { width } => {
-                    stack.truncate(stack.len() - width as usize);
-                    Rule::BindN
-                }
-                // (64) bindS x (val v) e → bindMS ∅ (x, v) e. The value stays where it is, as the variable.
-                Op::BindS => Rule::BindS,
-                // (66) bindMS _ _ (val v) → val v
-                Op::BindMs { bound, width } => {
-                    slide(stack, width, stack.len() - (bound + width) as usize);
-                    Rule::BindMs
-                }
-                Op::BindMsCall { width } => {
-                    slide(stack, width, base);
-                    pc = self.calls.pop().unwrap_or(0) as usize;
-                    self.began.pop();
-                    let Op::Apply { height, depth, .. } = code.ops[pc] else {
-                        unreachable!("a call returns to its `apply`")
-                    };
-                    (base, self.at.depth) = (base - height as usize, self.at.depth - depth as usize);
-                    Rule::BindMs
-                }
-                // (68), (69)
-                Op::If { otherwise } => match stack.pop() {
-                    Some(1) => Rule::IfTrue,
-                    _ => {
-                        pc = otherwise as usize - 1;
-                        Rule::IfFalse
-                    }
-                },
-                // (71) No fuel: run the `zero` body. (72) Some fuel: run the `succ` body, whose name has one less.
-                Op::Apply { function, height, depth } => {
-                    push(&mut self.calls, pc as u32);
-                    push(&mut self.began, start + most - left + 1);
-                    (base, self.at.depth) = (base + height as usize, self.at.depth + depth as usize);
-                    let has_fuel = stack[base] > 0;
-                    pc = (code.entries[function as usize][usize::from(has_fuel)] as usize).wrapping_sub(1);
-                    if has_fuel { Rule::ApplySucc } else { Rule::ApplyZero }
-                }
-                // (75) for an operation that needs no state,
-                Op::Builtin(builtin) => {
-                    let first = stack.len() - 1 - usize::from(builtin != Builtin::Not);
-                    let Some(result) = builtin.apply(stack[first], stack[stack.len() - 1]) else { break };
-                    stack[first] = result;
-                    stack.truncate(first + 1);
-                    Rule::Modify
-                }
-                // and for those on `W`.
-                Op::Get { cells } => {
-                    let top = stack.len() - 1;
-                    let Some(cell) = cell(state, &program.state[cells as usize], stack[top]) else { break };
-                    state.steps = start + most - left;
-                    let value = state.read(cell);
-                    stack[top] = state.heap.wide(value);
-                    Rule::Modify
-                }
-                Op::Set { cells } if writes && state.heap.top <= state.heap.threshold => {
-                    let cells = &program.state[cells as usize];
-                    let first = stack.len() - 1 - usize::from(cells.length.is_some());
-                    let Some(cell) = cell(state, cells, stack[first]) else { break };
-                    state.steps = start + most - left;
-                    let value = state.heap.number(0, stack[stack.len() - 1]);
-                    state.write(cell, value);
-                    stack[first] = 0;
-                    stack.truncate(first + 1);
-                    Rule::Modify
-                }
-                // (79) define _ _ (prog (val v)) → prog (val v)
-                Op::Define { .. } => Rule::Define,
-                Op::Set { .. } | Op::Outside | Op::Halt => break,
-            };
-            state.counts[rule as usize] += 1;
-            (pc, left, last) = (pc.wrapping_add(1), left - 1, Some(rule));
+                Op::Jump(to) => to as usize,
+                _ => return,
+            }
         }
-        (self.at.pc, self.at.base, state.steps) = (pc, base, start + most - left);
-        last
+    }
+
+    /// Takes one transition, unless it is an outside effect or is stuck.
+    pub(crate) fn transition(&mut self, state: &mut State) -> Option<Rule> {
+        let (program, code, stack) = (&self.loaded.program, &self.loaded.code, &mut self.stack);
+        let (mut pc, mut base) = (self.at.pc, self.at.base);
+        let rule = match code.ops[pc] {
+            // (58) ρ x = Some v
+            Op::Var { slot, width } => {
+                let at = base + slot as usize;
+                if width == 1 {
+                    push(stack, stack[at])
+                } else {
+                    stack.extend_from_within(at..at + width as usize)
+                }
+                Rule::Var
+            }
+            // (59) φ x = Some f. Of a function value only the fuel varies.
+            Op::FVar { fuel } => {
+                push(stack, fuel);
+                Rule::FVar
+            }
+            Op::FVarSelf => {
+                push(stack, stack[base] - 1);
+                Rule::FVar
+            }
+            // (60) return tg v → val v
+            Op::Return => Rule::Return,
+            // (62) bindN (val v) e → e
+            Op::BindN { width } => {
+                stack.truncate(stack.len() - width as usize);
+                Rule::BindN
+            }
+            // (64) bindS x (val v) e → bindMS ∅ (x, v) e. The value stays where it is, as the variable.
+            Op::BindS => Rule::BindS,
+            // (66) bindMS _ _ (val v) → val v
+            Op::BindMs { bound, width } => {
+                slide(stack, width, stack.len() - (bound + width) as usize);
+                Rule::BindMs
+            }
+            Op::BindMsCall { width } => {
+                slide(stack, width, base);
+                pc = self.calls.pop().unwrap_or(0) as usize;
+                self.began.pop();
+                let Op::Apply { height, depth, .. } = code.ops[pc] else {
+                    unreachable!("a call returns to its `apply`")
+                };
+                (base, self.at.depth) = (base - height as usize, self.at.depth - depth as usize);
+                Rule::BindMs
+            }
+            // (68), (69)
+            Op::If { otherwise } => match stack.pop() {
+                Some(1) => Rule::IfTrue,
+                _ => {
+                    pc = otherwise as usize - 1;
+                    Rule::IfFalse
+                }
+            },
+            // (71) No fuel: run the `zero` body. (72) Some fuel: run the `succ` body, whose name has one less.
+            Op::Apply { function, height, depth } => {
+                push(&mut self.calls, pc as u32);
+                push(&mut self.began, state.now());
+                (base, self.at.depth) = (base + height as usize, self.at.depth + depth as usize);
+                let has_fuel = stack[base] > 0;
+                pc = (code.entries[function as usize][usize::from(has_fuel)] as usize).wrapping_sub(1);
+                if has_fuel { Rule::ApplySucc } else { Rule::ApplyZero }
+            }
+            // (75) for an operation that needs no state,
+            Op::Builtin(builtin) => {
+                let first = stack.len() - 1 - usize::from(builtin != Builtin::Not);
+                let result = builtin.apply(stack[first], stack[stack.len() - 1])?;
+                stack[first] = result;
+                stack.truncate(first + 1);
+                Rule::Modify
+            }
+            // and for those on `W`.
+            Op::Get { cells } => {
+                let top = stack.len() - 1;
+                let cell = cell(state, &program.state[cells as usize], stack[top])?;
+                let value = state.read(cell);
+                stack[top] = state.heap.wide(value);
+                Rule::Modify
+            }
+            Op::Set { cells } => {
+                let cells = &program.state[cells as usize];
+                let first = stack.len() - 1 - usize::from(cells.length.is_some());
+                let cell = cell(state, cells, stack[first])?;
+                let value = state.heap.number(0, stack[stack.len() - 1]);
+                state.write(cell, value);
+                stack[first] = 0;
+                stack.truncate(first + 1);
+                Rule::Modify
+            }
+            // (79) define _ _ (prog (val v)) → prog (val v)
+            Op::Define { .. } => Rule::Define,
+            Op::Outside | Op::Literal(_) | Op::Jump(_) | Op::Halt => return None,
+        };
+        (self.at.pc, self.at.base) = (pc.wrapping_add(1), base);
+        Some(rule)
     }
 
     /// (75) for an operation that the host performs.
@@ -172,14 +167,13 @@ impl Dec {
         }
         self.stack.splice(from.., words);
         self.at.pc += 1;
-        self.transitions(state, 0, false);
         Ok(Rule::Modify)
     }
 }
 
 /// A single cell, or a table's entry. DEC's cells are never reclaimed, so a cell's number is its place in the store.
 #[inline]
-fn cell(state: &State, cells: &Cells, index: u64) -> Option<CellId> {
+pub(super) fn cell(state: &State, cells: &Cells, index: u64) -> Option<CellId> {
     let offset = cells.length.map_or(Some(0), |length| (index < length).then_some(index))?;
     state.store.order().get((cells.first + offset) as usize).copied()
 }

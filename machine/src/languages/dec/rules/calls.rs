@@ -1,9 +1,6 @@
 //! A call's arguments and result, as a condition on the call sees them.
 
-use super::{
-    code::Op,
-    machine::{Dec, Last},
-};
+use super::machine::{Dec, Last};
 use crate::{
     engine::rules::CallInQuestion,
     languages::dec::syntax::program::{FunctionId, Program, Type, Variable},
@@ -14,19 +11,14 @@ use crate::{
 };
 
 impl Dec {
-    /// The function that a step applied.
-    pub(crate) fn applied(&self, pc: usize) -> Option<FunctionId> {
-        if let Op::Apply { function, .. } = self.loaded.code.ops[pc] { Some(FunctionId(function)) } else { None }
-    }
-
     /// The function whose call the step has left.
     pub(crate) fn left(&self, last: &Last) -> Option<FunctionId> {
-        self.applied(last.innermost_call.filter(|_| last.calls > self.calls.len())? as usize)
+        self.loaded.applied(last.innermost_call.filter(|_| last.calls > self.calls.len())? as usize)
     }
 
     /// The function that the last step applied and the words of its arguments, as a list of numbers.
     pub(crate) fn pack_call(&self, heap: &mut Heap) -> Option<Value> {
-        let function = self.applied(self.last.as_ref()?.at.pc)?;
+        let function = self.loaded.applied(self.last.as_ref()?.at.pc)?;
         let width: u32 = self.loaded.program[function].parameters.iter().map(|it| it.of.width()).sum();
         // The fuel comes first.
         let words =

@@ -61,6 +61,12 @@ pub(crate) enum Op {
     Halt,
 }
 
+impl Op {
+    pub(crate) fn is_step(self) -> bool {
+        !matches!(self, Op::Literal(_) | Op::Jump(_))
+    }
+}
+
 /// The redex of an instruction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
@@ -86,6 +92,11 @@ impl Code {
 
     fn here(&self) -> u32 {
         self.ops.len() as u32
+    }
+
+    /// The frames that its call has around the redex at `pc`.
+    pub(crate) fn depth(&self, program: &Program, pc: usize) -> u32 {
+        if matches!(self.ops[pc], Op::BindMsCall { .. }) { 0 } else { program[self.sites[pc].expr].place.depth }
     }
 
     /// Adds the program's new functions.

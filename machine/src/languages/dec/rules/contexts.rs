@@ -173,8 +173,7 @@ impl<'a> View<'a> {
         match self.op() {
             Op::Halt => 0,
             Op::Define { remaining } => remaining as usize,
-            Op::BindMsCall { .. } => self.at.depth,
-            _ => self.at.depth + self.program[self.redex()].place.depth as usize,
+            _ => self.at.depth + self.code.depth(self.program, self.at.pc) as usize,
         }
     }
 

@@ -10,7 +10,7 @@ use crate::{
         inspect::Inspect,
         registration::Reading,
         rules::{Query, Rules},
-        trigger::{Condition, Trigger},
+        trigger::Trigger,
     },
     languages::dec::{
         syntax::{
@@ -63,16 +63,17 @@ impl Dec {
                 .for_each(|_| _ = state.store.allocate(value, Purpose::State { declaration: index }, state.steps));
         }
         state.store.pin();
-        let (mut code, defines) = (self.loaded.code.clone(), program.defines.len());
-        code.functions(&program);
-        self.phrases.extend(items.main.map(|main| Phrase { main, entry: code.main(&program, main, defines), defines }));
-        self.loaded = Rc::new(Loaded { program, code, mains: self.phrases.iter().map(|phrase| phrase.main).collect() });
+        let Loaded { code, blocks, mains, .. } = &*self.loaded;
+        let (defines, mains) = (program.defines.len(), mains.iter().copied().chain(items.main).collect());
+        let mut loaded = Loaded { program, code: code.clone(), blocks: blocks.clone(), mains, ..Loaded::default() };
+        self.phrases.extend(loaded.compile(items.main, defines));
+        self.loaded = Rc::new(loaded);
         Ok(())
     }
 
-    pub(crate) fn start(&mut self, state: &mut State, phrase: Phrase) {
+    pub(crate) fn start(&mut self, phrase: Phrase) {
         (self.phrase, self.at) = (Some(phrase), Cursor { pc: phrase.entry, base: 0, depth: phrase.defines });
-        self.transitions(state, 0, false);
+        self.pass_values();
     }
 }
 
@@ -89,8 +90,8 @@ impl Rules for Dec {
         self.phrases.len()
     }
 
-    fn begin(&mut self, state: &mut State, phrase: usize) {
-        self.start(state, self.phrases[phrase]);
+    fn begin(&mut self, _: &mut State, phrase: usize) {
+        self.start(self.phrases[phrase]);
     }
 
     fn is_done(&self) -> bool {
@@ -101,15 +102,12 @@ impl Rules for Dec {
         let is_call = matches!(self.loaded.code.ops[self.at.pc], Op::BindMsCall { .. });
         let from = self.at.base + if is_call { 0 } else { self.redex().place.height as usize };
         let (at, calls, innermost_call) = (self.at, self.calls.len(), self.calls.last().copied());
-        let (words, steps, height) = (self.stack[from..].to_vec(), state.steps, self.stack.len());
-        let rule = match self.transitions(state, 1, true) {
-            // The driver counts a single step itself.
-            Some(rule) => {
-                (state.steps, state.counts[rule as usize]) = (steps, state.counts[rule as usize] - 1);
-                rule
-            }
+        let (words, height) = (self.stack[from..].to_vec(), self.stack.len());
+        let rule = match self.transition(state) {
+            Some(rule) => rule,
             None => self.perform(state, host)?,
         };
+        self.pass_values();
         if state.heap.births.is_some() {
             self.note_births(state, at, height);
         }
@@ -118,16 +116,7 @@ impl Rules for Dec {
     }
 
     fn sprint(&mut self, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
-        /// The stack is measured between sprints.
-        const LONGEST: u64 = 1 << 16;
-        let may_hurry =
-            |trigger: &Trigger| matches!(trigger.0, Condition::Effect | Condition::Failure | Condition::Write(_));
-        let writes = !triggers.iter().any(|trigger| matches!(trigger.0, Condition::Write(_)));
-        let sprinted = state.tally.is_none()
-            && state.profile.is_none()
-            && state.heap.births.is_none()
-            && triggers.iter().all(may_hurry)
-            && self.transitions(state, most.min(LONGEST), writes).is_some();
+        let sprinted = self.run_blocks(state, most, triggers);
         if sprinted {
             self.last = None;
         }
@@ -178,10 +167,9 @@ impl Rules for Dec {
         }
         let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
         Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;
-        loaded.code.functions(&loaded.program);
-        let entry = loaded.code.main(&loaded.program, main, 0);
+        let phrase = loaded.compile(Some(main), 0);
         let mut copy = Dec { loaded: Rc::new(loaded), stack, ..Dec::default() };
-        copy.start(state, Phrase { main, entry, defines: 0 });
+        phrase.into_iter().for_each(|phrase| copy.start(phrase));
         Ok(copy)
     }
 }

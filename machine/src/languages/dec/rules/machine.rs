@@ -1,11 +1,14 @@
 //! The state of DEC's machine.
 
-use super::code::{Code, Op};
+use super::{
+    code::{Code, Op},
+    fused::{blocks::Blocks, visits::Ledger},
+};
 use crate::{
     engine::rules::rule_names,
     languages::dec::syntax::program::{Expr, ExprId, Program},
 };
-use std::rc::Rc;
+use std::{cell::RefCell, rc::Rc};
 
 rule_names!(Rule {
     Var = "var",
@@ -26,8 +29,21 @@ rule_names!(Rule {
 pub(crate) struct Loaded {
     pub(crate) program: Program,
     pub(crate) code: Code,
+    pub(crate) blocks: Blocks,
+    pub(crate) ledger: RefCell<Ledger>,
     /// The expression of each `prog`.
     pub(crate) mains: Vec<ExprId>,
+}
+
+impl Loaded {
+    /// Compiles the program's new functions, and `prog main` under `defines` definitions.
+    pub(crate) fn compile(&mut self, main: Option<ExprId>, defines: usize) -> Option<Phrase> {
+        let Loaded { program, code, blocks, .. } = self;
+        code.functions(program);
+        let phrase = main.map(|main| Phrase { main, entry: code.main(program, main, defines), defines });
+        blocks.extend(program, code, phrase.map(|phrase| (phrase.entry, program[phrase.main].place.height)));
+        phrase
+    }
 }
 
 /// A `prog` with the `define`s around it.

@@ -6,4 +6,7 @@ pub(crate) mod calls;
 pub(crate) mod code;
 pub(crate) mod contexts;
 pub(crate) mod engine;
+pub(crate) mod fused;
 pub(crate) mod machine;
+pub(crate) mod probe;
+pub(crate) mod record;

@@ -1,17 +1,18 @@
 //! The debugger's views of DEC.
 
-use super::{program::Probe, read_back::Part};
+use super::read_back::Part;
 use crate::{
     engine::{
         inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
-        step::{self, Depths, Entered, MOST_BINDINGS, OpenCall, Passage, Record, Rewrite, StepTerms, Tried, Verdict},
+        step::{self, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
         trigger::{Condition, Pattern, Trigger},
     },
     languages::dec::{
         rules::{
             code::Op,
-            contexts::{Context, View},
+            contexts::Context,
             machine::{Dec, Last, Rule},
+            probe::Probe,
         },
         syntax::program::{Callee, Expr, Form, FunctionId, Variable},
     },
@@ -23,15 +24,6 @@ use crate::{
     text::{sentence::Sentence, source::Span, tree::Tree},
 };
 use std::ops::Range;
-
-impl View<'_> {
-    fn span(&self) -> Span {
-        match self.op() {
-            Op::Define { remaining } => self.program[self.program.defines[remaining as usize]].span,
-            _ => self.program[self.redex()].span,
-        }
-    }
-}
 
 impl Dec {
     /// The variables that the last step bound, and the base of their call.
@@ -51,29 +43,13 @@ impl Inspect for Dec {
     }
 
     fn record(&self, state: &State) -> Option<Record<'_>> {
-        let (last, program) = (self.last.as_ref()?, &self.loaded.program);
-        let (view, (base, bound)) = (self.view_before(last), self.bound(last));
-        let called = self.applied(last.at.pc);
-        let enters = called.map(|function| step::Callee(function.0));
-        let function = called.map(|function| &program[function]);
+        let last = self.last.as_ref()?;
+        let (base, bound) = self.bound(last);
         let slot = |variable: &Variable| base + variable.slot as usize;
         Some(Record {
-            rule: last.rule as u8,
-            span: view.span(),
-            entered: self.loaded.opens(last.at.pc),
-            // Each body of a function counts as a rule.
-            tried: called.map(|it| Tried {
-                rule: 2 * it.0 + u32::from(last.rule == Rule::ApplySucc),
-                written: Some(program[it].span),
-                verdict: Verdict::Accepts,
-            }),
-            passage: Passage { enters, within: enters, leaves: u32::from(matches!(view.op(), Op::BindMsCall { .. })) },
-            trying: None,
-            callee: function.map(|function| &program.symbols[function.name]),
-            failed: false,
             stored: state.just_wrote().is_some(),
-            named: function.filter(|function| last.rule == Rule::ApplyZero && function.succ.is_some()).map(|_| "fuel"),
             binds: bound.first().map_or(0, slot)..bound.last().map_or(0, |variable| slot(variable) + 1),
+            ..self.loaded.record(last.at.pc, last.rule)
         })
     }
 
@@ -128,12 +104,12 @@ impl Inspect for Dec {
     }
 
     fn open_call(&self, index: usize) -> Option<OpenCall> {
-        let function = self.applied(*self.calls.get(index)? as usize)?;
+        let function = self.loaded.applied(*self.calls.get(index)? as usize)?;
         Some(OpenCall { callee: step::Callee(function.0), began: self.began[index] })
     }
 
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
-        let last = self.last.as_ref().filter(|last| self.applied(last.at.pc).is_some())?;
+        let last = self.last.as_ref().filter(|last| self.loaded.applied(last.at.pc).is_some())?;
         Some(Entered { function: None, argument: self.view_before(last).tree(state, Part::Arguments) })
     }
 
@@ -148,13 +124,13 @@ impl Inspect for Dec {
 
     fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>> {
         let last = self.last.as_ref()?;
-        let function = &self.loaded.program[self.applied(last.at.pc)?];
+        let function = &self.loaded.program[self.loaded.applied(last.at.pc)?];
         let body = function.succ.filter(|_| last.rule == Rule::ApplySucc).unwrap_or(function.zero);
         Some(Rewrite { is_in_place: false, body: self.view().instance(state, &function.parameters, body) })
     }
 
     fn focus(&self, _: &State) -> Option<Span> {
-        (!self.has_halted()).then(|| self.view().span())
+        (!self.has_halted()).then(|| self.loaded.span(self.at.pc))
     }
 
     fn result<'a>(&'a self, state: &'a State) -> Option<Tree<'a>> {

@@ -7,58 +7,19 @@ use crate::{
         trigger::Pattern,
     },
     languages::dec::{
-        rules::{code::Op, machine::Loaded},
+        rules::{machine::Loaded, probe::Probe},
         syntax::{
             parse::Parser,
             program::{Atom, FunctionId, Program},
         },
         types::{Checker, System},
     },
-    runtime::effect::Datum,
     text::{
         diagnostic::Parsed,
         source::{Source, Sources, Span},
     },
 };
-use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-/// The pattern of a `break match`: a function or an operation, and a literal or a variable for each argument.
-pub(crate) struct Probe {
-    name: String,
-    arguments: Vec<Result<Datum, u32>>,
-}
-
-impl Probe {
-    pub(crate) fn fits(&self, name: &str, values: &[Datum]) -> bool {
-        let mut bound = FxHashMap::default();
-        name == self.name
-            && values.len() == self.arguments.len()
-            && self.arguments.iter().zip(values).all(|(wanted, value)| match wanted {
-                Ok(literal) => literal == value,
-                Err(variable) => *bound.entry(variable).or_insert(value) == value,
-            })
-    }
-}
-
-impl Loaded {
-    /// The spans that the instruction at `pc` is the first step of: its redex, and the widest that starts with it.
-    pub(crate) fn opens(&self, pc: usize) -> Option<(Span, Option<Span>)> {
-        let (program, code) = (&self.program, &self.code);
-        let is_step = |&pc: &usize| !matches!(code.ops[pc], Op::Literal(_) | Op::Jump(_));
-        let closes = |pc: usize| {
-            matches!(code.ops[pc], Op::BindMs { .. } | Op::BindMsCall { .. } | Op::Define { .. } | Op::Halt)
-        };
-        let span = |pc: usize| program[code.sites[pc].expr].span;
-        let previous = (0..pc)
-            .rev()
-            .take(1000)
-            .find(is_step)
-            .filter(|&it| !matches!(code.ops[it], Op::BindMsCall { .. } | Op::Halt));
-        (is_step(&pc) && !closes(pc) && !matches!(code.ops[pc], Op::BindN { .. }))
-            .then(|| (span(pc), previous.map(span)))
-    }
-}
 
 impl ProgramInfo for Loaded {
     fn source_rule(&self, _: &Sources, rule: u32) -> String {
