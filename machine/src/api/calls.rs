@@ -164,11 +164,22 @@ impl Machine {
     /// Whether a condition holds in which `Arg`, `Arg1`… name the kept argument with this index, and `Result` the result of
     /// the call at the level that the last step has `left`.
     pub fn holds_of_call(&self, condition: &str, kept: usize, left: Option<usize>) -> Result<bool, Diagnostics> {
-        let call = self
-            .state
-            .kept
-            .get(kept)
-            .map(|&argument| CallInQuestion { argument, left: left.and_then(|level| level.checked_sub(1)) });
-        self.verdict(condition, Query { call, ..Query::CONDITION })
+        self.holds_on_copy(condition, self.about_call(kept, left))
+    }
+
+    /// As [`Machine::holds_of_call`], but [in place](Machine::evaluate_in_place).
+    pub fn holds_of_call_in_place(
+        &mut self,
+        condition: &str,
+        kept: usize,
+        left: Option<usize>,
+    ) -> Result<bool, Diagnostics> {
+        let answered = self.query_in_place(condition, self.about_call(kept, left))?;
+        self.verdict(answered)
+    }
+
+    fn about_call(&self, kept: usize, left: Option<usize>) -> Query {
+        let left = left.and_then(|level| level.checked_sub(1));
+        Query { call: self.state.kept.get(kept).map(|&argument| CallInQuestion { argument, left }), ..Query::CONDITION }
     }
 }

@@ -60,6 +60,8 @@ pub struct Machine {
     pub(crate) phrase_start: Option<u64>,
     pub(crate) warnings: Rc<Diagnostics>,
     pub(crate) extended: bool,
+    /// Whether an answer has its [`Answer::state`], which takes a look at every cell.
+    pub(crate) tells_state: bool,
     pub(crate) memo: RefCell<Memo>,
 }
 
@@ -116,6 +118,7 @@ impl Machine {
             phrase_start: None,
             warnings,
             extended: false,
+            tells_state: true,
             memo: RefCell::default(),
         };
         machine.begin();
@@ -326,8 +329,8 @@ impl Machine {
         let warnings = [std::mem::take(&mut self.state.warnings.pending), warnings].concat();
 
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
-        let state =
-            self.rules.inspect().world(&self.state).map(|world| world.children().into_iter().map(named).collect());
+        let world = self.rules.inspect().world(&self.state).filter(|_| self.tells_state);
+        let state = world.map(|world| world.children().into_iter().map(named).collect());
         let mut answer = Answer {
             outcome,
             unseen: Box::new(Unseen { fingerprint, other_form: compact, shows_compact: false }),

@@ -4,6 +4,7 @@ pub(crate) mod conclusion;
 pub(crate) mod continuation;
 pub(crate) mod drive;
 pub(crate) mod inspect;
+pub(crate) mod readings;
 pub(crate) mod registration;
 pub(crate) mod rules;
 pub(crate) mod step;

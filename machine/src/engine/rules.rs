@@ -78,6 +78,8 @@ pub(crate) struct Query {
     pub(crate) condition: bool,
     /// It is about a call, whose `Arg`, `Arg1`… and `Result` it may name.
     pub(crate) call: Option<CallInQuestion>,
+    /// It may force the thunks that the run is forcing, which takes a walk of the run's whole continuation.
+    pub(crate) reopens_thunks: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -89,7 +91,7 @@ pub(crate) struct CallInQuestion {
 }
 
 impl Query {
-    pub(crate) const TERM: Query = Query { frame: 0, condition: false, call: None };
+    pub(crate) const TERM: Query = Query { frame: 0, condition: false, call: None, reopens_thunks: false };
     pub(crate) const CONDITION: Query = Query { condition: true, ..Query::TERM };
 }
 

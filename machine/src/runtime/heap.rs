@@ -340,6 +340,23 @@ impl Heap {
     pub(crate) fn bytes(&self) -> usize {
         4 * self.top
     }
+
+    /// Moves the objects to a heap in which they are frozen, and so stay as they are. [`Heap::take_back`] must follow.
+    pub(super) fn lend(&mut self) -> Heap {
+        let mut lent = Heap { words: std::mem::take(&mut self.words), births: None, ..*self };
+        lent.freeze();
+        lent
+    }
+
+    /// Drops what the borrower has made.
+    pub(super) fn take_back(&mut self, lent: Heap) {
+        self.words = lent.words;
+        let enough = 2 * (self.top.max(self.threshold) + NURSERY);
+        if self.words.len() > 2 * enough {
+            self.words.truncate(enough);
+            self.words.shrink_to_fit();
+        }
+    }
 }
 
 /// What follows costs one test each, unless births are noted.

@@ -170,6 +170,27 @@ impl State {
         self.store.pin();
     }
 
+    /// A state for a query, with this one's heap and store. [`State::take_back`] must follow.
+    pub(crate) fn lend(&mut self) -> State {
+        State {
+            heap: self.heap.lend(),
+            store: self.store.lend(self.steps),
+            tally: None,
+            profile: None,
+            kept: Vec::new(),
+            warnings: self.warnings.clone(),
+            effect: None,
+            sweep: false,
+            ..*self
+        }
+    }
+
+    /// Makes the state what it was before the loan, at a cost that depends only on what the borrower has done.
+    pub(crate) fn take_back(&mut self, lent: State) {
+        self.heap.take_back(lent.heap);
+        self.store.take_back(lent.store);
+    }
+
     /// What the limit on memory counts: the heap twice, since a collection copies it.
     pub(crate) fn bytes(&self) -> usize {
         2 * self.heap.bytes() + self.store.bytes()

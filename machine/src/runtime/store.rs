@@ -10,6 +10,7 @@ use crate::text::{
     source::Source,
     symbol::Symbol,
 };
+use rustc_hash::FxHashMap;
 use slotmap::{SecondaryMap, SlotMap};
 use std::collections::BTreeMap;
 
@@ -68,6 +69,9 @@ pub(crate) struct Store {
     pinned: u64,
     survivors: usize,
     swept_at: u64,
+    /// Cells with a smaller number are on loan, and `originals` has those that the borrower may have changed.
+    lent: u64,
+    originals: FxHashMap<CellId, Cell>,
 }
 
 impl Store {
@@ -112,6 +116,25 @@ impl Store {
         self.survivors = self.order.len();
     }
 
+    /// Moves the cells to a store that keeps them all, and notes what they held. [`Store::take_back`] must follow.
+    pub(super) fn lend(&mut self, step: u64) -> Store {
+        let (cells, order) = (std::mem::take(&mut self.cells), std::mem::take(&mut self.order));
+        let mut lent =
+            Store { cells, order, swept_at: step, lent: self.allocated, originals: FxHashMap::default(), ..*self };
+        lent.pin();
+        lent
+    }
+
+    /// Undoes what the borrower has written, and frees what it has made.
+    pub(super) fn take_back(&mut self, lent: Store) {
+        let Store { mut cells, mut order, originals, .. } = lent;
+        while let Some(made) = order.pop_if(|&mut cell| cells[cell].number >= self.allocated) {
+            cells.remove(made);
+        }
+        originals.into_iter().for_each(|(cell, original)| cells[cell] = original);
+        (self.cells, self.order) = (cells, order);
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.order.len() * Self::CELL_BYTES
     }
@@ -154,7 +177,17 @@ impl std::ops::Index<CellId> for Store {
 }
 
 impl std::ops::IndexMut<CellId> for Store {
-    fn index_mut(&mut self, cell: CellId) -> &mut Cell {
-        &mut self.cells[cell]
+    #[inline]
+    fn index_mut(&mut self, id: CellId) -> &mut Cell {
+        let cell = &mut self.cells[id];
+        if cell.number < self.lent {
+            note_original(&mut self.originals, id, cell);
+        }
+        cell
     }
+}
+
+#[cold]
+fn note_original(originals: &mut FxHashMap<CellId, Cell>, id: CellId, cell: &Cell) {
+    originals.entry(id).or_insert(*cell);
 }

@@ -73,7 +73,7 @@ impl Diagnostic {
 }
 
 /// Why a text was not accepted: one diagnostic or several.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Refusal(pub(crate) Vec<Diagnostic>);
 
 impl From<Diagnostic> for Refusal {

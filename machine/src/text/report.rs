@@ -148,6 +148,10 @@ impl Diagnostics {
         self.reports.iter().any(|report| report.cause == Cause::Syntax)
     }
 
+    pub(crate) fn is_unbound(&self) -> bool {
+        self.reports.iter().any(|report| matches!(report.cause, Cause::Unbound(_)))
+    }
+
     /// Whether a run has reached a limit, and so has no answer.
     pub fn is_limit(&self) -> bool {
         self.reports.iter().any(|report| report.cause == Cause::Limit)

@@ -189,9 +189,9 @@ impl Breakpoints {
 
     /// The breakpoint at which the last step stops. A condition that cannot be evaluated there does not hold. One
     /// that does not end stops the run, which would else take as long again at each further hit.
-    pub(super) fn hit(&mut self, machine: &Machine) -> Option<&Breakpoint> {
-        let mut holds = |breakpoint: usize, condition: &str| {
-            machine.holds(condition).unwrap_or_else(|why| {
+    pub(super) fn hit(&mut self, machine: &mut Machine) -> Option<&Breakpoint> {
+        let mut holds = |machine: &mut Machine, breakpoint: usize, condition: &str| {
+            machine.holds_in_place(condition).unwrap_or_else(|why| {
                 let stops = why.is_limit();
                 if stops || self.failed_condition.is_none() {
                     self.failed_condition = Some(FailedCondition { breakpoint, why });
@@ -200,7 +200,8 @@ impl Breakpoints {
             })
         };
         let stops = |it: &&Breakpoint| {
-            machine.meets(&it.trigger) && it.condition.as_ref().is_none_or(|condition| holds(it.number, condition))
+            machine.meets(&it.trigger)
+                && it.condition.as_ref().is_none_or(|condition| holds(machine, it.number, condition))
         };
         self.all.iter().find(stops)
     }

@@ -115,20 +115,19 @@ impl Walk<'_, '_> {
         if search.on_entry.or(search.on_result).is_some() {
             machine.keep_argument(if search.on_result.is_some() { index } else { 0 });
         }
-        if search.on_entry.is_none_or(|condition| search.holds(machine.holds_of_call(condition, 0, None))) {
+        if search.on_entry.is_none_or(|condition| search.holds(machine.holds_of_call_in_place(condition, 0, None))) {
             search.open.extend(Call::entered(machine, self.width));
         }
     }
 
     /// Takes in the calls that the last step has left.
-    fn close(&self, search: &mut Search<'_>) {
-        let machine = self.machine();
+    fn close(&mut self, search: &mut Search<'_>) {
+        let machine = &mut self.debugger.timeline.run.cursor.machine;
         while let Some(mut call) = search.open.pop_if(|call| call.level > machine.call_level()) {
             let index = search.open.len();
-            if search
-                .on_result
-                .is_none_or(|condition| search.holds(machine.holds_of_call(condition, index, Some(call.level))))
-            {
+            if search.on_result.is_none_or(|condition| {
+                search.holds(machine.holds_of_call_in_place(condition, index, Some(call.level)))
+            }) {
                 call.note_end(machine, self.width);
                 search.add(call);
             }

@@ -7,7 +7,8 @@ use super::{
     response::{Displayed, Page, PastValue, Response, Scene, StopReason},
     search::NOTHING,
 };
-use rhodec_machine::{CellView, Counts, Outcome, Place, Span, Text, TreeKind};
+use rhodec_machine::{Answer, CellView, Counts, Diagnostics, Outcome, Place, Span, Text, TreeKind};
+use std::collections::BTreeMap;
 
 /// The bytes of a term on a line of its own, and of one in a list.
 const WIDE: usize = 2000;
@@ -19,11 +20,34 @@ const HISTORY: usize = 10;
 /// The lines of source on each side of the one asked for.
 const CONTEXT: usize = 5;
 
+fn value_of(evaluated: Result<Answer, Diagnostics>) -> Result<String, CommandError> {
+    let answer = evaluated.map_err(CommandError::Term)?;
+    match answer.outcome {
+        Outcome::Value | Outcome::Failure => Ok(answer.value),
+        Outcome::Stuck => Err(CommandError::NoValue(answer.detail.summary().into())),
+        _ => Err(CommandError::NoValue(answer.value)),
+    }
+}
+
+fn displayed(
+    terms: &BTreeMap<usize, String>,
+    mut evaluate: impl FnMut(&str) -> Result<Answer, Diagnostics>,
+) -> Vec<Displayed> {
+    let displayed = |(&number, term): (&usize, &String)| Displayed {
+        number,
+        term: term.clone(),
+        value: value_of(evaluate(term)).map_err(|why| why.to_string()),
+    };
+    terms.iter().map(displayed).collect()
+}
+
 impl Debugger {
     pub(super) fn answer(&mut self, question: Question, keep_going: KeepGoing<'_>) -> Result<Response, CommandError> {
         let machine = self.timeline.machine();
         Ok(match question {
-            Question::Print(term) => Response::Value(self.evaluate(&term)?),
+            Question::Print(term) => {
+                Response::Value(value_of(self.timeline.run.cursor.machine.evaluate_in_place(self.frame, &term))?)
+            }
             Question::Calls { list, from } => Response::Calls(self.calls(&list, from, self.width, keep_going)?),
             Question::Profile => {
                 let (rules, _) = self.profile(keep_going)?;
@@ -64,23 +88,14 @@ impl Debugger {
         })
     }
 
-    fn evaluate(&self, term: &str) -> Result<String, CommandError> {
-        let answer = self.machine().evaluate(self.frame, term).map_err(CommandError::Term)?;
-        match answer.outcome {
-            Outcome::Value | Outcome::Failure => Ok(answer.value),
-            Outcome::Stuck => Err(CommandError::NoValue(answer.detail.summary().into())),
-            _ => Err(CommandError::NoValue(answer.value)),
-        }
-    }
-
     /// The terms that are on display, with their values here.
     pub fn displays(&self) -> Vec<Displayed> {
-        let displayed = |(&number, term): (&usize, &String)| Displayed {
-            number,
-            term: term.clone(),
-            value: self.evaluate(term).map_err(|why| why.to_string()),
-        };
-        self.displays.iter().map(displayed).collect()
+        displayed(&self.displays, |term| self.machine().evaluate(self.frame, term))
+    }
+
+    /// The same, without a copy of the machine.
+    pub(super) fn displays_in_place(&mut self) -> Vec<Displayed> {
+        displayed(&self.displays, |term| self.timeline.run.cursor.machine.evaluate_in_place(self.frame, term))
     }
 
     /// What each of the program's rules does in the run as far as it has been visited, and whether that was all counted:

@@ -216,7 +216,7 @@ impl Debugger {
             self.machine().check_condition(&term).map_err(CommandError::Term)?;
             self.displays.insert(self.displays.last_key_value().map_or(1, |(number, _)| number + 1), term);
         }
-        Ok(Response::Displays(self.displays()))
+        Ok(Response::Displays(self.displays_in_place()))
     }
 
     fn undisplay(&mut self, number: Option<usize>) -> Result<Response, CommandError> {
@@ -227,7 +227,7 @@ impl Debugger {
             Some(_) => {}
             None => self.displays.clear(),
         }
-        Ok(Response::Displays(self.displays()))
+        Ok(Response::Displays(self.displays_in_place()))
     }
 
     fn bookmark(&mut self, name: Option<String>) -> Result<Response, CommandError> {

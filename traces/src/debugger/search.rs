@@ -61,7 +61,7 @@ impl Debugger {
         loop {
             match self.timeline.advance(until, &triggers)? {
                 Event::Triggered => {
-                    let machine = self.timeline.machine();
+                    let machine = &mut self.timeline.run.cursor.machine;
                     if stop_at.breakpoints
                         && let Some(breakpoint) = self.breakpoints.hit(machine)
                     {

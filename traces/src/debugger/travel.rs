@@ -194,7 +194,7 @@ impl Debugger {
             position,
             event: None,
             returned: None,
-            displays: self.displays(),
+            displays: self.displays_in_place(),
             shown,
             skipped,
             details,

@@ -3,7 +3,7 @@
 use super::machine::{Dec, Last};
 use crate::{
     engine::rules::CallInQuestion,
-    languages::dec::syntax::program::{FunctionId, Program, Type, Variable},
+    languages::dec::syntax::program::{FunctionId, Type},
     runtime::{
         heap::{Heap, Value},
         state::State,
@@ -30,19 +30,12 @@ impl Dec {
     }
 
     /// The parameters under their own names and as `Arg1`, `Arg2`… and `Arg`, then `Result`; and their words.
-    pub(crate) fn variables_of_call(
-        &self,
-        state: &State,
-        program: &mut Program,
-        call: CallInQuestion,
-    ) -> (Vec<Variable>, Vec<u64>) {
+    pub(crate) fn variables_of_call(&self, state: &State, call: CallInQuestion) -> (Vec<(String, Type)>, Vec<u64>) {
         let packed: Vec<u64> = state.heap.list(call.argument).map(|number| state.heap.wide(number)).collect();
         let (function, arguments) = (&self.loaded.program[FunctionId(packed[0] as u32)], &packed[1..]);
-        let mut named = |name: &str, of: &Type| Variable {
-            of: of.clone(),
-            ..Variable::named(program.symbols.intern(name), function.span)
-        };
-        let (mut variables, mut words) = (function.parameters.clone(), arguments.repeat(2));
+        let named = |name: &str, of: &Type| (name.to_string(), of.clone());
+        let own_names = function.parameters.iter().map(|it| named(&self.loaded.program.symbols[it.name], &it.of));
+        let (mut variables, mut words) = (own_names.collect::<Vec<_>>(), arguments.repeat(2));
         variables.extend((1..).zip(&function.parameters).map(|(number, it)| named(&format!("Arg{number}"), &it.of)));
         if let [only] = &function.parameters[..] {
             variables.push(named("Arg", &only.of));

@@ -15,7 +15,7 @@ use crate::{
     languages::dec::{
         syntax::{
             parse::Parser,
-            program::{Cells, Items, Program, Variable},
+            program::{Items, Program},
         },
         types::{Checker, System},
     },
@@ -23,7 +23,7 @@ use crate::{
         collector::Collector,
         effect::Host,
         state::{Halt, State},
-        store::{Cell, Purpose, Store},
+        store::{Purpose, Store},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -145,31 +145,6 @@ impl Rules for Dec {
     }
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
-        let (mut loaded, scope) = (Loaded::clone(&self.loaded), self.view().scope(query.frame));
-        let mut parser = Parser::new(&mut loaded.program, source);
-        let main = parser.expr()?;
-        parser.lexer.expect_end()?;
-        let mut variables: Vec<_> = scope.variables.iter().rev().map(|&variable| variable.clone()).collect();
-        let words =
-            |variable: &Variable| &self.stack[scope.base + variable.slot as usize..][..variable.of.width() as usize];
-        let mut stack: Vec<u64> = variables.iter().flat_map(words).copied().collect();
-        if let Some(call) = query.call {
-            (variables, stack) = self.variables_of_call(state, &mut loaded.program, call);
-        }
-        for (name, cell) in state.store.named_in(source)? {
-            let Cell { value, purpose: Purpose::State { declaration }, .. } = state.store[cell] else { continue };
-            let Cells { span, initial, .. } = &self.loaded.program.state[declaration as usize];
-            variables.push(Variable {
-                of: initial.of.clone(),
-                ..Variable::named(loaded.program.symbols.intern(name), *span)
-            });
-            stack.extend(std::iter::repeat_n(state.heap.wide(value), initial.of.width() as usize));
-        }
-        let functions: Vec<_> = scope.functions.iter().rev().copied().collect();
-        Checker::new(&mut loaded.program, System::Declarative).among(&variables, &functions, main)?;
-        let phrase = loaded.compile(Some(main), 0);
-        let mut copy = Dec { loaded: Rc::new(loaded), stack, ..Dec::default() };
-        phrase.into_iter().for_each(|phrase| copy.start(phrase));
-        Ok(copy)
+        self.on_query(state, source, query)
     }
 }

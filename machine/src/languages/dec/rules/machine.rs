@@ -5,8 +5,8 @@ use super::{
     fused::{blocks::Blocks, visits::Ledger},
 };
 use crate::{
-    engine::rules::rule_names,
-    languages::dec::syntax::program::{Expr, ExprId, Program},
+    engine::{readings::Readings, rules::rule_names},
+    languages::dec::syntax::program::{Callee, Expr, ExprId, Program, Type},
 };
 use std::{cell::RefCell, rc::Rc};
 
@@ -33,6 +33,14 @@ pub(crate) struct Loaded {
     pub(crate) ledger: RefCell<Ledger>,
     /// The expression of each `prog`.
     pub(crate) mains: Vec<ExprId>,
+    pub(crate) readings: Readings<QueryScope, (Rc<Loaded>, Option<Phrase>)>,
+}
+
+/// What a term typed at the prompt may name beside the definitions, outermost first.
+#[derive(PartialEq)]
+pub(crate) struct QueryScope {
+    pub(crate) variables: Vec<(String, Type)>,
+    pub(crate) functions: Vec<Callee>,
 }
 
 impl Loaded {

@@ -9,4 +9,5 @@ pub(crate) mod engine;
 pub(crate) mod fused;
 pub(crate) mod machine;
 pub(crate) mod probe;
+pub(crate) mod query;
 pub(crate) mod record;

@@ -53,6 +53,11 @@ pub(crate) trait Order: Clone + Default + 'static {
     /// The continuation is about to be dropped.
     fn abandon(machine: &mut Rewriter<Self>, state: &mut State);
 
+    /// What it keeps from one phrase to the next.
+    fn lasting(&self) -> Self {
+        Self::default()
+    }
+
     /// The constraint that the call at this level has matched, and at which step, where the order keeps it.
     fn matched(&self, _level: usize) -> Option<(Value, u64)> {
         None
@@ -422,11 +427,12 @@ impl<O: Order> Rules for Rewriter<O> {
         let closed = variables.into_iter().filter(|&(_, term)| state.heap.loose(term) == 0);
         let (names, bindings): (Vec<String>, Vec<Bound>) =
             closed.map(|(name, term)| (name, Bound { term, under: 0 })).unzip();
-        let (script, rule) = self.script.scoped(state, source, &names, query)?;
+        let (script, rule) = self.script.scoped(state, source, names, query)?;
         let root = script.program[rule].node;
-        let mut copy = Rewriter { script, root: Some(root), ..self.clone() };
-        copy.abandon(state);
-        copy.cek.last = None;
+        if query.reopens_thunks {
+            self.clone().abandon(state);
+        }
+        let mut copy = Rewriter { script, root: Some(root), cek: Cek::idle(), order: self.order.lasting() };
         O::prepare(&mut copy, state, root);
         let setting = copy.script.setting(state);
         let rule = setting.convert(&mut state.heap, root);

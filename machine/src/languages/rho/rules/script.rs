@@ -4,6 +4,7 @@ use super::admit;
 use crate::{
     engine::{
         inspect::{Origin, VariableList, VariableView},
+        readings::Readings,
         registration::Reading,
         rules::Query,
         step::{Tried, Verdict},
@@ -21,7 +22,7 @@ use crate::{
     runtime::{
         collector::Collector,
         heap::{CellId, Value},
-        settings::{Failure, Settings},
+        settings::{Failure, Settings, Strategy},
         state::{Halt, State},
         store::{Cell, Purpose},
     },
@@ -33,7 +34,10 @@ use crate::{
     },
 };
 use rustc_hash::FxHashMap;
-use std::{cell::OnceCell, rc::Rc};
+use std::{
+    cell::OnceCell,
+    rc::{Rc, Weak},
+};
 
 #[derive(Clone)]
 pub(crate) struct Script {
@@ -50,6 +54,28 @@ pub(crate) struct Script {
     pub(crate) version: u64,
     pub(crate) changed_at: u64,
     typing: Rc<OnceCell<Option<Typing>>>,
+    readings: Rc<Readings<QueryScope, ReadQuery>>,
+}
+
+/// What the reading of a term typed at the prompt depends on.
+struct QueryScope {
+    /// It becomes another when a name comes from outside.
+    program: Weak<Program>,
+    names: Vec<String>,
+    is_condition: bool,
+}
+
+impl PartialEq for QueryScope {
+    fn eq(&self, other: &Self) -> bool {
+        self.program.ptr_eq(&other.program) && self.names == other.names && self.is_condition == other.is_condition
+    }
+}
+
+/// A program that has grown by the rule from the names in scope to such a term.
+struct ReadQuery {
+    program: Rc<Program>,
+    matchers: Rc<Vec<Matcher>>,
+    rule: RuleId,
 }
 
 /// What a phrase asks for.
@@ -92,22 +118,31 @@ impl Script {
             version: 0,
             changed_at: 0,
             typing: Rc::default(),
+            readings: Rc::default(),
         };
-        reading.warnings.extend(script.admit(0, state)?);
+        reading.warnings.extend(script.admit(0, state.settings.strategy)?);
+        script.install(state);
         Ok(script)
     }
 
     /// Takes on the program's nodes from `first` on, unless the strategy cannot run them, and gives the warnings.
-    fn admit(&mut self, first: usize, state: &mut State) -> Parsed<Vec<Diagnostic>> {
+    fn admit(&mut self, first: usize, strategy: Strategy) -> Parsed<Vec<Diagnostic>> {
         let (program, matchers) = (Rc::make_mut(&mut self.program), Rc::make_mut(&mut self.matchers));
         matchers.extend(program.rules[matchers.len()..].iter().map(|rule| Matcher::new(program, rule.pattern)));
-        let warnings = admit::admit(program, matchers, first, state.settings.strategy)?;
-        program.allocate_constants(&mut state.heap);
+        admit::admit(program, matchers, first, strategy)
+    }
+
+    /// Gives the program's new names their constants and globals.
+    fn install(&mut self, state: &mut State) {
+        Rc::make_mut(&mut self.program).allocate_constants(&mut state.heap);
+        self.make_room_for_names(state);
+    }
+
+    fn make_room_for_names(&mut self, state: &mut State) {
         state.freeze();
-        self.globals.resize(program.symbols.len(), Value::NONE);
-        self.defined_at.resize(program.symbols.len(), 0);
-        self.typing = Rc::default();
-        Ok(warnings)
+        self.globals.resize(self.program.symbols.len(), Value::NONE);
+        self.defined_at.resize(self.program.symbols.len(), 0);
+        (self.typing, self.readings) = Default::default();
     }
 
     #[inline]
@@ -115,23 +150,26 @@ impl Script {
         &self.matchers[rule.0 as usize]
     }
 
-    fn grow<T>(
-        &mut self,
-        state: &mut State,
+    /// A copy with what `read` adds to the program, which has yet to be installed.
+    fn grown<T>(
+        &self,
+        strategy: Strategy,
         read: impl FnOnce(&mut Program) -> Parsed<T>,
-    ) -> Parsed<(T, Vec<Diagnostic>)> {
+    ) -> Parsed<(Script, T, Vec<Diagnostic>)> {
         let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
         let result = read(&mut program)?;
         resolve_from(&mut program, first);
         let mut grown = Script { program: Rc::new(program), ..self.clone() };
-        let warnings = grown.admit(first, state)?;
-        *self = grown;
-        Ok((result, warnings))
+        let warnings = grown.admit(first, strategy)?;
+        Ok((grown, result, warnings))
     }
 
     pub(crate) fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {
         let first = self.program.terms.len();
-        let (hints, warnings) = self.grow(state, |program| parse::phrases(program, source))?;
+        let (grown, hints, warnings) =
+            self.grown(state.settings.strategy, |program| parse::phrases(program, source))?;
+        *self = grown;
+        self.install(state);
         Ok([hints, traps::in_patterns(&self.program, first), warnings].concat())
     }
 
@@ -152,21 +190,34 @@ impl Script {
         &self,
         state: &mut State,
         source: &Source,
-        names: &[impl AsRef<str>],
+        names: Vec<String>,
         query: Query,
     ) -> Parsed<(Script, RuleId)> {
-        let mut script = self.clone();
-        let (rule, _) = script.grow(state, |program| {
-            let body = parse::term(program, source, query.condition)?;
+        let scope = QueryScope { program: Rc::downgrade(&self.program), names, is_condition: query.condition };
+        let strategy = state.settings.strategy;
+        let start = |ReadQuery { program, matchers, rule }: &mut ReadQuery| {
+            // The heap that held the term's own constants the last time has been given back.
+            Rc::make_mut(program).reallocate_constants(&self.program, &mut state.heap);
+            let mut script = Script { program: program.clone(), matchers: matchers.clone(), ..self.clone() };
+            script.make_room_for_names(state);
+            (script, *rule)
+        };
+        let read = |scope: &QueryScope| self.read_query(strategy, source, scope);
+        self.readings.with((source, scope, self.program.terms.len()), read, start)
+    }
+
+    fn read_query(&self, strategy: Strategy, source: &Source, scope: &QueryScope) -> Parsed<ReadQuery> {
+        let (Script { program, matchers, .. }, rule, _) = self.grown(strategy, |program| {
+            let body = parse::term(program, source, scope.is_condition)?;
             let span = program.span(body);
-            let names: Vec<Symbol> = names.iter().map(|name| program.symbols.intern(name.as_ref())).collect();
+            let names: Vec<Symbol> = scope.names.iter().map(|name| program.symbols.intern(name)).collect();
             let parts = names.into_iter().map(Term::Global).chain([Term::Const(UNIT)]);
             let parts: Vec<Node> = parts.map(|term| program.add(term, span)).collect::<Parsed<_>>()?;
             let pattern = program.tuple(&parts)?;
             let rule = RuleId(program.rules.len() as u32);
             program.add_rule(Form::Let, pattern, body, span).map(|_| rule)
         })?;
-        Ok((script, rule))
+        Ok(ReadQuery { program, matchers, rule })
     }
 
     pub(crate) fn task(&mut self, state: &mut State, phrase: usize) -> Task {

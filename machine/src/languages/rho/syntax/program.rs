@@ -421,6 +421,12 @@ impl Program {
         }
     }
 
+    /// Makes anew the constants that it has beyond those of `earlier`.
+    pub(crate) fn reallocate_constants(&mut self, earlier: &Program, heap: &mut Heap) {
+        self.constants.truncate(earlier.constants.len());
+        self.allocate_constants(heap);
+    }
+
     #[inline]
     pub(crate) fn constant(&self, symbol: Symbol) -> Value {
         self.constants[symbol.0 as usize]

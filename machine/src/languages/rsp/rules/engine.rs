@@ -6,19 +6,16 @@ use crate::{
         conclusion::Conclusion,
         continuation::{Cek, Control},
         inspect::Inspect,
-        rules::{CallInQuestion, Query, Rules},
+        rules::{Query, Rules},
     },
     languages::rsp::{
         syntax::{
             ids::ExprId,
             parse,
-            program::{Form, Phrase, Program, UNNAMED},
+            program::{Phrase, Program},
         },
         types::Checker,
-        values::{
-            attributes::Attributes,
-            data::{self, Loaded},
-        },
+        values::{attributes::Attributes, data::Loaded},
     },
     runtime::{
         collector::Collector,
@@ -26,7 +23,6 @@ use crate::{
         effect::Host,
         heap::Value,
         state::{Halt, State},
-        store::{Cell, Purpose},
     },
     text::{
         diagnostic::{Diagnostic, Parsed},
@@ -48,8 +44,15 @@ pub(crate) fn read(mut program: Program, source: &Source, nesting: Nesting, edit
 impl Rsp {
     pub(crate) fn new(program: Program, state: &mut State) -> Rsp {
         let (loaded, attributes) = (Loaded::empty(&mut state.heap), Attributes::default());
-        let mut machine =
-            Rsp { loaded, phrases: Rc::default(), goal: Goal::Result, cek: Cek::idle(), attributes, birth: None };
+        let mut machine = Rsp {
+            loaded,
+            phrases: Rc::default(),
+            goal: Goal::Result,
+            cek: Cek::idle(),
+            attributes,
+            birth: None,
+            readings: Rc::default(),
+        };
         machine.install(program, state);
         machine
     }
@@ -60,10 +63,11 @@ impl Rsp {
             Phrase::Declare(_) | Phrase::Rec(_) => None,
         };
         self.phrases = program.phrases.iter().filter_map(evaluation).collect();
-        self.loaded.install(program, state);
+        self.loaded.install(Rc::new(program), state);
+        self.readings = Rc::default();
     }
 
-    fn start(&mut self, state: &mut State, term: ExprId, env: Value, goal: Goal) {
+    pub(super) fn start(&mut self, state: &mut State, term: ExprId, env: Value, goal: Goal) {
         (self.goal, self.birth) = (goal, None);
         self.settle(state, Move::Evaluate { term, env });
     }
@@ -133,38 +137,6 @@ impl Rules for Rsp {
     }
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
-        let (mut program, (scope, env)) = (Program::clone(&self.loaded.program), self.scope(query.frame));
-        let mut loaded = self.loaded.clone();
-        if let Some(CallInQuestion { argument, left }) = query.call {
-            let result = left.and_then(|index| self.cek.frames.result_of(index));
-            for (name, value) in
-                [("Arg", argument), ("Arg1", argument)].into_iter().chain(result.map(|result| ("Result", result)))
-            {
-                loaded.globals.insert(program.add_untyped_global(name), (value, state.steps));
-            }
-        }
-        let (mut term, other) = parse::term(&mut program, source, query.condition)?;
-        for (name, cell) in state.store.named_in(source)? {
-            let Cell { value, written_at, purpose: Purpose::Attribute { name: attribute, .. }, .. } = state.store[cell]
-            else {
-                continue;
-            };
-            let (name, span) = (program.symbols.intern(name), program[term].span);
-            loaded.globals.insert(program.entry_of(attribute, name, span), (value, written_at));
-        }
-        let terms: Vec<ExprId> = [term].into_iter().chain(other).collect();
-        Checker::new(&mut program).within(scope, data::level(&state.heap, env), &terms)?;
-        let mut goal = if query.condition { Goal::NotNull } else { Goal::Result };
-        if other.is_some() {
-            let (label, span) = (UNNAMED, program[term].span);
-            let empty = program.add(Form::Empty, span)?;
-            let field = |rest, &value| program.add(Form::Field { label, value, binder: None, rest }, span);
-            (term, goal) = (terms.iter().rev().try_fold(empty, field)?, Goal::Equal);
-        }
-        let attributes = self.attributes.clone();
-        let mut copy = Rsp { loaded, phrases: Rc::default(), goal, cek: Cek::idle(), attributes, birth: None };
-        copy.loaded.install(program, state);
-        copy.start(state, term, env, goal);
-        Ok(copy)
+        self.on_query(state, source, query)
     }
 }

@@ -3,10 +3,14 @@
 use crate::{
     engine::{
         continuation::{Cek, Roots},
+        readings::Readings,
         rules::rule_names,
     },
     languages::rsp::{
-        syntax::ids::{CaseId, ExprId, VarId},
+        syntax::{
+            ids::{CaseId, ExprId, VarId},
+            program::Program,
+        },
         values::{
             attributes::Attributes,
             data::{self, Loaded, Shape},
@@ -16,7 +20,7 @@ use crate::{
         collector::Collector,
         heap::{Heap, Value},
     },
-    text::source::Span,
+    text::{source::Span, symbol::Symbol},
 };
 use std::rc::Rc;
 
@@ -133,6 +137,28 @@ pub(crate) struct Rsp {
     pub(crate) attributes: Attributes,
     /// Where the latest `null` was born.
     pub(crate) birth: Option<Span>,
+    pub(crate) readings: Rc<Readings<QueryScope, ReadQuery>>,
+}
+
+/// What the reading of a term typed at the prompt depends on.
+#[derive(PartialEq)]
+pub(crate) struct QueryScope {
+    pub(crate) innermost: Option<VarId>,
+    pub(crate) level: u32,
+    pub(crate) is_condition: bool,
+    /// How many names it has for a call's argument and result.
+    pub(crate) of_call: usize,
+    /// The cells that it names, each with its attribute.
+    pub(crate) cells: Vec<(String, Symbol)>,
+}
+
+/// A program that has grown by such a term.
+pub(crate) struct ReadQuery {
+    pub(crate) program: Rc<Program>,
+    pub(crate) term: ExprId,
+    pub(crate) goal: Goal,
+    /// Those that stand for the call's values, and then for the cells.
+    pub(crate) globals: Vec<VarId>,
 }
 
 impl Rsp {

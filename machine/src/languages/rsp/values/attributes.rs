@@ -9,11 +9,18 @@ use crate::{
     text::symbol::Symbol,
 };
 use rustc_hash::FxHashMap;
-use std::hash::Hasher;
+use std::{hash::Hasher, rc::Rc};
 
-/// The attributes' cells, by a hash of attribute and key.
+/// Cells, by a hash of attribute and key.
+type Table = FxHashMap<u64, Vec<CellId>>;
+
+/// The attributes' cells.
 #[derive(Clone, Default)]
-pub(crate) struct Attributes(FxHashMap<u64, Vec<CellId>>);
+pub(crate) struct Attributes {
+    own: Rc<Table>,
+    /// Those of the run that a query is about.
+    below: Vec<Rc<Table>>,
+}
 
 /// Of the attribute and the first nodes of the key.
 fn hash(heap: &Heap, attribute: Symbol, key: Value) -> u64 {
@@ -32,7 +39,17 @@ fn hash(heap: &Heap, attribute: Symbol, key: Value) -> u64 {
 impl Attributes {
     pub(crate) fn entry(&self, state: &State, attribute: Symbol, key: Value) -> Option<CellId> {
         let holds = |&cell: &CellId| matches!(state.store[cell].purpose, Purpose::Attribute { name, key: known } if name == attribute && state.heap.equal(known, key));
-        self.0.get(&hash(&state.heap, attribute, key))?.iter().copied().find(holds)
+        let hash = hash(&state.heap, attribute, key);
+        self.tables().filter_map(|table| table.get(&hash)).flatten().copied().find(holds)
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Rc<Table>> {
+        std::iter::once(&self.own).chain(&self.below)
+    }
+
+    /// The same entries, to which more can be added without a copy of these.
+    pub(crate) fn overlaid(&self) -> Attributes {
+        Attributes { own: Rc::default(), below: self.tables().filter(|table| !table.is_empty()).cloned().collect() }
     }
 
     pub(crate) fn write(&mut self, state: &mut State, name: Symbol, key: Value, value: Value) {
@@ -42,10 +59,10 @@ impl Attributes {
         let cell = state.allocate(value, Purpose::Attribute { name, key }, 0);
         // Any key can be built again, so no entry is ever out of reach.
         state.store.pin();
-        self.0.entry(hash(&state.heap, name, key)).or_default().push(cell);
+        Rc::make_mut(&mut self.own).entry(hash(&state.heap, name, key)).or_default().push(cell);
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        96 * self.0.len()
+        self.tables().map(|table| 96 * table.len()).sum()
     }
 }

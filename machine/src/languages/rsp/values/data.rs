@@ -103,12 +103,12 @@ impl Loaded {
     }
 
     /// Takes on a program that has grown.
-    pub(crate) fn install(&mut self, program: Program, state: &mut State) {
+    pub(crate) fn install(&mut self, program: Rc<Program>, state: &mut State) {
         let constants = Rc::make_mut(&mut self.constants);
         constants
             .extend((constants.len()..program.symbols.len()).map(|name| state.heap.alloc(Kind::Data, name as u32, [])));
         state.freeze();
-        self.program = Rc::new(program);
+        self.program = program;
     }
 
     #[inline]

@@ -107,7 +107,7 @@ impl ByValue {
         }
         variables.extend(self.script.cells(state, source, query)?);
         let (names, values): (Vec<String>, Vec<Value>) = variables.into_iter().unzip();
-        let (script, rule) = self.script.scoped(state, source, &names, query)?;
+        let (script, rule) = self.script.scoped(state, source, names, query)?;
         let mut copy = ByValue { failures_escape: self.failures_escape, ..ByValue::idle(script) };
         let env = data::environment(&mut state.heap, Owner::Pattern(rule), state.steps, Value::NONE, &values);
         copy.evaluate(copy.program()[rule].body, env);

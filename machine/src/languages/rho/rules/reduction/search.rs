@@ -114,6 +114,10 @@ impl Order for Reduction {
         machine.order.is_chosen = false;
     }
 
+    fn lasting(&self) -> Self {
+        Reduction { is_chosen: false, ..self.clone() }
+    }
+
     fn roots(&mut self, collector: &mut Collector<'_>) {
         collector.keep_all(self.converted.values_mut());
     }
