@@ -83,6 +83,10 @@ fn coq_proves_the_machines_result() {
     DEC_EXAMPLES.iter().for_each(|file| accepts(&example(file), !example(file).contains("modify print")));
     accepts(LONG_LOOP, true);
     accepts(WITH_EXTERN, false);
+    let cells: String = (0..300).map(|cell| format!("state c{cell} : nat = {cell} ")).collect();
+    let uses = "c7.set(1); c299.set(c7.get() + c8.get()); t.set(1, c299.get()); t.get(1) + c150.get()";
+    accepts(&format!("{cells} state t : nat[2] = 0 prog {uses}"), true);
+    accepts(&format!("{cells} state t : nat[2] = 0 prog modify print 1; {uses}"), false);
     accepts("extern unused : nat -> nat prog 1 + 1", true);
     for_all(15, |dice| {
         accepts(&program(dice).to_string(), true);

@@ -64,14 +64,16 @@ pub(crate) struct Checker<'a> {
     functions: Scope<(Callee, Option<FunctionId>)>,
     /// The state's `get`s and `set`s and the externs, with their types.
     operations: FxHashMap<String, (Operation, Type, Type)>,
+    /// Each function with each member of its local φ.
+    locals: FxHashSet<(FunctionId, FunctionId)>,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Checker<'a> {
     /// A checker that knows what `program` has declared so far.
     pub(crate) fn new(program: &'a mut Program, system: System) -> Self {
-        let (variables, functions, operations) = Default::default();
-        let mut checker = Checker { program, system, variables, functions, operations, errors: Vec::new() };
+        let (variables, functions, operations, locals) = Default::default();
+        let mut checker = Checker { program, system, variables, functions, operations, locals, errors: Vec::new() };
         (0..checker.program.state.len()).for_each(|index| checker.declare_cells(index));
         (0..checker.program.externs.len()).for_each(|index| checker.declare_extern(index));
         checker.program.defines.clone().into_iter().for_each(|function| checker.declare_function(function, None));
@@ -312,9 +314,7 @@ impl<'a> Checker<'a> {
         if let Some((callee, declared_in)) =
             found.filter(|&(callee, declared_in)| callee.fuel.is_some() || declared_in == owner)
         {
-            if let Some(owner) =
-                owner.filter(|&it| declared_in != owner && !self.program[it].locals.contains(&callee.function))
-            {
+            if let Some(owner) = owner.filter(|&it| declared_in != owner && self.locals.insert((it, callee.function))) {
                 self.program[owner].locals.push(callee.function);
             }
             return Some(callee);

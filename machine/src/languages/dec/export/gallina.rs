@@ -1,5 +1,6 @@
 //! The translation to Gallina, after Section 7: a state monad in which being stuck is `None`.
 
+use super::records::{Field, Records};
 use crate::{
     engine::{
         drive::{Engine, Pause},
@@ -68,6 +69,8 @@ struct Writer<'a> {
     state: Vec<String>,
     /// The operations of the world outside: each one's name in DEC, its types and its name here.
     outside: Vec<(&'a str, Type, Type, String)>,
+    /// Their indices, by name and by the type that they take.
+    outside_by_use: FxHashMap<(&'a str, Type), usize>,
     names: Names,
     /// By slot.
     variables: FxHashMap<u32, String>,
@@ -96,17 +99,19 @@ pub(crate) fn export(mut machine: Dec, main: ExprId, state: &mut State) -> Strin
         }
         _ => None,
     });
-    let mut outside: Vec<(&str, Type, Type, String)> = Vec::new();
+    let (mut outside, mut outside_by_use) = (Vec::new(), FxHashMap::default());
     for (name, from, to) in declared.chain(used.clone()) {
-        if !outside.iter().any(|known| (known.0, &known.1) == (name, &from)) {
+        outside_by_use.entry((name, from.clone())).or_insert_with(|| {
             outside.push((name, from, to, names.fresh("", name)));
-        }
+            outside.len() - 1
+        });
     }
     let mut writer = Writer {
         program,
         functions: program.functions.iter().map(|it| names.fresh("fn_", &program.symbols[it.name])).collect(),
         state: program.state.iter().map(|it| names.fresh("", &program.symbols[it.name])).collect(),
         outside,
+        outside_by_use,
         names: Names::default(),
         variables: FxHashMap::default(),
         out: OPENING.into(),
@@ -133,7 +138,7 @@ impl Writer<'_> {
             } else {
                 (of, initial)
             };
-            fields.push((format!("state_{name}"), of, initial));
+            fields.push(Field { name: format!("state_{name}"), of, initial });
         }
         if !self.outside.is_empty() {
             self.out += "\nSection Program.\n\n(* The world outside, and the external functions on it. *)\nVariable World : Type.\nVariable world_at_start : World.\n";
@@ -145,21 +150,10 @@ impl Writer<'_> {
                     coq_type(to)
                 );
             }
-            fields.push(("world".into(), "World".into(), "world_at_start".into()));
+            fields.push(Field { name: "world".into(), of: "World".into(), initial: "world_at_start".into() });
         }
-        let declared: Vec<String> = fields.iter().map(|(name, of, _)| format!("{name} : {of}")).collect();
-        let initial: String = fields.iter().map(|(_, _, initial)| format!(" {initial}")).collect();
-        _ = writeln!(
-            self.out,
-            "\nRecord W : Type := make_W {{ {} }}.\nDefinition initial : W := make_W{initial}.{MONAD}",
-            declared.join("; ")
-        );
-        let with = |changed: usize, value: &str| {
-            let field = |(index, (name, ..)): (usize, &(String, String, String))| {
-                if index == changed { format!(" {value}") } else { format!(" ({name} w)") }
-            };
-            format!("make_W{}", fields.iter().enumerate().map(field).collect::<String>())
-        };
+        let records = Records::new(fields);
+        _ = writeln!(self.out, "{}{MONAD}", records.declarations());
         for (index, (cells, name)) in self.program.state.iter().zip(&self.state).enumerate() {
             let of = coq_type(&cells.initial.of);
             _ = match cells.length {
@@ -167,18 +161,18 @@ impl Writer<'_> {
                     self.out,
                     "Definition get_{name} (_ : unit) : M {of} := fun w => Some (w, state_{name} w).\n\
                      Definition set_{name} (v : {of}) : M unit := fun w => Some ({}, tt).",
-                    with(index, "v")
+                    records.with(index, "v")
                 ),
                 Some(length) => writeln!(
                     self.out,
                     "Definition get_{name} (i : N) : M {of} := fun w => if i <? {length} then Some (w, state_{name} w i) else None.\n\
                      Definition set_{name} (p : N * {of}) : M unit := fun w =>\n  if fst p <? {length} then Some ({}, tt) else None.",
-                    with(index, &format!("(fun i => if i =? fst p then snd p else state_{name} w i)"))
+                    records.with(index, &format!("(fun i => if i =? fst p then snd p else state_{name} w i)"))
                 ),
             };
         }
         for (_, from, to, name) in &self.outside {
-            let (from, to, next) = (coq_type(from), coq_type(to), with(fields.len() - 1, "after"));
+            let (from, to, next) = (coq_type(from), coq_type(to), records.with(self.state.len(), "after"));
             _ = writeln!(
                 self.out,
                 "Definition do_{name} (a : {from}) : M {to} := fun w =>\n  let (after, b) := ext_{name} (world w) a in Some ({next}, b)."
@@ -308,10 +302,9 @@ impl Writer<'_> {
                     Operation::Builtin(builtin) => format!("dec_{}", builtin.name()),
                     Operation::Get(index) => format!("get_{}", self.state[index]),
                     Operation::Set(index) => format!("set_{}", self.state[index]),
-                    Operation::Outside => format!(
-                        "do_{}",
-                        self.outside.iter().find(|it| (it.0, &it.1) == (&self.program.symbols[*name], &of))?.3
-                    ),
+                    Operation::Outside => {
+                        format!("do_{}", self.outside[*self.outside_by_use.get(&(&self.program.symbols[*name], of))?].3)
+                    }
                 };
                 Some(if let [only] = &parts[..] {
                     format!("{function} {only}")
