@@ -2,7 +2,7 @@
 
 use super::{
     code::{Code, Op},
-    fused::{blocks::Blocks, visits::Ledger},
+    fused::{blocks::Blocks, ledger::Ledger},
 };
 use crate::{
     engine::{readings::Readings, rules::rule_names},

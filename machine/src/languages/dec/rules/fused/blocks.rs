@@ -4,6 +4,7 @@
 //! is the one that single steps have at its [`Mark`], so a sprint can hand over at any of them.
 
 use crate::runtime::builtin::Builtin;
+use std::cell::Cell;
 
 pub(crate) type Slot = u32;
 
@@ -18,20 +19,14 @@ impl BlockId {
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub(crate) enum Action {
-    Literal {
-        to: Slot,
-        word: u64,
-    },
-    Copy {
+    /// The word of `from` less `minus`, but no less than 0, and then with `plus` added. Most actions are of this one
+    /// form, which needs no dispatch: a copy, a literal, the fuel of a recursive call, and `x + 1`.
+    Offset {
         to: Slot,
         from: Slot,
+        minus: u64,
+        plus: u64,
     },
-    CopyWide {
-        to: Slot,
-        from: Slot,
-        width: u32,
-    },
-    /// Any built-in on two slots, and on a slot and a literal.
     Compute {
         builtin: Builtin,
         to: Slot,
@@ -44,21 +39,10 @@ pub(crate) enum Action {
         left: Slot,
         right: u64,
     },
-    /// The commonest of those.
-    Add {
+    CopyWide {
         to: Slot,
-        left: Slot,
-        right: Slot,
-    },
-    AddLiteral {
-        to: Slot,
-        left: Slot,
-        right: u64,
-    },
-    SubLiteral {
-        to: Slot,
-        left: Slot,
-        right: u64,
+        from: Slot,
+        width: u32,
     },
     /// The operands lie from `at` on, and the result takes their place.
     Get {
@@ -69,6 +53,16 @@ pub(crate) enum Action {
         cells: u32,
         at: Slot,
     },
+}
+
+impl Action {
+    pub(crate) fn copy(to: Slot, from: Slot) -> Action {
+        Action::Offset { to, from, minus: 0, plus: 0 }
+    }
+
+    pub(crate) fn literal(to: Slot, word: u64) -> Action {
+        Action::Offset { to, from: to, minus: u64::MAX, plus: word }
+    }
 }
 
 /// How a block ends. Its [`Way`] picks among two successors.
@@ -119,6 +113,29 @@ pub(crate) struct Mark {
     pub(crate) steps: u32,
 }
 
+/// What the sprint under way may do in a block, and has done. Between sprints it is closed.
+#[derive(Clone)]
+pub(crate) struct Meter {
+    /// The block's steps or, while it is closed, more than any sprint has left.
+    pub(crate) price: Cell<u32>,
+    /// How often it was left by each way. That of a way which is closed cannot be counted up.
+    pub(crate) taken: [Cell<u32>; 2],
+}
+
+impl Meter {
+    pub(crate) const CLOSED: u32 = u32::MAX;
+
+    pub(crate) fn closed() -> Meter {
+        Meter { price: Cell::new(Meter::CLOSED), taken: [Meter::CLOSED; 2].map(Cell::new) }
+    }
+
+    /// Counts a way out, unless it is closed.
+    #[inline]
+    pub(crate) fn pass(&self, way: Way) -> bool {
+        self.taken[way].get().checked_add(1).map(|count| self.taken[way].set(count)).is_some()
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Block {
     pub(crate) actions: Box<[Action]>,
@@ -129,9 +146,18 @@ pub(crate) struct Block {
     pub(crate) room: u32,
     /// The most frames that the call has around a redex.
     pub(crate) deepest: u32,
+    pub(crate) meter: Meter,
     pub(crate) start: Mark,
     /// For each action, and then for the exit.
     pub(crate) marks: Box<[Mark]>,
+}
+
+/// Where a call goes on in its caller, and the words and the frames that the caller has outside it.
+#[derive(Clone, Copy)]
+pub(crate) struct Return {
+    pub(crate) block: BlockId,
+    pub(crate) height: u32,
+    pub(crate) depth: u32,
 }
 
 #[derive(Clone, Default)]
@@ -139,6 +165,8 @@ pub(crate) struct Blocks {
     pub(crate) all: Vec<Block>,
     /// By instruction: the block that starts there.
     pub(crate) starts: Vec<BlockId>,
+    /// By instruction, for an `apply`.
+    pub(crate) returns: Vec<Return>,
 }
 
 impl Block {

@@ -1,7 +1,7 @@
 //! Turns instructions into blocks. Each instruction becomes at most one action, and the one that consumes a copy or a
 //! literal takes it back and reads the original.
 
-use super::blocks::{Action, Block, BlockId, Blocks, Exit, Mark, Slot};
+use super::blocks::{Action, Block, BlockId, Blocks, Exit, Mark, Meter, Return, Slot};
 use crate::{
     languages::dec::{
         rules::code::{Code, Op},
@@ -13,12 +13,6 @@ use crate::{
 /// A block with so many instructions ends at the next multiple of this number. Blocks follow jumps, and those that
 /// share what comes after one so end in the same place.
 const STRETCH: usize = 32;
-
-#[derive(Clone, Copy)]
-enum Operand {
-    Slot(Slot),
-    Literal(u64),
-}
 
 struct Compiler<'a> {
     program: &'a Program,
@@ -36,6 +30,7 @@ impl Blocks {
     /// Adds the blocks of the code's new functions, and of the `prog` that starts at `main` on `height` words.
     pub(crate) fn extend(&mut self, program: &Program, code: &Code, main: Option<(usize, u32)>) {
         self.starts.resize(code.ops.len(), BlockId::NONE);
+        self.returns.resize(code.ops.len(), Return { block: BlockId::NONE, height: 0, depth: 0 });
         let (first, mark) = (self.all.len(), Mark { pc: 0, height: 0, steps: 0 });
         let mut compiler =
             Compiler { program, code, blocks: self, wanted: Vec::new(), first, actions: Vec::new(), mark };
@@ -93,8 +88,8 @@ impl Compiler<'_> {
             (room, length) = (room.max(after), length + 1);
         };
         let marks = self.actions.iter().map(|&(_, mark)| mark).chain([self.mark]).collect();
-        let actions = self.actions.drain(..).map(|(action, _)| specialised(action)).collect();
-        Block { actions, exit, steps: steps.into(), room, deepest, start, marks }
+        let actions = self.actions.drain(..).map(|(action, _)| action).collect();
+        Block { actions, exit, steps: steps.into(), room, deepest, meter: Meter::closed(), start, marks }
     }
 
     fn height_after(&self, op: Op) -> u32 {
@@ -115,12 +110,12 @@ impl Compiler<'_> {
     fn instruction(&mut self, op: Op, after: u32) -> Option<Exit> {
         let (pc, top) = (self.mark.pc as usize, self.mark.height);
         let copy = |to, from, width| match width {
-            1 => Action::Copy { to, from },
+            1 => Action::copy(to, from),
             _ => Action::CopyWide { to, from, width },
         };
         let action = match op {
-            Op::Literal(word) | Op::FVar { fuel: word } => Action::Literal { to: top, word },
-            Op::FVarSelf => Action::SubLiteral { to: top, left: 0, right: 1 },
+            Op::Literal(word) | Op::FVar { fuel: word } => Action::literal(top, word),
+            Op::FVarSelf => Action::Offset { to: top, from: 0, minus: 1, plus: 0 },
             Op::Var { slot, width } => copy(top, slot, width),
             Op::BindMs { width: 1, .. } => copy(after - 1, self.original(top - 1, after - 1), 1),
             Op::BindMs { width, .. } => copy(after - width, top - width, width),
@@ -132,7 +127,7 @@ impl Compiler<'_> {
                 return Some(self.test(after, next));
             }
             Op::Apply { function, height, depth } => {
-                self.block_at(pc + 1, after);
+                self.blocks.returns[pc] = Return { block: self.block_at(pc + 1, after), height, depth };
                 return Some(Exit::Call { pc: pc as u32, height, depth, bodies: self.bodies(function as usize) });
             }
             Op::BindMsCall { width: 1 } => return Some(Exit::Return { from: self.original(top - 1, 0), width: 1 }),
@@ -155,7 +150,7 @@ impl Compiler<'_> {
     /// Where the word of `slot` was copied from. Nothing else will read the slots from `spent` on.
     fn original(&mut self, mut slot: Slot, spent: Slot) -> Slot {
         while let Some(from) = self.take_back(|action| match action {
-            Action::Copy { to, from } if to == slot && to >= spent => Some(from),
+            Action::Offset { to, from, minus: 0, plus: 0 } if to == slot && to >= spent => Some(from),
             _ => None,
         }) {
             slot = from;
@@ -166,13 +161,22 @@ impl Compiler<'_> {
     /// A built-in whose operands lie from `to` up to `last`.
     fn builtin(&mut self, builtin: Builtin, to: Slot, last: Slot) -> Action {
         let literal = self.take_back(|action| match action {
-            Action::Literal { to: slot, word } if slot == last && slot != to => Some(Operand::Literal(word)),
+            Action::Offset { to: slot, minus: u64::MAX, plus, .. } if slot == last && slot != to => Some(plus),
             _ => None,
         });
-        match literal.unwrap_or_else(|| Operand::Slot(self.original(last, last))) {
-            Operand::Slot(only) if last == to => Action::Compute { builtin, to, left: only, right: only },
-            Operand::Slot(right) => Action::Compute { builtin, to, left: self.original(to, to), right },
-            Operand::Literal(right) => Action::ComputeWith { builtin, to, left: self.original(to, to), right },
+        let Some(word) = literal else {
+            let right = self.original(last, last);
+            return Action::Compute {
+                builtin,
+                to,
+                left: if last == to { right } else { self.original(to, to) },
+                right,
+            };
+        };
+        match (builtin, self.original(to, to)) {
+            (Builtin::Add, from) => Action::Offset { to, from, minus: 0, plus: word },
+            (Builtin::Sub, from) => Action::Offset { to, from, minus: word, plus: 0 },
+            (_, left) => Action::ComputeWith { builtin, to, left, right: word },
         }
     }
 
@@ -193,14 +197,5 @@ impl Compiler<'_> {
             _ => None,
         });
         fused.unwrap_or(within(slot, 1, 0))
-    }
-}
-
-fn specialised(action: Action) -> Action {
-    match action {
-        Action::Compute { builtin: Builtin::Add, to, left, right } => Action::Add { to, left, right },
-        Action::ComputeWith { builtin: Builtin::Add, to, left, right } => Action::AddLiteral { to, left, right },
-        Action::ComputeWith { builtin: Builtin::Sub, to, left, right } => Action::SubLiteral { to, left, right },
-        other => other,
     }
 }

@@ -1,69 +1,68 @@
-//! Counts the blocks that a sprint takes, and charges their steps when it ends.
+//! Opens the blocks that a sprint comes to, and adds up their meters when it ends.
 
-use super::{
-    blocks::{BlockId, Way},
-    visits::{Ledger, Visits},
-    watch,
-};
-use crate::{
-    engine::trigger::Trigger,
-    languages::dec::rules::machine::Dec,
-    runtime::{profile::Counts, state::State},
-};
+use super::blocks::{Block, BlockId, Meter, Way};
+use crate::engine::trigger::{Condition, Trigger};
+
+/// What a sprint may do in a block: enter it, and leave it by each way.
+#[derive(Clone, Copy)]
+pub(crate) struct Permit {
+    pub(crate) enter: bool,
+    pub(crate) leave: [bool; 2],
+}
+
+/// It is shared by a machine's snapshots, and no part of their state.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    opened: Vec<BlockId>,
+    /// By block: what `triggers` permit, for the blocks in `judged`.
+    permits: Vec<Option<Permit>>,
+    judged: Vec<BlockId>,
+    triggers: Vec<Trigger>,
+}
+
+/// A copy of a program is made in order to add to it, and starts with a ledger of its own.
+impl Clone for Ledger {
+    fn clone(&self) -> Ledger {
+        Ledger::default()
+    }
+}
+
+/// Whether the instruction and its rule decide if a step could meet it. A sprint looks at the others as it goes.
+fn is_about_code(trigger: &&Trigger) -> bool {
+    !trigger.0.is_about_depth() && !matches!(trigger.0, Condition::Write(_) | Condition::Effect | Condition::Failure)
+}
 
 impl Ledger {
-    pub(super) fn open(&mut self, blocks: usize, triggers: &[Trigger]) {
-        self.visits.resize(blocks, Visits::default());
-        self.permits.resize(blocks, None);
-        let watched = || triggers.iter().filter(|trigger| watch::is_about_code(trigger));
-        if !watched().eq(&self.triggers) {
-            self.triggers = watched().cloned().collect();
+    pub(super) fn begin(&mut self, blocks: &[Block], triggers: &[Trigger]) {
+        self.permits.resize(blocks.len(), None);
+        if !triggers.iter().filter(is_about_code).eq(&self.triggers) {
+            self.triggers = triggers.iter().filter(is_about_code).cloned().collect();
             self.judged.drain(..).for_each(|block| self.permits[block.0 as usize] = None);
         }
     }
 
-    /// The sprint comes to a block for the first time. Says whether it may enter.
-    #[cold]
-    pub(super) fn admit(&mut self, machine: &Dec, state: &State, block: BlockId) -> bool {
-        let index = block.0 as usize;
-        self.visits[index].permit = *self.permits[index].get_or_insert_with(|| {
-            self.judged.push(block);
-            machine.permit(state, &machine.loaded.blocks.all[index], &self.triggers)
+    /// Opens a closed block as far as `judge` permits, or did under the same triggers.
+    pub(super) fn open(&mut self, id: BlockId, block: &Block, judge: impl FnOnce(&[Trigger]) -> Permit) {
+        let Permit { enter, leave } = *self.permits[id.0 as usize].get_or_insert_with(|| {
+            self.judged.push(id);
+            judge(&self.triggers)
         });
-        self.visited.push(block);
-        self.visits[index].permit.enter
-    }
-
-    pub(super) fn close(&mut self, machine: &Dec, state: &mut State) {
-        for BlockId(index) in self.visited.drain(..) {
-            let Visits { taken, .. } = std::mem::take(&mut self.visits[index as usize]);
-            let (body, exit) = machine.loaded.blocks.all[index as usize].body_and_exit();
-            body.iter().for_each(|&pc| machine.charge(state, pc, 0, taken[0] + taken[1]));
-            exit.into_iter().for_each(|pc| (0..2).for_each(|way| machine.charge(state, pc, way, taken[way])));
+        if enter {
+            block.meter.price.set(block.steps.len() as u32);
+            block.meter.taken.iter().zip(leave).filter(|&(_, is_open)| is_open).for_each(|(taken, _)| taken.set(0));
+            self.opened.push(id);
         }
     }
-}
 
-impl Dec {
-    /// Counts a step so many times: for its rule, and in the tally and the profile.
-    pub(super) fn charge(&self, state: &mut State, pc: u32, way: Way, times: u32) {
-        let (rule, times) = (self.loaded.code.ops[pc as usize].rule(way), u64::from(times));
-        state.counts[rule as usize] += times;
-        if times == 0 || state.tally.is_none() && state.profile.is_none() {
-            return;
-        }
-        let tried = self.loaded.tried(pc as usize, rule);
-        if let Some((tally, tried)) = state.tally.as_mut().zip(tried) {
-            tally.firings.resize(tally.firings.len().max(tried.rule as usize + 1), 0);
-            tally.firings[tried.rule as usize] += times;
-        }
-        if let Some(profile) = &mut state.profile {
-            let owner = match tried.and_then(|tried| tried.written) {
-                Some(function) => profile.at(function),
-                None => profile.around(self.loaded.span(pc as usize)),
-            };
-            let [fired, exhausted] = [tried.is_some(), self.loaded.lacks_fuel(pc as usize, rule)].map(u64::from);
-            owner.into_iter().for_each(|it| profile.add(it, Counts { fired, rejected: 0, exhausted, steps: 1 }, times));
+    /// Closes the blocks, and tells `charge` how often each instruction was taken, and which way.
+    pub(super) fn end(&mut self, blocks: &[Block], mut charge: impl FnMut(u32, Way, u32)) {
+        for block in self.opened.drain(..).map(|id| &blocks[id.0 as usize]) {
+            block.meter.price.set(Meter::CLOSED);
+            let taken = block.meter.taken.each_ref().map(|taken| taken.replace(Meter::CLOSED));
+            let taken = taken.map(|times| if times == Meter::CLOSED { 0 } else { times });
+            let (body, exit) = block.body_and_exit();
+            body.iter().for_each(|&pc| charge(pc, 0, taken[0] + taken[1]));
+            exit.into_iter().for_each(|pc| (0..2).for_each(|way| charge(pc, way, taken[way])));
         }
     }
 }

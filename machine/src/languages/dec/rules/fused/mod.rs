@@ -1,8 +1,9 @@
 //! Fused steps: straight stretches of instructions, run as register code on the stack that single steps use.
 
 pub(crate) mod blocks;
+pub(crate) mod charge;
 pub(crate) mod compile;
 pub(crate) mod ledger;
 pub(crate) mod run;
-pub(crate) mod visits;
+pub(crate) mod sprint;
 pub(crate) mod watch;

@@ -1,6 +1,6 @@
 //! Which steps a sprint must leave to be taken singly, since they could meet a trigger.
 
-use super::{blocks::Block, visits::Permit};
+use super::{blocks::Block, ledger::Permit};
 use crate::{
     engine::{
         drive::meets,
@@ -36,11 +36,6 @@ impl Floor {
             _ => Floor { calls, depth },
         })
     }
-}
-
-/// Whether the instruction and its rule decide if a step could meet it. A sprint looks at the others as it goes.
-pub(crate) fn is_about_code(trigger: &Trigger) -> bool {
-    !trigger.0.is_about_depth() && !matches!(trigger.0, Condition::Write(_) | Condition::Effect | Condition::Failure)
 }
 
 pub(crate) fn watches_cell(triggers: &[Trigger], number: u64) -> bool {
