@@ -42,7 +42,7 @@ impl<C: PartialEq, T> Readings<C, T> {
         };
         let started = entry.2.as_mut().map(start).map_err(|refusal| refusal.clone());
         if known.len() >= (MOST_NODES / nodes.max(1)).clamp(FEWEST, MOST) {
-            known.remove(0);
+            _ = known.remove(0);
         }
         known.push(entry);
         started

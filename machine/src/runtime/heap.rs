@@ -3,10 +3,14 @@
 //! An object is a header and its fields. Objects never change and point only at older ones (all mutation goes
 //! through the store), so the young generation is collected without a write barrier.
 
-use super::births::Births;
+use super::{
+    births::Births,
+    shortcuts::{NEAR, Shortcuts},
+};
 use crate::text::source::Span;
 use rustc_hash::FxHashSet;
 use slotmap::{Key, KeyData};
+use std::cell::RefCell;
 
 slotmap::new_key_type! {
     /// What a location holds: a key into the store.
@@ -96,6 +100,7 @@ pub(crate) struct Heap {
     pub(crate) old: usize,
     /// When the old generation passes this, it is collected too.
     pub(super) old_threshold: usize,
+    shortcuts: Box<RefCell<Shortcuts>>,
 }
 
 impl Default for Heap {
@@ -109,13 +114,14 @@ impl Default for Heap {
             floor: 1,
             old: 1,
             old_threshold: 4 * NURSERY,
+            shortcuts: Box::default(),
         }
     }
 }
 
 impl Clone for Heap {
     fn clone(&self) -> Self {
-        Heap { words: self.words[..self.top].to_vec(), births: self.births.clone(), ..*self }
+        Heap { words: self.words[..self.top].to_vec(), births: self.births.clone(), shortcuts: Box::default(), ..*self }
     }
 }
 
@@ -241,10 +247,44 @@ impl Heap {
         self.field(env, 2)
     }
 
+    /// The environment `depth` links out from `env`.
+    #[inline]
+    pub(crate) fn outer_by(&self, env: Value, depth: u32) -> Value {
+        let env = if depth < NEAR { env } else { self.far_outer_by(env, depth / NEAR) };
+        (0..depth % NEAR).fold(env, |env, _| self.outer(env))
+    }
+
+    #[cold]
+    fn far_outer_by(&self, env: Value, leaps: u32) -> Value {
+        (0..=leaps.ilog2()).filter(|order| leaps >> order & 1 == 1).fold(env, |env, order| self.leap(env, order))
+    }
+
+    fn leap(&self, env: Value, order: u32) -> Value {
+        let mut shortcuts = self.shortcuts.borrow_mut();
+        shortcuts.bring_up_to(self.collections);
+        shortcuts.leap(env, order, self.old, &|env| self.outer(env))
+    }
+
+    /// The first of `env` and those around it that is not `too_near`, or none. All after that one must be no nearer.
+    pub(crate) fn outer_beyond(&self, mut env: Value, too_near: impl Fn(Value) -> bool) -> Value {
+        let too_near = |env| env != Value::NONE && too_near(env);
+        let walk = |env| (0..NEAR).try_fold(env, |env, _| if too_near(env) { Ok(self.outer(env)) } else { Err(env) });
+        env = match walk(env) {
+            Ok(further) if too_near(further) => further,
+            Ok(found) | Err(found) => return found,
+        };
+        let orders = (0..).take_while(|&order| too_near(self.leap(env, order))).count() as u32;
+        for order in (0..orders).rev() {
+            env = Some(self.leap(env, order)).filter(|&far| too_near(far)).unwrap_or(env);
+        }
+        let (Ok(found) | Err(found)) = walk(env);
+        found
+    }
+
     /// The value in `slot` of the environment `depth` links out from `env`.
     #[inline]
     pub(crate) fn slot(&self, env: Value, depth: u32, slot: u32) -> Value {
-        self.field((0..depth).fold(env, |env, _| self.outer(env)), 3 + slot as usize)
+        self.field(self.outer_by(env, depth), 3 + slot as usize)
     }
 
     /// Structural equality; locations are equal if they are the same cell.
@@ -343,7 +383,8 @@ impl Heap {
 
     /// Moves the objects to a heap in which they are frozen, and so stay as they are. [`Heap::take_back`] must follow.
     pub(super) fn lend(&mut self) -> Heap {
-        let mut lent = Heap { words: std::mem::take(&mut self.words), births: None, ..*self };
+        let mut lent =
+            Heap { words: std::mem::take(&mut self.words), births: None, shortcuts: Box::default(), ..*self };
         lent.freeze();
         lent
     }

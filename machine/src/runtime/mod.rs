@@ -8,6 +8,7 @@ pub(crate) mod effect;
 pub(crate) mod heap;
 pub(crate) mod profile;
 pub(crate) mod settings;
+mod shortcuts;
 pub(crate) mod state;
 pub(crate) mod store;
 pub(crate) mod warnings;

@@ -199,15 +199,20 @@ impl<'a> Values<'a> {
     /// The value that `env` has for a variable, unless the variable's rule has yet to fire.
     fn look_up(&self, env: Value, variable: VariableId) -> Option<Value> {
         let (heap, program) = (&self.state.heap, self.program);
-        data::environments(heap, env).find_map(|(env, owner)| {
-            let slot = match owner {
-                Owner::Pattern(rule) => (program[variable].rule == rule).then_some(program[variable].slot)?,
-                Owner::Captures(rule) => {
-                    program[rule].captures.iter().flatten().position(|&(it, _)| it == variable)? as u32
-                }
-            };
-            Some(heap.slot(env, 0, slot))
-        })
+        let binder = program[variable].rule;
+        // A rule comes after those inside it, and a closure's copies have no environment around them.
+        let is_inside = |env| {
+            matches!(data::environments(heap, env).next(),
+                Some((_, Owner::Pattern(rule))) if program[rule].node.0 < program[binder].node.0)
+        };
+        let (env, owner) = data::environments(heap, heap.outer_beyond(env, is_inside)).next()?;
+        let slot = match owner {
+            Owner::Pattern(rule) => (rule == binder).then_some(program[variable].slot)?,
+            Owner::Captures(rule) => {
+                program[rule].captures.iter().flatten().position(|&(it, _)| it == variable)? as u32
+            }
+        };
+        Some(heap.slot(env, 0, slot))
     }
 
     fn named_globals(&self) -> &FxHashSet<Symbol> {

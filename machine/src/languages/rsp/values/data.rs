@@ -73,7 +73,7 @@ pub(crate) fn bind(heap: &mut Heap, step: u64, outer: Value, values: &[Value]) -
 /// The environment that is `depth` deep, among those around `env`.
 #[inline]
 pub(crate) fn up_to(heap: &Heap, env: Value, depth: u32) -> Value {
-    (depth..level(heap, env)).fold(env, |env, _| heap.outer(env))
+    heap.outer_by(env, level(heap, env).saturating_sub(depth))
 }
 
 /// A program, with the values that its names stand for.
