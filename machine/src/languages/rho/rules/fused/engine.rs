@@ -140,6 +140,9 @@ impl Rules for Fused {
     }
 
     fn scoped(&self, state: &mut State, source: &Source, query: Query) -> Parsed<Self> {
-        Ok(Fused { machine: self.machine.scoped(state, source, query)?, compiled: self.compiled.emptied() })
+        let mut machine = self.machine.scoped(state, source, query)?;
+        // Compiling copies the frozen objects, which for a query are all. So it waits for steps that cost as much.
+        machine.script.changed_at = state.steps + state.heap.top as u64 / 32;
+        Ok(Fused { machine, compiled: self.compiled.emptied() })
     }
 }
