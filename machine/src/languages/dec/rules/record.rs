@@ -52,13 +52,10 @@ impl Loaded {
         })
     }
 
-    pub(crate) fn lacks_fuel(&self, pc: usize, rule: Rule) -> bool {
-        rule == Rule::ApplyZero && self.applied(pc).is_some_and(|function| self.program[function].succ.is_some())
-    }
-
     /// The record of a step, without what it has stored and bound.
     pub(crate) fn record(&self, pc: usize, rule: Rule) -> Record<'_> {
         let enters = self.applied(pc).map(|function| Callee(function.0));
+        let function = self.applied(pc).map(|function| &self.program[function]);
         let leaves = u32::from(matches!(self.code.ops[pc], Op::BindMsCall { .. }));
         Record {
             rule: rule as u8,
@@ -66,8 +63,8 @@ impl Loaded {
             entered: self.opens(pc),
             tried: self.tried(pc, rule),
             passage: Passage { enters, within: enters, leaves },
-            callee: self.applied(pc).map(|function| &self.program.symbols[self.program[function].name]),
-            named: self.lacks_fuel(pc, rule).then_some("fuel"),
+            callee: function.map(|function| &self.program.symbols[function.name]),
+            named: function.filter(|function| rule == Rule::ApplyZero && function.succ.is_some()).map(|_| "fuel"),
             ..Record::default()
         }
     }
