@@ -161,7 +161,7 @@ fn stops(machine: &mut Machine, until: u64, stride: u64, triggers: &[Trigger]) -
     }
 }
 
-fn agree(text: &str, mut fast: Machine, dice: &mut Dice<'_>, triggers: &[Trigger]) {
+pub(crate) fn agree(text: &str, mut fast: Machine, dice: &mut Dice<'_>, triggers: &[Trigger]) {
     let mut slow = fast.clone();
     for _ in 0..8 {
         let until = fast.steps() + 1 + dice.below(256) as u64 * dice.pick(&[1, 1, 3]);

@@ -3,11 +3,14 @@
 mod by_value;
 mod compact;
 mod dec;
+mod dec_fused;
 mod dec_programs;
 mod exports;
 mod fused;
+mod growth;
 mod higher_order;
 mod input;
+mod queries;
 mod rec_sorts;
 mod rewrite_systems;
 mod rho_soundness;
