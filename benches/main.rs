@@ -3,6 +3,8 @@
 //! `cargo bench -- [FOLDER [NAME…]] [FILE.lam]` compares rhodec with Maude on the named REC specifications of the
 //! folder (with no name, on all that evaluate something), and then measures its own programs and time travel.
 
+mod dec;
+mod growth;
 mod maude;
 mod measure;
 mod programs;
@@ -41,6 +43,8 @@ fn main() -> Outcome {
     }
     styles::measure()?;
     programs::measure(&lambda_terms, scratch.path())?;
+    dec::measure()?;
+    growth::measure(scratch.path())?;
     let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
     travel::measure(&long_run, scratch.path())
 }
