@@ -45,6 +45,16 @@ pub enum Stop {
     Finished,
 }
 
+/// How much an answer says. Printing a result or the state takes a look at all of it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tells {
+    All,
+    /// No [`Answer::state`].
+    Value,
+    /// Only why there is no result, if there is none.
+    Outcome,
+}
+
 /// A program and the state of its run. A clone is a snapshot.
 pub struct Machine {
     pub(crate) language: Language,
@@ -60,8 +70,7 @@ pub struct Machine {
     pub(crate) phrase_start: Option<u64>,
     pub(crate) warnings: Rc<Diagnostics>,
     pub(crate) extended: bool,
-    /// Whether an answer has its [`Answer::state`], which takes a look at every cell.
-    pub(crate) tells_state: bool,
+    pub(crate) tells: Tells,
     pub(crate) memo: RefCell<Memo>,
 }
 
@@ -118,7 +127,7 @@ impl Machine {
             phrase_start: None,
             warnings,
             extended: false,
-            tells_state: true,
+            tells: Tells::All,
             memo: RefCell::default(),
         };
         machine.begin();
@@ -271,6 +280,7 @@ impl Machine {
                     let value = self.rules.stuck_line(&why);
                     Some(Conclusion { value, ..Conclusion::without_result(Outcome::Stuck, *why) })
                 }
+                Pause::Done if self.tells == Tells::Outcome => Some(Conclusion::of(None, None)),
                 Pause::Done => self.rules.conclude(&mut self.state),
             };
             match conclusion {
@@ -329,7 +339,7 @@ impl Machine {
         let warnings = [std::mem::take(&mut self.state.warnings.pending), warnings].concat();
 
         let named = |cell: Tree<'_>| (cell.field().unwrap_or_default().to_string(), cell.to_string());
-        let world = self.rules.inspect().world(&self.state).filter(|_| self.tells_state);
+        let world = self.rules.inspect().world(&self.state).filter(|_| self.tells == Tells::All);
         let state = world.map(|world| world.children().into_iter().map(named).collect());
         let mut answer = Answer {
             outcome,

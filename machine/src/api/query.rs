@@ -1,6 +1,9 @@
 //! What is typed at a debugger's prompt: terms to evaluate, and places to stop at.
 
-use super::{machine::Machine, view::Answer};
+use super::{
+    machine::{Machine, Tells},
+    view::Answer,
+};
 use crate::{
     engine::{
         conclusion::Outcome,
@@ -37,7 +40,7 @@ impl Machine {
         self.typed(text, |source| self.rules.query(state, source, query))
     }
 
-    fn querying(&self, state: State, (rules, sources): Started, tells_state: bool) -> Machine {
+    fn querying(&self, state: State, (rules, sources): Started, tells: Tells) -> Machine {
         Machine {
             language: self.language,
             sources: Rc::new(sources),
@@ -49,7 +52,7 @@ impl Machine {
             rules,
             warnings: self.warnings.clone(),
             extended: true,
-            tells_state,
+            tells,
             memo: RefCell::default(),
         }
     }
@@ -64,7 +67,7 @@ impl Machine {
         let mut state = self.state.clone();
         (state.tally, state.profile, state.heap.births) = (None, None, None);
         let started = self.start_query(&mut state, text, Query { reopens_thunks: true, ..query })?;
-        let mut copy = self.querying(state, started, true);
+        let mut copy = self.querying(state, started, Tells::All);
         Ok((copy.answer_query()?, copy))
     }
 
@@ -78,7 +81,7 @@ impl Machine {
                 return Err(refusal);
             }
         };
-        let mut borrower = self.querying(state, started, false);
+        let mut borrower = self.querying(state, started, if query.condition { Tells::Outcome } else { Tells::Value });
         let answered = borrower.answer_query().map(|answer| (answer, borrower.has_given_true()));
         // Few queries need a thunk that the run is forcing, so those are reopened only after one has got stuck.
         let may_have_met_one = !query.reopens_thunks
