@@ -22,7 +22,8 @@ use std::{
 };
 use unicode_width::UnicodeWidthChar;
 
-/// Without --max-steps a phrase stops here, so that a side that never ends does not hide the other's result.
+/// Between two strategies a phrase stops here unless --max-steps is given, so that a side that never ends does not hide
+/// the other's result.
 const DEFAULT_STEPS: u64 = 10_000_000;
 /// The rows that are printed; the summary covers the whole runs.
 const MOST_ROWS: usize = 60;
@@ -67,24 +68,30 @@ impl Side {
         let text = side.to_string_lossy();
         let (strategy, failure) =
             text.split_once(':').map_or((&*text, None), |(strategy, failure)| (strategy, Some(failure)));
-        let limited = Flags { max_steps: flags.max_steps.or(Some(DEFAULT_STEPS)), ..flags.clone() };
         let machine = match strategy.parse::<Strategy>() {
             Ok(strategy) => {
                 let failure = failure.map(str::parse).transpose()?.or(flags.failure);
                 let program = program.ok_or("a strategy needs a program: rhodec compare FILE LEFT RIGHT")?;
-                program.start(&Flags { strategy: Some(strategy), failure, ..limited })?
+                program.start(&Flags { strategy: Some(strategy), failure, ..flags.clone() })?
             }
             Err(why) if !side.exists() && side.extension().is_none() => return Err(format!("{why}, or a file").into()),
             Err(_) => {
                 // A trace brings its own.
                 let unset = Flags { strategy: None, failure: None, max_steps: None, ..flags.clone() };
                 match files::open(&Input { file: Some(side.into()), expression: None }, &unset)? {
-                    Opened::Program(program) => program.start(&limited)?,
+                    Opened::Program(program) => program.start(flags)?,
                     Opened::Trace(trace) => return Ok(Side::Recorded(trace)),
                 }
             }
         };
         Ok(Side::Live(machine.into()))
+    }
+
+    fn strategy(&self) -> Strategy {
+        match self {
+            Side::Live(machine) => machine.options().strategy,
+            Side::Recorded(trace) => trace.options().strategy,
+        }
     }
 }
 
@@ -107,6 +114,8 @@ pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Fla
         (Side::Live(machine), _) | (_, Side::Live(machine)) => machine.language(),
         _ => Default::default(),
     };
+    let default_steps =
+        Some(DEFAULT_STEPS).filter(|_| flags.max_steps.is_none() && left.strategy() != right.strategy());
     let outside = console
         .as_ref()
         .map_or_else(|| Outside::new(language, flags), |console| Outside::on_screen(language, flags, console));
@@ -114,10 +123,11 @@ pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Fla
     let mut start = |side: usize, opened: Side| -> (String, Run) {
         let (path, shared) = (sides[side], shared.clone());
         let mut run = match opened {
-            Side::Live(machine) => Run::live(
-                *machine,
-                Box::new(move |name: &str, argument: &Datum| shared.borrow_mut().call(side, name, argument)),
-            ),
+            Side::Live(mut machine) => {
+                machine.set_max_steps(flags.max_steps.or(default_steps));
+                let host = move |name: &str, argument: &Datum| shared.borrow_mut().call(side, name, argument);
+                Run::live(*machine, Box::new(host))
+            }
             Side::Recorded(trace) => {
                 if let Some(damage) = trace.damage() {
                     damaged = Error::from(format!("{}: {damage}", path.display())).report();
@@ -136,7 +146,7 @@ pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Fla
             let agree = rhodec_tui::compare(&mut comparison, &console)?;
             if agree == Some(false) { Status::Failure } else { Status::Value }
         }
-        None => print(&mut comparison, flags)?,
+        None => print(&mut comparison, flags, default_steps)?,
     };
     Ok(status.max(damaged))
 }
@@ -170,11 +180,11 @@ fn line(row: &Row, json: bool) -> String {
     format!("{} {} {}", fitted(&left, COLUMN), row.sign(), fitted(&right, COLUMN)).trim_end().into()
 }
 
-fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
+fn print(comparison: &mut Comparison, flags: &Flags, default_steps: Option<u64>) -> Result<Status, Error> {
     signals::catch()?;
-    let (mut out, mut progress, mut interrupted) = (io::stdout().lock(), Progress::new(), false);
+    let (mut out, progress, mut interrupted) = (io::stdout().lock(), RefCell::new(Progress::new()), false);
     let keep_going = &mut |side: &Debugger| {
-        progress.show(side.machine().steps());
+        progress.borrow_mut().show(side.machine().steps());
         interrupted |= signals::take();
         !interrupted
     };
@@ -188,8 +198,14 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
         lines.push(line(&row, flags.json));
         next += 1;
     }
+    // A side may never end, so what is known is printed at once.
+    let mut show = |lines: &mut Vec<String>| {
+        progress.borrow_mut().hide();
+        lines.drain(..).try_for_each(|line| writeln!(out, "{line}"))
+    };
     if comparison.row(next, keep_going)?.is_some() && !flags.json {
         lines.push("    …".into());
+        show(&mut lines)?;
         // A parting further on is shown with the rows around it.
         if let Some(parting) =
             comparison.parting(keep_going)?.map(|(index, _)| index).filter(|&parting| parting >= next)
@@ -199,8 +215,12 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
             }
         }
     }
-    let Some(summary) = comparison.summary(keep_going)? else { return Ok(Status::Interrupted) };
-    progress.hide();
+    show(&mut lines)?;
+    let Some(summary) = comparison.summary(keep_going)? else {
+        let parting = comparison.parting(keep_going)?.filter(|_| !flags.json);
+        show(&mut Vec::from_iter(parting.map(|(_, how)| format!("\nThey first part: {how}"))))?;
+        return Ok(Status::Interrupted);
+    };
     if flags.json {
         let [left, right] = summary.answers.each_ref().map(|answer| answer.as_ref().map(report::answer_json));
         let diverges_at = summary.diverges_at.map(|[left, right]| json!({ "left": left, "right": right }));
@@ -218,9 +238,11 @@ fn print(comparison: &mut Comparison, flags: &Flags) -> Result<Status, Error> {
         lines.push(String::new());
         lines.extend(summary.table(comparison.labels(), 2 * COLUMN));
     }
-    writeln!(out, "{}", lines.join("\n"))?;
-    if flags.max_steps.is_none() && summary.answers.iter().flatten().any(|answer| answer.steps == DEFAULT_STEPS) {
-        report::say(&format!("note: compare gives a phrase {DEFAULT_STEPS} steps, unless --max-steps says otherwise"));
+    show(&mut lines)?;
+    if summary.answers.iter().flatten().any(|answer| Some(answer.steps) == default_steps) {
+        report::say(&format!(
+            "note: between two strategies a phrase gets {DEFAULT_STEPS} steps, unless --max-steps says otherwise"
+        ));
     }
     Ok(if summary.agree { Status::Value } else { Status::Failure })
 }

@@ -259,6 +259,11 @@ impl Trace {
         Ok(Trace { machine, log, damage })
     }
 
+    /// The settings of the recorded run.
+    pub fn options(&self) -> Options {
+        self.machine.options()
+    }
+
     /// The recorded operations of the outside, in order, each with its argument and its answer.
     pub fn effects(&self) -> impl Iterator<Item = (&str, &Datum, Result<Datum, HostError>)> {
         self.log.exchanges.iter().map(|exchange| (&*exchange.name, &exchange.arg, exchange.response.clone().into()))

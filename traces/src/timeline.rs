@@ -16,6 +16,8 @@ use std::{
 const SLICE: Duration = Duration::from_millis(6);
 const MOST_CHECKPOINT_BYTES: u64 = 256 << 20;
 const MOST_CHECKPOINTS: usize = 8192;
+/// For a run that seldom goes back.
+const FEW_CHECKPOINTS: usize = 16;
 /// The transcript forgets its oldest lines beyond this.
 const MOST_TRANSCRIPT_BYTES: usize = 16 << 20;
 
@@ -58,6 +60,7 @@ pub(crate) struct Timeline {
     checkpoints: Vec<Cursor>,
     checkpoint_bytes: usize,
     budget: usize,
+    most_checkpoints: usize,
     /// The cursor notes something that a checkpoint must not keep.
     pub(crate) is_noting: bool,
     /// The step at which each phrase that has been visited begins.
@@ -92,6 +95,7 @@ impl Timeline {
             clock,
             checkpoint_bytes: 0,
             budget,
+            most_checkpoints: MOST_CHECKPOINTS,
             unsaved: Duration::ZERO,
             saving: Duration::ZERO,
             pace: 1 << 12,
@@ -107,9 +111,8 @@ impl Timeline {
         self.checkpoints[1..].iter().map(|checkpoint| (checkpoint.machine.steps(), weight(checkpoint))).collect()
     }
 
-    /// Keeps no checkpoint but the first.
-    pub(crate) fn forward_only(&mut self) {
-        self.budget = 0;
+    pub(crate) fn keep_few_checkpoints(&mut self) {
+        self.most_checkpoints = FEW_CHECKPOINTS;
     }
 
     pub(crate) fn machine(&self) -> &Machine {
@@ -173,6 +176,14 @@ impl Timeline {
         self.unsaved = Duration::ZERO;
     }
 
+    /// Goes to the latest checkpoint that `is_early`, or the first, unless the present is early too and no older.
+    pub(crate) fn restore_last(&mut self, is_early: impl Fn(&Cursor) -> bool) {
+        let step = self.checkpoints[self.checkpoints.partition_point(&is_early).saturating_sub(1)].machine.steps();
+        if step > self.step() || !is_early(&self.run.cursor) {
+            self.restore(step);
+        }
+    }
+
     /// Runs towards `until` for one slice at most; [`Event::Reached`] may be short of it.
     pub(crate) fn advance(&mut self, until: u64, triggers: &[Trigger]) -> Result<Event, TraceError> {
         let (started, from) = ((self.clock)(), self.step());
@@ -220,7 +231,7 @@ impl Timeline {
         let Some(checkpoint) = self.run.cursor.snapshot() else { return };
         self.checkpoint_bytes += weight(&checkpoint);
         self.checkpoints.insert(index + 1, checkpoint);
-        while self.checkpoint_bytes > self.budget || self.checkpoints.len() > MOST_CHECKPOINTS {
+        while self.checkpoint_bytes > self.budget || self.checkpoints.len() > self.most_checkpoints {
             self.thin(step);
         }
         (self.unsaved, self.saving) = (Duration::ZERO, (self.clock)() - started);

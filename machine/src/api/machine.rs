@@ -167,6 +167,7 @@ impl Machine {
         if self.phrase_start.is_none() && self.next_phrase < self.rules.phrases() {
             self.rules.abandon(&mut self.state);
             self.state.heap.begin_step(self.state.steps);
+            self.state.phrase = self.next_phrase;
             self.rules.begin(&mut self.state, self.next_phrase);
             self.next_phrase += 1;
             Rc::make_mut(&mut self.phrase_starts).resize(self.next_phrase, self.state.steps);
@@ -203,6 +204,11 @@ impl Machine {
     /// The settings of the run.
     pub fn options(&self) -> Options {
         Options::new(self.state.settings, self.max_steps)
+    }
+
+    /// Changes [`Options::max_steps`].
+    pub fn set_max_steps(&mut self, steps: Option<u64>) {
+        self.max_steps = steps;
     }
 
     /// Changes [`Options::max_memory`].

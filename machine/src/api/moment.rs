@@ -2,7 +2,12 @@
 
 use super::machine::Machine;
 use crate::{
-    engine::{inspect::SUBJECT_CHARACTERS, step::Tried},
+    engine::{
+        edits::Edits,
+        inspect::SUBJECT_CHARACTERS,
+        step::Tried,
+        trigger::{Condition, Trigger},
+    },
     runtime::settings::Strategy,
     text::{
         difference::Difference,
@@ -114,6 +119,29 @@ impl Machine {
             cell: self.state.just_wrote().filter(|_| kind == MomentKind::Write && self.language.has_strategies()),
             strategy,
         })
+    }
+
+    /// How many steps so far have been moments, if the [tally](Machine::start_tally) began before the first.
+    pub fn moments(&self) -> u64 {
+        let firings: u64 = self.state.tally.iter().flat_map(|tally| &tally.firings).sum();
+        firings + self.view().stores(&self.state) + self.state.effects
+    }
+
+    /// For this machine and the other, a trigger on the steps at which it matters that their programs or failure
+    /// machines differ; none where there is no such step. Both have the same moments until one meets its trigger, or
+    /// they differ in an effect or an answer.
+    ///
+    /// Nothing is known unless both have one language and strategy, and have not begun to run.
+    pub fn triggers_on_edits(&self, other: &Machine) -> Option<[Option<Trigger>; 2]> {
+        let settings = [self, other].map(|machine| machine.state.settings);
+        let is_fresh = |machine: &Machine| machine.steps() == 0 && machine.next_phrase <= 1 && !machine.extended;
+        let [ours, theirs] = settings.map(|it| (it.strategy, it.edition));
+        let are_comparable = self.language == other.language && ours == theirs;
+        if !are_comparable || !is_fresh(self) || !is_fresh(other) {
+            return None;
+        }
+        let edits = self.view().program().edits(other.view().program(), settings)?;
+        Some(edits.map(|edits| (edits != Edits::default()).then(|| Trigger(Condition::Edited(edits.into())))))
     }
 
     pub(super) fn shape_of_rule(&self, rule: u32) -> u64 {

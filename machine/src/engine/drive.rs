@@ -150,6 +150,7 @@ pub(crate) fn meets(run: &dyn Inspect, state: &State, record: Option<&Record<'_>
         (Condition::Failure, Some(step)) => step.failed,
         (Condition::Effect, _) => state.just_performed().is_some(),
         (Condition::Moment, Some(step)) => step.accepted().is_some() || step.stored || state.just_performed().is_some(),
+        (Condition::Edited(edits), Some(step)) => edits.include(step, state.phrase),
         (Condition::Write(cell), _) => state.just_touched(*cell),
         (Condition::Binds(slot), Some(step)) => step.binds.contains(slot),
     }

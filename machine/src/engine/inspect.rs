@@ -1,11 +1,12 @@
 //! What a language tells a debugger. All of it is data: how much of a term to print is the caller's business.
 
 use super::{
+    edits::Edits,
     step::{Callee, Depths, Entered, OpenCall, Record, Rewrite, StepTerms},
     trigger::{Pattern, Trigger},
 };
 use crate::{
-    runtime::{heap::Value, state::State, store::Cell},
+    runtime::{heap::Value, settings::Settings, state::State, store::Cell},
     text::{
         diagnostic::Parsed,
         outline,
@@ -15,7 +16,7 @@ use crate::{
     },
 };
 use rustc_hash::FxHashSet;
-use std::ops::Range;
+use std::{any::Any, ops::Range};
 
 /// The state of a run.
 pub(crate) trait Inspect {
@@ -25,6 +26,9 @@ pub(crate) trait Inspect {
     fn record(&self, state: &State) -> Option<Record<'_>>;
 
     fn step_terms<'a>(&'a self, state: &'a State) -> Option<StepTerms<'a>>;
+
+    /// How many steps so far have [stored](Record::stored).
+    fn stores(&self, state: &State) -> u64;
 
     /// The last step's rule with its premises filled in.
     fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>>;
@@ -102,7 +106,7 @@ pub(crate) const SUBJECT_CHARACTERS: usize = 60;
 pub(crate) const NEAREST_FRAMES: usize = 64;
 
 /// What holds of a program at every step.
-pub(crate) trait ProgramInfo {
+pub(crate) trait ProgramInfo: Any {
     /// The text of the rule that a [`Record`] knows by this number.
     fn source_rule(&self, sources: &Sources, rule: u32) -> String;
 
@@ -110,6 +114,10 @@ pub(crate) trait ProgramInfo {
     fn shape_of_rule(&self, sources: &Sources, rule: u32) -> u64 {
         outline::hash(self.source_rule(sources, rule))
     }
+
+    /// Where its run and that of `other`, a program of its language under the same strategy, may first part. None if they
+    /// may anywhere.
+    fn edits(&self, other: &dyn Any, settings: [Settings; 2]) -> Option<[Edits; 2]>;
 
     fn line_use(&self, line: Span) -> LineUse;
 

@@ -3,6 +3,7 @@
 pub(crate) mod conclusion;
 pub(crate) mod continuation;
 pub(crate) mod drive;
+pub(crate) mod edits;
 pub(crate) mod inspect;
 pub(crate) mod readings;
 pub(crate) mod registration;

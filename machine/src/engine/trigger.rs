@@ -1,6 +1,6 @@
 //! What a run can be asked to stop at.
 
-use super::step::Callee;
+use super::{edits::Edits, step::Callee};
 use crate::text::source::Span;
 use std::{any::Any, rc::Rc};
 
@@ -60,6 +60,8 @@ pub(crate) enum Condition {
     Failure,
     Effect,
     Moment,
+    /// From this step on, the run of another version of the program may differ.
+    Edited(Rc<Edits>),
     Write(u64),
     /// A step binds this place in the language's stack.
     Binds(usize),

@@ -50,6 +50,11 @@ pub(crate) struct State {
     pub(crate) settings: Settings,
     pub(crate) steps: u64,
     pub(crate) counts: [u64; MOST_RULES],
+    /// The index of the phrase that began last.
+    pub(crate) phrase: usize,
+    /// How often a cell has been written, and how many operations the host has performed.
+    pub(crate) writes: u64,
+    pub(crate) effects: u64,
     pub(crate) tally: Option<Tally>,
     pub(crate) profile: Option<Profile>,
     /// The arguments of calls under way that a search has asked for.
@@ -99,6 +104,7 @@ impl State {
         let cell = &mut self.store[cell];
         (cell.value, cell.written_at) = (value, now);
         self.wrote = Some((now, cell.number));
+        self.writes += 1;
     }
 
     /// Asks the host to perform an operation.
@@ -112,6 +118,7 @@ impl State {
         match host.call(name, &argument) {
             Ok(answer) => {
                 self.effect = Some((self.now(), name.into(), argument, answer.clone()));
+                self.effects += 1;
                 Ok(answer)
             }
             Err(HostError::Waiting) => Err(Halt::Waiting),
@@ -121,7 +128,7 @@ impl State {
 
     /// Forgets an effect whose step was not taken after all.
     pub(crate) fn retract_effect(&mut self) {
-        self.effect.take_if(|effect| effect.0 > self.steps);
+        self.effects -= u64::from(self.effect.take_if(|effect| effect.0 > self.steps).is_some());
     }
 
     /// The cell that the step under way has read or written.

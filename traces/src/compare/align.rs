@@ -25,6 +25,10 @@ pub(super) struct Feed {
 }
 
 impl Feed {
+    pub(super) fn from_here(side: &Debugger) -> Feed {
+        Feed { step: side.timeline.step(), lines: side.timeline.run.cursor.lines, ..Feed::default() }
+    }
+
     /// Reads on until `count` entries are at hand, or a phrase ends. Says whether it was not interrupted.
     fn fill(&mut self, side: &mut Debugger, count: usize, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
         while self.ahead.len() < count

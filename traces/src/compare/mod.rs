@@ -1,6 +1,7 @@
 //! Two runs side by side, aligned on what both strategies can be said to do.
 
 mod align;
+mod lead;
 mod parting;
 mod summary;
 mod verdict;
@@ -10,14 +11,18 @@ pub use {align::differences, summary::Summary};
 use crate::{
     account::Account,
     debugger::{Debugger, KeepGoing},
+    file::TraceError,
     run::Run,
 };
 use align::Feed;
+use lead::Lead;
 use rhodec_machine::{Answer, Moment};
 use std::collections::VecDeque;
 
 /// Only so many rows are kept; earlier ones are worked out again.
 const MOST_ROWS: usize = 4096;
+/// A jump ends so many rows before its goal, since those are likely to be asked for next.
+const RUN_UP: usize = 64;
 
 /// One side of a row.
 #[derive(Clone, Debug)]
@@ -77,6 +82,7 @@ struct Parting {
 pub struct Comparison {
     sides: [Debugger; 2],
     labels: [String; 2],
+    lead: Lead,
     feeds: [Feed; 2],
     rows: VecDeque<Row>,
     forgotten: usize,
@@ -84,7 +90,7 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// Compares two runs, each with its name. Unless `rewinds`, they keep no checkpoints, and going back is slow.
+    /// Compares two runs, each with its name. Unless `rewinds`, they keep few checkpoints, and going back is slow.
     pub fn new(runs: [(String, Run); 2], rewinds: bool) -> Comparison {
         let labels = runs.each_ref().map(|(label, _)| rhodec_machine::printable(label).into());
         let sides = runs.map(|(_, mut run)| {
@@ -93,11 +99,20 @@ impl Comparison {
             run.account = Some(Account::default());
             let mut debugger = Debugger::new(run);
             if !rewinds {
-                debugger.timeline.forward_only();
+                debugger.timeline.keep_few_checkpoints();
             }
             debugger
         });
-        Comparison { sides, labels, feeds: Default::default(), rows: VecDeque::new(), forgotten: 0, parting: None }
+        let lead = Lead::new(&sides);
+        Comparison {
+            sides,
+            labels,
+            lead,
+            feeds: Default::default(),
+            rows: VecDeque::new(),
+            forgotten: 0,
+            parting: None,
+        }
     }
 
     /// The left and the right run's name.
@@ -117,8 +132,8 @@ impl Comparison {
 
     /// The row with this index, from 0; none past the last, or if `keep_going` interrupts.
     pub fn row(&mut self, index: usize, keep_going: KeepGoing<'_>) -> Result<Option<Row>, String> {
-        if index < self.forgotten {
-            (self.feeds, self.rows, self.forgotten) = Default::default();
+        if !self.approach(index, keep_going)? {
+            return Ok(None);
         }
         while self.forgotten + self.rows.len() <= index {
             if !self.extend(keep_going)? {
@@ -126,5 +141,21 @@ impl Comparison {
             }
         }
         Ok(self.rows.get(index - self.forgotten).cloned())
+    }
+
+    /// Lets the rows begin shortly before `index`, or as near to that as the lead goes, unless they are nearer already.
+    /// Says whether it was not interrupted.
+    fn approach(&mut self, index: usize, keep_going: KeepGoing<'_>) -> Result<bool, TraceError> {
+        let first = index.min(self.lead.rows).saturating_sub(RUN_UP);
+        if index >= self.forgotten && first <= self.forgotten + self.rows.len() {
+            return Ok(true);
+        }
+        for side in &mut self.sides {
+            if !side.seek_row(first, keep_going)? {
+                return Ok(false);
+            }
+        }
+        (self.feeds, self.rows, self.forgotten) = (self.sides.each_ref().map(Feed::from_here), VecDeque::new(), first);
+        Ok(true)
     }
 }

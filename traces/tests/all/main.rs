@@ -8,6 +8,7 @@ mod program_view;
 mod programs;
 mod prompt;
 mod travel;
+mod versions;
 
 use programs::Program;
 use rhodec_machine::{Datum, HostError, Language, Machine, Options, Outcome};

@@ -68,6 +68,10 @@ impl Inspect for Dec {
         })
     }
 
+    fn stores(&self, state: &State) -> u64 {
+        state.writes
+    }
+
     fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
         self.last.as_ref().zip(self.step_terms(state)).map_or(Vec::new(), |(last, terms)| self.why(state, last, terms))
     }

@@ -2,6 +2,7 @@
 
 use crate::{
     engine::{
+        edits::Edits,
         inspect::{CallForm, LineUse, ProgramInfo},
         step,
         trigger::Pattern,
@@ -14,12 +15,13 @@ use crate::{
         },
         types::{Checker, System},
     },
+    runtime::settings::Settings,
     text::{
         diagnostic::Parsed,
         source::{Source, Sources, Span},
     },
 };
-use std::rc::Rc;
+use std::{any::Any, rc::Rc};
 
 impl ProgramInfo for Loaded {
     fn source_rule(&self, _: &Sources, rule: u32) -> String {
@@ -50,6 +52,10 @@ impl ProgramInfo for Loaded {
 
     fn call_form(&self) -> CallForm {
         CallForm::Tupled
+    }
+
+    fn edits(&self, other: &dyn Any, _: [Settings; 2]) -> Option<[Edits; 2]> {
+        super::edits::between([self, other.downcast_ref()?])
     }
 
     fn line_use(&self, line: Span) -> LineUse {

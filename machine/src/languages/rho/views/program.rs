@@ -2,6 +2,7 @@
 
 use crate::{
     engine::{
+        edits::Edits,
         inspect::{CallForm, LineUse, ProgramInfo, SUBJECT_CHARACTERS},
         step::Callee,
         trigger::Pattern,
@@ -19,6 +20,7 @@ use crate::{
         types,
         values::probe::Probe,
     },
+    runtime::settings::Settings,
     text::{
         diagnostic::Parsed,
         equality,
@@ -27,9 +29,16 @@ use crate::{
     },
 };
 use rustc_hash::FxHashSet;
-use std::hash::{DefaultHasher, Hasher};
+use std::{
+    any::Any,
+    hash::{DefaultHasher, Hasher},
+};
 
 impl ProgramInfo for Script {
+    fn edits(&self, other: &dyn Any, settings: [Settings; 2]) -> Option<[Edits; 2]> {
+        super::edits::between([&self.program, &other.downcast_ref::<Script>()?.program], settings)
+    }
+
     fn line_use(&self, line: Span) -> LineUse {
         let program = &*self.program;
         if program.rules.iter().any(|rule| rule.form == Form::Written && program.span(rule.node).starts_in(line)) {

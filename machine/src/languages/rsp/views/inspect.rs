@@ -209,6 +209,10 @@ impl Inspect for Rsp {
         })
     }
 
+    fn stores(&self, state: &State) -> u64 {
+        state.counts[Rule::AttrWrite as usize]
+    }
+
     fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
         let (Some(last), Some(terms)) = (&self.cek.last, self.step_terms(state)) else { return Vec::new() };
         let mut lines = self.premises(state, last);

@@ -2,6 +2,7 @@
 
 use crate::{
     engine::{
+        edits::Edits,
         inspect::{CallForm, LineUse, ProgramInfo, SUBJECT_CHARACTERS},
         step::Callee,
         trigger::Pattern,
@@ -19,7 +20,10 @@ use crate::{
             spelling::Spelling,
         },
     },
-    runtime::heap::{Heap, Value},
+    runtime::{
+        heap::{Heap, Value},
+        settings::Settings,
+    },
     text::{
         diagnostic::Parsed,
         equality,
@@ -28,6 +32,7 @@ use crate::{
 };
 use rustc_hash::FxHashMap;
 use std::{
+    any::Any,
     hash::{DefaultHasher, Hash, Hasher},
     rc::Rc,
 };
@@ -93,6 +98,10 @@ impl ProgramInfo for Program {
             }
         }
         hasher.finish()
+    }
+
+    fn edits(&self, other: &dyn Any, _: [Settings; 2]) -> Option<[Edits; 2]> {
+        Some(super::edits::between([self, other.downcast_ref()?]))
     }
 
     fn line_use(&self, line: Span) -> LineUse {

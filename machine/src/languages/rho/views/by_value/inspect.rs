@@ -131,6 +131,10 @@ impl Inspect for ByValue {
         })
     }
 
+    fn stores(&self, state: &State) -> u64 {
+        state.counts[Rule::RedRef as usize] + state.counts[Rule::RedAss as usize]
+    }
+
     fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
         self.cek.last.as_ref().map_or(Vec::new(), |last| self.why(state, last))
     }

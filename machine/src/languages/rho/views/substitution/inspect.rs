@@ -90,6 +90,10 @@ impl<O: Order> Inspect for Rewriter<O> {
         })
     }
 
+    fn stores(&self, state: &State) -> u64 {
+        state.counts[Rule::Ref as usize] + state.counts[Rule::Assign as usize]
+    }
+
     fn explain<'a>(&'a self, state: &'a State) -> Vec<Sentence<'a>> {
         let (Some(last), Some(terms), heap) = (self.cek.last, self.step_terms(state), &state.heap) else {
             return Vec::new();
