@@ -300,12 +300,20 @@ impl Heap {
         same_code: impl Fn(Value, Value) -> Option<bool>,
     ) -> bool {
         let (mut pending, mut seen, mut visits) = (Vec::new(), FxHashSet::default(), 0usize);
-        let mut next = Some((left, right));
-        while let Some((left, right)) = next.take().or_else(|| pending.pop()) {
-            visits += 1;
-            // More visits than objects: the values share parts, and may unfold to something exponentially large.
-            if left == right || visits > self.top && !seen.insert((left, right)) {
+        let (mut next, mut landmark, mut shares) = (Some((left, right)), None, false);
+        while let Some(pair @ (left, right)) = next.take().or_else(|| pending.pop()) {
+            if left == right {
                 continue;
+            }
+            // Values that share parts may unfold to something exponentially large. They show it by a pair that is met
+            // again, and at the latest by more visits than there are objects.
+            visits += 1;
+            shares |= landmark == Some(pair) || visits > self.top;
+            if shares && !seen.insert(pair) {
+                continue;
+            }
+            if visits >= 64 && visits.is_power_of_two() {
+                landmark = Some(pair);
             }
             let header = self.header(left);
             let code = matches!(header.kind(), Kind::Closure | Kind::Failure);

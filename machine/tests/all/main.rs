@@ -11,6 +11,7 @@ mod growth;
 mod higher_order;
 mod input;
 mod queries;
+mod lazy_fused;
 mod rec_sorts;
 mod rewrite_systems;
 mod rho_soundness;

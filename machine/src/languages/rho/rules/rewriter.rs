@@ -12,6 +12,7 @@ use crate::{
         inspect::Inspect,
         rules::{CallInQuestion, Query, Rules},
         step::Verdict,
+        trigger::Trigger,
     },
     languages::rho::{
         syntax::program::{Form, Node, Notation, Program, Term},
@@ -50,6 +51,12 @@ pub(crate) trait Order: Clone + Default + 'static {
     /// Fires the rule for `redex`, and goes to the next. A halt leaves everything as it was.
     fn step(machine: &mut Rewriter<Self>, state: &mut State, host: &mut dyn Host, redex: Redex) -> Result<Last, Halt>;
 
+    /// See [`Rules::sprint`].
+    #[inline]
+    fn sprint(_machine: &mut Rewriter<Self>, _state: &mut State, _most: u64, _triggers: &[Trigger]) -> bool {
+        false
+    }
+
     /// The continuation is about to be dropped.
     fn abandon(machine: &mut Rewriter<Self>, state: &mut State);
 
@@ -69,6 +76,11 @@ pub(crate) trait Order: Clone + Default + 'static {
     }
 
     fn roots(&mut self, _collector: &mut Collector<'_>) {}
+
+    /// The memory that it keeps beside the frames.
+    fn bytes(&self) -> usize {
+        0
+    }
 
     fn context(frame: Self::Frame) -> Context;
 
@@ -373,6 +385,11 @@ impl<O: Order> Rules for Rewriter<O> {
         Ok(last.rule as u8)
     }
 
+    #[inline]
+    fn sprint(&mut self, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
+        O::sprint(self, state, most, triggers)
+    }
+
     fn conclude(&mut self, state: &mut State) -> Option<Conclusion> {
         let (blame, warning) = match self.cek.control {
             Control::Done(term) => {
@@ -408,7 +425,7 @@ impl<O: Order> Rules for Rewriter<O> {
     }
 
     fn bytes(&self) -> usize {
-        self.cek.frames.bytes() + self.script.bytes()
+        self.cek.frames.bytes() + self.script.bytes() + self.order.bytes()
     }
 
     fn extend(&mut self, state: &mut State, source: &Source) -> Parsed<Vec<Diagnostic>> {

@@ -36,15 +36,17 @@ impl Builder<'_> {
         Builder { mark: if is_undecided { UNDECIDED } else { 0 }, ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     fn node(self, op: Op, parts: &[Value]) -> Value {
         self.setting.make(self.heap, op, self.site, self.mark, parts)
     }
 
+    #[inline]
     pub(crate) fn app(self, function: Value, argument: Value) -> Value {
         self.node(Op::App, &[function, argument])
     }
 
+    #[inline]
     pub(crate) fn structure(self, left: Value, right: Value) -> Value {
         self.node(Op::Struct, &[left, right])
     }
@@ -53,6 +55,7 @@ impl Builder<'_> {
         self.node(Op::Choice, &[first, rest])
     }
 
+    #[inline]
     pub(crate) fn constraint(self, pattern: Value, argument: Value, body: Value) -> Value {
         self.node(Op::Constraint, &[pattern, argument, body])
     }
@@ -77,6 +80,8 @@ impl<'a> Setting<'a> {
         Builder { setting: self, site: heap.site(model).unwrap_or(Node(0)), mark: 0, heap }
     }
 
+    /// Inlined, so that each kind of node gets code of its own.
+    #[inline(always)]
     fn make(self, heap: &mut Heap, op: Op, site: Node, mark: Flags, parts: &[Value]) -> Value {
         let (mut flags, mut loose, mut all_data) = (mark, 0, true);
         for (index, &part) in parts.iter().enumerate().skip(usize::from(op.binds())) {
@@ -97,25 +102,36 @@ impl<'a> Setting<'a> {
             _ => 0,
         };
         if self.strategy.rewrites() {
-            if matches!(top, Top::Struct { left, right } if !heap.has(left, UNDECIDED) || !heap.has(right, UNDECIDED)) {
-                flags &= !UNDECIDED;
-            }
-            flags |= match self.judge(heap, top) {
+            flags = self.with_judgement(heap, top, flags);
+        }
+        node::node(heap, op, site, flags, loose, parts)
+    }
+
+    /// Adds what reduction has to know of a node.
+    fn with_judgement(self, heap: &Heap, top: Top, mut flags: Flags) -> Flags {
+        if matches!(top, Top::Struct { left, right } if !heap.has(left, UNDECIDED) || !heap.has(right, UNDECIDED)) {
+            flags &= !UNDECIDED;
+        }
+        flags
+            | match self.judge(heap, top) {
                 Judgement::Redex(_) if self.is_rewrite_system() => REDEX | PENDING,
                 Judgement::Redex(_) => REDEX | REDUCIBLE,
                 Judgement::Unfolds => UNFOLDS | PENDING,
                 Judgement::Dead => DEAD,
                 Judgement::Waits => 0,
-            };
-        }
-        node::node(heap, op, site, flags, loose, parts)
+            }
     }
 
     /// A node like `term`, over other parts.
-    #[inline]
     pub(crate) fn with_parts(self, heap: &mut Heap, term: Value, parts: &[Value]) -> Value {
-        let is_undecided = heap.has(term, UNDECIDED);
-        heap.op(term).map_or(term, |op| self.like(heap, term).undecided(is_undecided).node(op, parts))
+        let (op, is_undecided) = (heap.op(term), heap.has(term, UNDECIDED));
+        let builder = self.like(heap, term).undecided(is_undecided);
+        match (op, parts) {
+            (Some(Op::App), &[function, argument]) => builder.app(function, argument),
+            (Some(Op::Struct), &[left, right]) => builder.structure(left, right),
+            (Some(op), _) => builder.node(op, parts),
+            (None, _) => term,
+        }
     }
 
     pub(crate) fn with_part(self, heap: &mut Heap, term: Value, index: u8, part: Value) -> Value {

@@ -1,7 +1,7 @@
 //! Which terms are redexes of Figure 1, and of the rules for what the language adds to it.
 
 use super::{
-    matching::{Bound, Match},
+    matching::{Bindings, Match},
     node::{DEAD, NEVER_FAILS, PENDING, REDUCIBLE, Terms, Top, UNDECIDED},
     rule::Rule,
     setting::Setting,
@@ -117,7 +117,7 @@ impl Setting<'_> {
     }
 
     /// The handler's bindings, if `body` is a failure that the `try` names.
-    pub(crate) fn caught(self, heap: &Heap, body: Value, rules: [Value; 2]) -> Option<Vec<Bound>> {
+    pub(crate) fn caught(self, heap: &Heap, body: Value, rules: [Value; 2]) -> Option<Bindings> {
         let failure = heap.has(body, DEAD).then(|| heap.failed_constraint(body))?;
         if let Match::Solved(bindings) = self.catches(heap, None, failure, rules) { Some(bindings) } else { None }
     }

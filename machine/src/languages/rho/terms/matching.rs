@@ -1,16 +1,16 @@
 //! Syntactic matching (Definition 3.3), and when a constraint can never match.
 
 use super::{
-    node::{DEAD, Mention, NEVER_FAILS, Op, Terms, Top, mentions},
+    comparison::Comparisons,
+    node::{APPLICATION, DEAD, Mention, NEVER_FAILS, Op, STRUCTURE, Terms, Top, VARIABLE, mentions},
     setting::Setting,
 };
 use crate::runtime::{
     edition::Fault,
-    heap::{Heap, Value},
+    heap::{Heap, Kind, Value},
     settings::{Failure, Strategy},
-    store::{Purpose, Store, Thunk},
+    store::Store,
 };
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 /// What a match gives a variable: a subterm, and the binders of the pattern that it was found under.
@@ -20,36 +20,124 @@ pub(crate) struct Bound {
     pub(crate) under: u32,
 }
 
+/// By slot.
+pub(crate) type Bindings = SmallVec<[Bound; 6]>;
+
+/// Why [`Setting::solve_plain`] has no solution.
+pub(crate) enum Obstacle {
+    Clash(Value, Value),
+    Needs(Value),
+    /// The pattern is not plain.
+    Unknown,
+}
+
+/// A plain pattern nests no deeper than this.
+const PLAIN_DEPTH: u32 = 24;
+
 pub(crate) enum Match {
-    Solved(Vec<Bound>),
+    Solved(Bindings),
     /// This sub-pattern does not match this subterm.
     Clash(Value, Value),
     /// The match goes on once this thunk is forced.
     Needs(Value),
 }
 
-impl Setting<'_> {
-    /// What a pattern sees of a term: a forced thunk's value and, by name, a global's definition.
-    fn seen(self, heap: &Heap, store: Option<&Store>, mut term: Value) -> Result<Value, Value> {
-        for _ in 0..64 {
-            term = match (heap.top(term), store) {
-                (Top::Thunk(cell), Some(store)) if store[cell].purpose == Purpose::Thunk(Thunk::Forced) => {
-                    store[cell].value
+struct PlainMatch<'a> {
+    setting: &'a Setting<'a>,
+    heap: &'a Heap,
+    store: Option<&'a Store>,
+    bindings: &'a mut Bindings,
+}
+
+impl PlainMatch<'_> {
+    fn solve(&mut self, mut pattern: Value, mut term: Value, depth: u32) -> Result<(), Obstacle> {
+        let heap = self.heap;
+        loop {
+            let wanted = heap.header(pattern);
+            if wanted == VARIABLE {
+                return self.bind(pattern, term);
+            }
+            if heap.header(term) != wanted {
+                term = self.setting.seen(heap, self.store, term).map_err(Obstacle::Needs)?;
+            }
+            let has_same_top = heap.header(term) == wanted;
+            match wanted {
+                APPLICATION | STRUCTURE if has_same_top => {
+                    let (left, found) = (heap.part(pattern, 0), heap.part(term, 0));
+                    // The same constructor is the commonest left half.
+                    if left != found || heap.header(left).kind() != Kind::Data {
+                        self.solve(left, found, depth.checked_sub(1).ok_or(Obstacle::Unknown)?)?;
+                    }
+                    (pattern, term) = (heap.part(pattern, 1), heap.part(term, 1));
                 }
-                (Top::Thunk(_), _) => return Err(term),
-                (Top::Global(name), _) if self.strategy == Strategy::Name => self.global(name).unwrap_or(term),
-                _ => break,
-            };
+                APPLICATION | STRUCTURE => return Err(Obstacle::Clash(pattern, term)),
+                _ if wanted.kind() == Kind::Term => return Err(Obstacle::Unknown),
+                _ if has_same_top && (pattern == term || heap.equal(pattern, term)) => return Ok(()),
+                _ => return Err(Obstacle::Clash(pattern, term)),
+            }
         }
-        Ok(term)
     }
 
+    #[inline]
+    fn bind(&mut self, variable: Value, term: Value) -> Result<(), Obstacle> {
+        match self.heap.top(variable) {
+            Top::Variable { depth: 0, slot } if slot as usize == self.bindings.len() => {
+                self.bindings.push(Bound { term, under: 0 });
+                Ok(())
+            }
+            _ => Err(Obstacle::Unknown),
+        }
+    }
+}
+
+impl Setting<'_> {
     pub(crate) fn solve(self, heap: &Heap, store: Option<&Store>, pattern: Value, argument: Value) -> Match {
-        self.solve_all(heap, store, pattern, argument).unwrap_or_else(Match::Needs)
+        self.resume(heap, store, pattern, argument, &mut Comparisons::default())
     }
 
-    fn solve_all(self, heap: &Heap, store: Option<&Store>, pattern: Value, argument: Value) -> Result<Match, Value> {
-        let (mut bindings, mut pending) = (Vec::<Bound>::new(), SmallVec::<[_; 8]>::new());
+    /// The same, where an earlier try has made some comparisons before it needed a thunk.
+    #[inline]
+    pub(crate) fn resume(
+        self,
+        heap: &Heap,
+        store: Option<&Store>,
+        pattern: Value,
+        argument: Value,
+        comparisons: &mut Comparisons,
+    ) -> Match {
+        let mut bindings = Bindings::new();
+        match self.solve_plain(heap, store, pattern, argument, &mut bindings) {
+            Ok(()) => Match::Solved(bindings),
+            Err(Obstacle::Clash(pattern, term)) => Match::Clash(pattern, term),
+            Err(Obstacle::Needs(thunk)) => Match::Needs(thunk),
+            Err(Obstacle::Unknown) => {
+                self.solve_any(heap, store, pattern, argument, comparisons).unwrap_or_else(Match::Needs)
+            }
+        }
+    }
+
+    /// Matches a pattern of constants, applications, structures and distinct variables, as most are.
+    #[inline]
+    pub(crate) fn solve_plain(
+        &self,
+        heap: &Heap,
+        store: Option<&Store>,
+        pattern: Value,
+        argument: Value,
+        bindings: &mut Bindings,
+    ) -> Result<(), Obstacle> {
+        PlainMatch { setting: self, heap, store, bindings }.solve(pattern, argument, PLAIN_DEPTH)
+    }
+
+    fn solve_any(
+        self,
+        heap: &Heap,
+        store: Option<&Store>,
+        pattern: Value,
+        argument: Value,
+        comparisons: &mut Comparisons,
+    ) -> Result<Match, Value> {
+        let (mut bindings, mut pending) = (Bindings::new(), SmallVec::<[_; 8]>::new());
         // Each equation has a sub-pattern, a subterm, and the binders of the pattern around them.
         pending.push((pattern, argument, 0));
         while let Some((pattern, term, under)) = pending.pop() {
@@ -68,7 +156,7 @@ impl Setting<'_> {
                 match bindings[slot as usize] {
                     Bound { term: Value::NONE, .. } if !escapes => bindings[slot as usize] = Bound { term, under },
                     Bound { term: earlier, under: there } if !escapes && (there == under || heap.loose(term) == 0) => {
-                        if let Some((left, right)) = self.difference(heap, store, earlier, term)? {
+                        if let Some((left, right)) = self.difference(heap, store, [earlier, term], comparisons)? {
                             return Ok(Match::Clash(left, right));
                         }
                     }
@@ -99,46 +187,6 @@ impl Setting<'_> {
             }
         }
         Ok(Match::Solved(bindings))
-    }
-
-    /// Where two terms differ that one variable is to stand for; or the thunk that has to be forced to tell.
-    fn difference(
-        self,
-        heap: &Heap,
-        store: Option<&Store>,
-        left: Value,
-        right: Value,
-    ) -> Result<Option<(Value, Value)>, Value> {
-        if self.strategy.rewrites() {
-            return Ok((!heap.equal(left, right)).then_some((left, right)));
-        }
-        let opens_code = !self.edition.has(Fault::ComparesRulesByLayout);
-        // Terms may share their parts, and be cyclic through a thunk or a global.
-        let (mut pending, mut compared) = (vec![(left, right, false)], FxHashSet::default());
-        while let Some((left, right, is_code)) = pending.pop() {
-            if left == right {
-                continue;
-            }
-            // In a rule, a global stands for its name, and a thunk for a captured value.
-            let seen =
-                |term| if is_code && heap.is(term, Op::Global) { Ok(term) } else { self.seen(heap, store, term) };
-            let (left, right) = (seen(left)?, seen(right)?);
-            if left == right || !compared.insert((left, right, is_code)) {
-                continue;
-            }
-            let [(op, ours), (other_op, theirs)] = [left, right]
-                .map(|term| if is_code { heap.unsugared(term) } else { (heap.op(term), heap.parts(term)) });
-            match op {
-                Some(op) if Some(op) == other_op && (opens_code || matches!(op, Op::App | Op::Struct)) => {
-                    let is_code = is_code || !matches!(op, Op::App | Op::Struct | Op::Choice);
-                    pending
-                        .extend(ours.iter().zip(theirs.iter()).rev().map(|(&ours, &theirs)| (ours, theirs, is_code)));
-                }
-                _ if heap.equal(left, right) => {}
-                _ => return Ok(Some((left, right))),
-            }
-        }
-        Ok(None)
     }
 
     /// Whether `term`, which a pattern has forced, is a failure to pass on, and so no mismatch of that pattern's.

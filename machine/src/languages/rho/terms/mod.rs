@@ -1,6 +1,7 @@
 //! The terms that the strategies other than `value` rewrite by substitution.
 
 pub(crate) mod build;
+pub(crate) mod comparison;
 pub(crate) mod judge;
 pub(crate) mod matching;
 pub(crate) mod node;

@@ -4,7 +4,7 @@
 use crate::{
     languages::rho::syntax::program::Node,
     runtime::{
-        heap::{CellId, Heap, Kind, TAGS, Value},
+        heap::{CellId, Header, Heap, Kind, TAGS, Value},
         store::Store,
     },
     text::symbol::Symbol,
@@ -150,8 +150,14 @@ pub(crate) struct Binder {
     pub(crate) body: Value,
 }
 
-const VARIABLE: u32 = TAGS as u32 - 1;
-const THUNK: u32 = 1;
+const VARIABLE_TAG: u32 = TAGS as u32 - 1;
+const THUNK_TAG: u32 = 1;
+
+/// The headers of the terms that matching meets most.
+pub(crate) const VARIABLE: Header = Header::new(Kind::Number, VARIABLE_TAG, 2);
+pub(crate) const THUNK: Header = Header::new(Kind::Location, THUNK_TAG, 2);
+pub(crate) const APPLICATION: Header = Header::new(Kind::Term, Op::App as u32, 4);
+pub(crate) const STRUCTURE: Header = Header::new(Kind::Term, Op::Struct as u32, 4);
 
 pub(crate) type Flags = u16;
 
@@ -189,6 +195,16 @@ impl Op {
         ]
     };
 
+    /// How many parts it has.
+    #[inline(always)]
+    fn arity(self) -> usize {
+        match self {
+            Op::Global | Op::Ref | Op::Deref => 1,
+            Op::Constraint | Op::Failed | Op::If | Op::Try => 3,
+            _ => 2,
+        }
+    }
+
     /// Whether its first part is a pattern, and its last lies under that pattern's binder.
     pub(crate) fn binds(self) -> bool {
         matches!(self, Op::Rule | Op::Constraint | Op::Failed)
@@ -217,12 +233,9 @@ pub(crate) trait Terms {
     fn loose(&self, term: Value) -> u32;
     fn site(&self, term: Value) -> Option<Node>;
 
-    #[inline]
-    fn is(&self, term: Value, op: Op) -> bool {
-        self.op(term) == Some(op)
-    }
+    fn is(&self, term: Value, op: Op) -> bool;
 
-    #[inline]
+    #[inline(always)]
     fn has(&self, term: Value, flag: Flags) -> bool {
         self.flags(term) & flag != 0
     }
@@ -235,7 +248,7 @@ pub(crate) trait Terms {
     /// A constant, perhaps with arguments.
     #[inline]
     fn is_algebraic(&self, term: Value) -> bool {
-        self.has(term, NEVER_FAILS) && self.op(term).is_none_or(|op| op == Op::App)
+        self.has(term, NEVER_FAILS) && (self.is(term, Op::App) || self.op(term).is_none())
     }
 
     /// The pattern and the body of a rule or a constraint.
@@ -292,8 +305,8 @@ impl Terms for Heap {
         let header = self.header(term);
         match (header.kind(), header.tag()) {
             (Kind::Term, op) => Top::of(self, Op::ALL[op as usize], |index| self.part(term, index)),
-            (Kind::Number, VARIABLE) => Top::Variable { depth: self.word(term, 0), slot: self.word(term, 1) },
-            (Kind::Location, THUNK) => Top::Thunk(self.cell(term)),
+            (Kind::Number, VARIABLE_TAG) => Top::Variable { depth: self.word(term, 0), slot: self.word(term, 1) },
+            (Kind::Location, THUNK_TAG) => Top::Thunk(self.cell(term)),
             (Kind::Location, _) => Top::Location(self.cell(term)),
             _ => Top::Constant,
         }
@@ -303,6 +316,11 @@ impl Terms for Heap {
     fn op(&self, term: Value) -> Option<Op> {
         let header = self.header(term);
         (header.kind() == Kind::Term).then(|| Op::ALL[header.tag() as usize])
+    }
+
+    #[inline(always)]
+    fn is(&self, term: Value, op: Op) -> bool {
+        self.header(term) == Header::new(Kind::Term, op as u32, 2 + op.arity())
     }
 
     #[inline]
@@ -316,38 +334,43 @@ impl Terms for Heap {
         Parts(std::array::from_fn(|index| if index < count { self.part(term, index) } else { Value::NONE }), count)
     }
 
-    #[inline]
+    #[inline(always)]
     fn flags(&self, term: Value) -> Flags {
         let header = self.header(term);
         match (header.kind(), header.tag()) {
             (Kind::Term, _) => (self.word(term, 0) >> SITE_BITS | self.word(term, 1) >> LOOSE_BITS << 8) as Flags,
-            (Kind::Number, VARIABLE) => 0,
+            (Kind::Number, VARIABLE_TAG) => 0,
             (Kind::Location, _) => NAMED,
             _ => DATA | NEVER_FAILS,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn loose(&self, term: Value) -> u32 {
         let header = self.header(term);
         match (header.kind(), header.tag()) {
             (Kind::Term, _) => self.word(term, 1) % (1 << LOOSE_BITS),
-            (Kind::Number, VARIABLE) => self.word(term, 0) + 1,
+            (Kind::Number, VARIABLE_TAG) => self.word(term, 0) + 1,
             _ => 0,
         }
     }
 
     #[inline]
     fn site(&self, term: Value) -> Option<Node> {
-        self.op(term).map(|_| Node(self.word(term, 0) % TAGS as u32))
+        (self.header(term).kind() == Kind::Term).then(|| Node(self.word(term, 0) % TAGS as u32))
     }
 }
 
 /// A node that comes from `site`, with its flags, and how many binders around it its variables reach.
-#[inline]
+#[inline(always)]
 pub(crate) fn node(heap: &mut Heap, op: Op, site: Node, flags: Flags, loose: u32, parts: &[Value]) -> Value {
     let [low, high] = flags.to_le_bytes().map(u32::from);
-    heap.alloc_with(Kind::Term, op as u32, [site.0 | low << SITE_BITS, loose | high << LOOSE_BITS], parts)
+    let (first, second) = (Value(site.0 | low << SITE_BITS), Value(loose | high << LOOSE_BITS));
+    match *parts {
+        [left, right] => heap.alloc(Kind::Term, op as u32, [first, second, left, right]),
+        [left, middle, right] => heap.alloc(Kind::Term, op as u32, [first, second, left, middle, right]),
+        _ => heap.alloc_with(Kind::Term, op as u32, [first.0, second.0], parts),
+    }
 }
 
 /// The same term, [`UNDECIDED`] or not.
@@ -363,11 +386,11 @@ pub(crate) fn marked(heap: &mut Heap, term: Value, is_undecided: bool) -> Value 
 }
 
 pub(crate) fn variable(heap: &mut Heap, depth: u32, slot: u32) -> Value {
-    heap.alloc_with(Kind::Number, VARIABLE, [depth, slot], &[])
+    heap.alloc_with(Kind::Number, VARIABLE_TAG, [depth, slot], &[])
 }
 
 pub(crate) fn thunk(heap: &mut Heap, cell: CellId) -> Value {
-    heap.location(THUNK, cell)
+    heap.location(THUNK_TAG, cell)
 }
 
 /// What a term names that it does not bind.

@@ -2,7 +2,7 @@
 
 use super::{
     matching::Bound,
-    node::{Op, Terms, Top, variable},
+    node::{APPLICATION, Op, STRUCTURE, Terms, Top, UNDECIDED, VARIABLE, variable},
     setting::Setting,
 };
 use crate::{
@@ -17,6 +17,55 @@ use rustc_hash::FxHashMap;
 
 /// After this many nodes, a walk remembers what it has done: the term may share parts, and unfold to a huge tree.
 const FORGETFUL: usize = 1024;
+
+/// A body with up to so many nodes to copy is walked by recursion.
+const SMALL_BODY: u32 = 128;
+
+/// A substitution in a small body, of terms that can stand there as they are. Most are such.
+struct Direct<'a> {
+    setting: Setting<'a>,
+    heap: &'a mut Heap,
+    bindings: &'a [Bound],
+    fuel: u32,
+}
+
+impl Direct<'_> {
+    /// σ(term), for a term under so many binders of the body. None if this is no such substitution.
+    #[inline(always)]
+    fn part(&mut self, term: Value, under: u32) -> Option<Value> {
+        if self.heap.loose(term) <= under {
+            return Some(term);
+        }
+        if self.heap.header(term) == VARIABLE
+            && let Top::Variable { depth, slot } = self.heap.top(term)
+        {
+            return match self.bindings.get(slot as usize) {
+                Some(bound) if depth == under => {
+                    (under == bound.under || self.heap.loose(bound.term) == 0).then_some(bound.term)
+                }
+                _ => Some(variable(self.heap, depth - 1, slot)),
+            };
+        }
+        self.node(term, under)
+    }
+
+    fn node(&mut self, term: Value, under: u32) -> Option<Value> {
+        self.fuel = self.fuel.checked_sub(1)?;
+        if let header @ (APPLICATION | STRUCTURE) = self.heap.header(term) {
+            let (left, right) =
+                (self.part(self.heap.part(term, 0), under)?, self.part(self.heap.part(term, 1), under)?);
+            let is_undecided = self.heap.has(term, UNDECIDED);
+            let builder = self.setting.like(self.heap, term).undecided(is_undecided);
+            return Some(if header == APPLICATION { builder.app(left, right) } else { builder.structure(left, right) });
+        }
+        let (mut parts, binds) = (self.heap.parts(term), self.heap.op(term).is_some_and(Op::binds));
+        let last = parts.len() - 1;
+        for index in usize::from(binds)..=last {
+            parts[index] = self.part(parts[index], under + u32::from(binds && index == last))?;
+        }
+        Some(self.setting.with_parts(self.heap, term, &parts))
+    }
+}
 
 impl Setting<'_> {
     /// Replaces each variable that reaches out of `root`. `replace` gets the binders passed, then the variable.
@@ -107,6 +156,11 @@ impl Setting<'_> {
 
     /// σ(body): the body of a binder, with its variables replaced.
     pub(crate) fn substitute(self, heap: &mut Heap, body: Value, bindings: &[Bound]) -> Value {
+        let mut direct = Direct { setting: self, heap, bindings, fuel: SMALL_BODY };
+        direct.part(body, 0).unwrap_or_else(|| self.substitute_any(heap, body, bindings))
+    }
+
+    fn substitute_any(self, heap: &mut Heap, body: Value, bindings: &[Bound]) -> Value {
         let mut moved = FxHashMap::default();
         self.map_loose(heap, body, |heap, under, depth, slot| match bindings.get(slot as usize) {
             Some(&Bound { term, under: found_under })

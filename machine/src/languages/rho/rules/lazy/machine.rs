@@ -1,7 +1,7 @@
 //! The frames and moves of lazy evaluation.
 
 use crate::{
-    engine::{continuation::Roots, step::Verdict},
+    engine::{continuation::Roots, step::Verdict, trigger::Trigger},
     languages::rho::{
         rules::{
             progress::Progress,
@@ -9,14 +9,15 @@ use crate::{
         },
         syntax::program::{Node, Notation},
         terms::{
-            node::{self, DATA, NAMED, Terms},
+            comparison::Comparisons,
+            node::{self, DATA, NAMED, NEVER_FAILS, Terms},
             rule::Rule,
         },
     },
     runtime::{
         collector::Collector,
         effect::Host,
-        heap::Value,
+        heap::{Heap, Value},
         settings::Strategy,
         state::{Halt, State},
         store::{Purpose, Thunk},
@@ -34,6 +35,27 @@ pub(crate) struct Lazy {
     pub(crate) rejected_call: Option<Node>,
     /// For each call under way, from the outermost: the constraint that it has matched or none, and at which step.
     pub(crate) matched: Vec<(Value, u64)>,
+    /// What the matches that wait for a thunk have compared, each with the frames outside it.
+    pub(crate) comparisons: Vec<(usize, Comparisons)>,
+    /// The memory that those took at the last collection.
+    comparison_bytes: usize,
+}
+
+impl Lazy {
+    /// A pattern has rejected its argument, because these two clash.
+    #[inline]
+    pub(crate) fn note_rejection(&mut self, strategy: Strategy, heap: &Heap, clash: [Value; 2]) {
+        if strategy == Strategy::Name && self.rejected_call.is_none() {
+            let is_call = |&term: &Value| heap.has(term, NAMED) && !heap.has(term, NEVER_FAILS);
+            self.rejected_call = clash.into_iter().find(is_call).and_then(|call| heap.site(call));
+        }
+    }
+
+    /// Takes what the match inside `depth` frames has compared so far.
+    #[inline]
+    pub(crate) fn take_comparisons(&mut self, depth: usize) -> Comparisons {
+        self.comparisons.pop_if(|(outside, _)| *outside == depth).map(|(_, begun)| begun).unwrap_or_default()
+    }
 }
 
 /// A frame is named after what it waits for.
@@ -145,6 +167,11 @@ impl Order for Lazy {
         machine.step(state, host, redex)
     }
 
+    #[inline]
+    fn sprint(machine: &mut Rewriter<Self>, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
+        machine.fuse(state, most, triggers)
+    }
+
     /// The thunks that are being forced start afresh when they are next needed.
     fn abandon(machine: &mut Rewriter<Self>, state: &mut State) {
         let waiting = machine
@@ -161,6 +188,12 @@ impl Order for Lazy {
 
     fn roots(&mut self, collector: &mut Collector<'_>) {
         collector.keep_all(self.matched.iter_mut().map(|(constraint, _)| constraint));
+        self.comparisons.iter_mut().for_each(|(_, begun)| begun.roots(collector));
+        self.comparison_bytes = self.comparisons.iter().map(|(_, begun)| begun.bytes()).sum();
+    }
+
+    fn bytes(&self) -> usize {
+        self.comparison_bytes
     }
 
     fn matched(&self, level: usize) -> Option<(Value, u64)> {

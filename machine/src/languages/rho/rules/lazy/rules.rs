@@ -9,7 +9,7 @@ use crate::{
         terms::{
             build::Builder,
             matching::Match,
-            node::{self, DATA, NAMED, NEVER_FAILS, Op, Terms, Top},
+            node::{self, DATA, Op, Terms, Top},
             read_back::{NamedTerms, TermPart},
             rule::Rule,
         },
@@ -17,7 +17,7 @@ use crate::{
     },
     runtime::{
         effect::Host,
-        heap::Value,
+        heap::{Kind, Value},
         settings::Strategy,
         state::{Halt, State},
         store::{Purpose, Thunk},
@@ -33,11 +33,16 @@ impl Rewriter<Lazy> {
     }
 
     /// By need, an argument that has something to evaluate becomes a thunk.
-    fn suspend(&self, state: &mut State, term: Value) -> Value {
-        if state.settings.strategy != Strategy::Need
-            || state.heap.has(term, DATA)
-            || matches!(state.heap.top(term), Top::Thunk(_) | Top::Location(_))
-        {
+    #[inline(always)]
+    pub(crate) fn needs_thunk(&self, state: &State, term: Value) -> bool {
+        state.settings.strategy == Strategy::Need
+            && !state.heap.has(term, DATA)
+            && state.heap.header(term).kind() != Kind::Location
+    }
+
+    #[inline]
+    pub(crate) fn suspend(&self, state: &mut State, term: Value) -> Value {
+        if !self.needs_thunk(state, term) {
             return term;
         }
         let cell = state.allocate(term, Purpose::Thunk(Thunk::Suspended), self.cek.frames.len());
@@ -118,17 +123,20 @@ impl Rewriter<Lazy> {
         let constraint =
             if argument == unshared { written } else { self.like(state, written).constraint(pattern, argument, body) };
         let failure = |state: &mut State| setting.like(&mut state.heap, constraint).failed(pattern, argument, body);
-        match setting.solve(&state.heap, Some(&state.store), pattern, argument) {
-            Match::Needs(thunk) => self.demand(state, thunk, Some(constraint)),
+        let depth = self.cek.frames.len();
+        let mut comparisons = self.order.take_comparisons(depth);
+        match setting.resume(&state.heap, Some(&state.store), pattern, argument, &mut comparisons) {
+            Match::Needs(thunk) => {
+                if !comparisons.is_empty() {
+                    self.order.comparisons.push((depth, comparisons));
+                }
+                self.demand(state, thunk, Some(constraint))
+            }
             Match::Clash(failed, _) | Match::Clash(_, failed) if setting.is_forced_failure(&state.heap, failed) => {
                 Ok(Fired::new(Rule::Raise, constraint, Move::Give(failed)))
             }
             Match::Clash(one, other) => {
-                if setting.strategy == Strategy::Name && self.order.rejected_call.is_none() {
-                    let is_call = |&term: &Value| state.heap.has(term, NAMED) && !state.heap.has(term, NEVER_FAILS);
-                    self.order.rejected_call =
-                        [one, other].into_iter().find(is_call).and_then(|call| state.heap.site(call));
-                }
+                self.order.note_rejection(setting.strategy, &state.heap, [one, other]);
                 Ok(Fired::new(Rule::Sigma2, written, Move::Give(failure(state))).deciding(constraint, Verdict::Rejects))
             }
             Match::Solved(bindings) => {

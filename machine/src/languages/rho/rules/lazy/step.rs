@@ -76,7 +76,8 @@ impl Rewriter<Lazy> {
     }
 
     /// Keeps the constraint of a written rule that the innermost call matches, for a debugger to name its variables.
-    fn note_match(&mut self, state: &State, enters: bool, attempt: Option<Attempt>) {
+    #[inline]
+    pub(crate) fn note_match(&mut self, state: &State, enters: bool, attempt: Option<Attempt>) {
         let (level, matched) = (self.cek.frames.depths().calls, &mut self.order.matched);
         if enters {
             matched.truncate(level - 1);
@@ -108,7 +109,7 @@ impl Rewriter<Lazy> {
     }
 
     /// Tells the frames of the rule set that a rule has accepted, and drops those left with nothing to do.
-    fn accept(&mut self, state: &State) {
+    pub(crate) fn accept(&mut self, state: &State) {
         let first = progress::accept(&mut self.cek.frames, |frame| match frame {
             Frame::LeftHalf { progress, .. }
             | Frame::RightHalf { progress, .. }
@@ -229,7 +230,12 @@ impl Rewriter<Lazy> {
             }
             // No later rule of the set is tried.
             Frame::Needed { .. } if self.script.setting(state).is_forced_failure(&state.heap, value) => {
+                self.order.take_comparisons(self.cek.frames.len());
                 self.accept(state);
+                Continue(Move::Give(value))
+            }
+            Frame::Needed { .. } if is_raised => {
+                self.order.take_comparisons(self.cek.frames.len());
                 Continue(Move::Give(value))
             }
             _ if is_raised => Continue(Move::Give(value)),
@@ -269,7 +275,13 @@ impl Rewriter<Lazy> {
                 self.wait(Frame::WholeOperand { term, index: 1 }, Move::Whole(state.heap.part(term, 1)))
             }
             Frame::WholeOperand { term, index } => match state.heap.top(term) {
-                Top::Struct { left, .. } => Continue(Move::Give(self.join(state, term, [left, value], Half::Left))),
+                Top::Struct { left, .. } => {
+                    // A thunk that loses a half may no longer be what it was compared with.
+                    if [left, value].iter().any(|&half| state.heap.is(half, Op::Failed)) {
+                        self.order.comparisons.clear();
+                    }
+                    Continue(Move::Give(self.join(state, term, [left, value], Half::Left)))
+                }
                 Top::App { .. } | Top::Choice { .. } => Continue(Move::Give(self.with_part(state, term, index, value))),
                 _ => ready(Redex::Ready(self.with_part(state, term, index, value))),
             },
