@@ -8,6 +8,7 @@ mod growth;
 mod maude;
 mod measure;
 mod programs;
+mod strategies;
 mod styles;
 mod travel;
 
@@ -45,6 +46,7 @@ fn main() -> Outcome {
     programs::measure(&lambda_terms, scratch.path())?;
     dec::measure()?;
     growth::measure(scratch.path())?;
+    strategies::measure(&folder, scratch.path())?;
     let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
     travel::measure(&long_run, scratch.path())
 }
