@@ -68,8 +68,17 @@ impl Header {
 
     #[inline]
     pub(crate) fn kind(self) -> Kind {
-        use Kind::*;
-        [Data, Pair, Closure, Failure, Env, Location, Number, Term][self.0 as usize & 7]
+        // An array here would be built on the stack at each use.
+        match self.0 & 7 {
+            0 => Kind::Data,
+            1 => Kind::Pair,
+            2 => Kind::Closure,
+            3 => Kind::Failure,
+            4 => Kind::Env,
+            5 => Kind::Location,
+            6 => Kind::Number,
+            _ => Kind::Term,
+        }
     }
 
     pub(crate) fn tag(self) -> u32 {

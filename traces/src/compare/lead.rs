@@ -22,6 +22,8 @@ pub(super) struct Lead {
     edits: Option<[Option<Trigger>; 2]>,
     /// In so many rows from the start, both sides do the same.
     pub(super) rows: usize,
+    /// It goes to the ends of both, so they never part.
+    pub(super) is_whole: bool,
 }
 
 /// What a side has come to, and waits at for the other.
@@ -29,8 +31,9 @@ enum Halt {
     Effect(Moment),
     /// With the steps of its phrase.
     Answer(Gist, u64),
-    /// A step on which an edit bears, or the end.
-    Last,
+    /// A step on which an edit bears.
+    Edit,
+    End,
 }
 
 /// The rows up to a cursor.
@@ -40,7 +43,7 @@ fn rows(cursor: &Cursor) -> usize {
 
 impl Lead {
     pub(super) fn new([left, right]: &[Debugger; 2]) -> Lead {
-        Lead { edits: left.machine().triggers_on_edits(right.machine()), rows: 0 }
+        Lead { edits: left.machine().triggers_on_edits(right.machine()), ..Lead::default() }
     }
 }
 
@@ -70,10 +73,10 @@ impl Debugger {
     fn run_to_halt(&mut self, triggers: &[Trigger]) -> Result<Option<Halt>, TraceError> {
         let (event, machine) = (self.timeline.advance(u64::MAX, triggers)?, self.machine());
         Ok(match event {
-            Event::Triggered if triggers[1..].iter().any(|edit| machine.meets(edit)) => Some(Halt::Last),
+            Event::Triggered if triggers[1..].iter().any(|edit| machine.meets(edit)) => Some(Halt::Edit),
             Event::Triggered if machine.meets(&Trigger::EFFECT) => machine.moment().map(Halt::Effect),
             Event::Answer(answer) => Some(Halt::Answer(Gist::of(&answer, 0), answer.steps)),
-            Event::Finished | Event::EndOfRecording => Some(Halt::Last),
+            Event::Finished | Event::EndOfRecording => Some(Halt::End),
             _ => None,
         })
     }
@@ -111,6 +114,7 @@ impl Comparison {
                 return Ok(false);
             }
         }
+        self.lead.is_whole = matches!(halts, [Some(Halt::End), Some(Halt::End)]) && reached[0] == reached[1];
         self.lead.edits = None;
         Ok(true)
     }

@@ -8,7 +8,9 @@ impl Comparison {
     /// The index of the first row in which the runs differ, and in a sentence how. None if they never part, or if
     /// `keep_going` interrupts the search.
     pub fn parting(&mut self, keep_going: KeepGoing<'_>) -> Result<Option<(usize, String)>, String> {
-        if self.parting.is_none() && !(self.extend_lead(keep_going)? && self.approach(usize::MAX, keep_going)?) {
+        if self.parting.is_none()
+            && (!self.extend_lead(keep_going)? || self.lead.is_whole || !self.approach(usize::MAX, keep_going)?)
+        {
             return Ok(None);
         }
         while self.parting.is_none() && self.extend(keep_going)? {}

@@ -84,11 +84,15 @@ impl<'a> Setting<'a> {
     #[inline(always)]
     fn make(self, heap: &mut Heap, op: Op, site: Node, mark: Flags, parts: &[Value]) -> Value {
         let (mut flags, mut loose, mut all_data) = (mark, 0, true);
-        for (index, &part) in parts.iter().enumerate().skip(usize::from(op.binds())) {
+        for (index, &part) in parts.iter().enumerate() {
+            if index == 0 && op.binds() {
+                continue;
+            }
+            let (its_flags, its_reach) = heap.summary(part);
             let names = if self.edition.has(Fault::CapturesInPrinting) && heap.op(part).is_none() { 0 } else { NAMED };
-            flags |= heap.flags(part) & (REDUCIBLE | OPEN | names | if op.is_body(index) { 0 } else { PENDING });
-            all_data &= heap.has(part, DATA);
-            loose = loose.max(heap.loose(part).saturating_sub(u32::from(op.binds() && index == parts.len() - 1)));
+            flags |= its_flags & (REDUCIBLE | OPEN | names | if op.is_body(index) { 0 } else { PENDING });
+            all_data &= its_flags & DATA != 0;
+            loose = loose.max(its_reach.saturating_sub(u32::from(op.binds() && index == parts.len() - 1)));
         }
         let data = if all_data { DATA } else { 0 };
         let top = Top::of(heap, op, |index| parts[index]);

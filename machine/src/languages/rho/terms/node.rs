@@ -187,9 +187,9 @@ const SITE_BITS: u32 = 24;
 const LOOSE_BITS: u32 = 30;
 
 impl Op {
-    const ALL: [Op; 18] = {
+    const ALL: &[Op; 18] = {
         use Op::*;
-        [
+        &[
             App, Struct, Choice, Rule, Constraint, Failed, When, WhenLast, Else, Ref, Deref, Assign, If, Try, Modify,
             Equal, Unequal, Global,
         ]
@@ -228,10 +228,20 @@ pub(crate) trait Terms {
     fn op(&self, term: Value) -> Option<Op>;
     fn part(&self, term: Value, index: usize) -> Value;
     fn parts(&self, term: Value) -> Parts;
-    fn flags(&self, term: Value) -> Flags;
-    /// How many binders around it its variables reach.
-    fn loose(&self, term: Value) -> u32;
     fn site(&self, term: Value) -> Option<Node>;
+    /// Its [flags](Terms::flags), and how far its variables [reach](Terms::loose).
+    fn summary(&self, term: Value) -> (Flags, u32);
+
+    #[inline(always)]
+    fn flags(&self, term: Value) -> Flags {
+        self.summary(term).0
+    }
+
+    /// How many binders around it its variables reach.
+    #[inline(always)]
+    fn loose(&self, term: Value) -> u32 {
+        self.summary(term).1
+    }
 
     fn is(&self, term: Value, op: Op) -> bool;
 
@@ -246,7 +256,7 @@ pub(crate) trait Terms {
     }
 
     /// A constant, perhaps with arguments.
-    #[inline]
+    #[inline(always)]
     fn is_algebraic(&self, term: Value) -> bool {
         self.has(term, NEVER_FAILS) && (self.is(term, Op::App) || self.op(term).is_none())
     }
@@ -335,23 +345,15 @@ impl Terms for Heap {
     }
 
     #[inline(always)]
-    fn flags(&self, term: Value) -> Flags {
+    fn summary(&self, term: Value) -> (Flags, u32) {
         let header = self.header(term);
-        match (header.kind(), header.tag()) {
-            (Kind::Term, _) => (self.word(term, 0) >> SITE_BITS | self.word(term, 1) >> LOOSE_BITS << 8) as Flags,
-            (Kind::Number, VARIABLE_TAG) => 0,
-            (Kind::Location, _) => NAMED,
-            _ => DATA | NEVER_FAILS,
-        }
-    }
-
-    #[inline(always)]
-    fn loose(&self, term: Value) -> u32 {
-        let header = self.header(term);
-        match (header.kind(), header.tag()) {
-            (Kind::Term, _) => self.word(term, 1) % (1 << LOOSE_BITS),
-            (Kind::Number, VARIABLE_TAG) => self.word(term, 0) + 1,
-            _ => 0,
+        if header.kind() == Kind::Term {
+            let (second, first) = (self.word(term, 1), self.word(term, 0));
+            ((first >> SITE_BITS | second >> LOOSE_BITS << 8) as Flags, second % (1 << LOOSE_BITS))
+        } else if header == VARIABLE {
+            (0, self.word(term, 0) + 1)
+        } else {
+            (if header.kind() == Kind::Location { NAMED } else { DATA | NEVER_FAILS }, 0)
         }
     }
 

@@ -212,6 +212,13 @@ impl Rewriter<Lazy> {
         self.accept(state);
         self.note_match(state, false, Some(Attempt { binder: constraint, argument, verdict: Verdict::Accepts }));
         count(state, Rule::Sigma1, 1);
-        self.settle(state, Move::Evaluate(body));
+        match state.heap.is(body, Op::App).then(|| state.heap.part(body, 0)) {
+            // Where `settle` would go, for a body that is another call.
+            Some(function) if state.heap.is(function, Op::Global) => {
+                self.cek.frames.push(Frame::Operand { term: body, index: 0 });
+                self.cek.control = Control::Redex(Redex::Term(function));
+            }
+            _ => self.settle(state, Move::Evaluate(body)),
+        }
     }
 }

@@ -76,7 +76,7 @@ impl Rewriter<Lazy> {
     }
 
     /// Keeps the constraint of a written rule that the innermost call matches, for a debugger to name its variables.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note_match(&mut self, state: &State, enters: bool, attempt: Option<Attempt>) {
         let (level, matched) = (self.cek.frames.depths().calls, &mut self.order.matched);
         if enters {
