@@ -164,11 +164,10 @@ impl Compiler<'_> {
             Object::Structure { left, right }
                 if let Object::Closure(Closure { rule, .. }) = data::decode(heap, left)
                     && failure == Failure::Clean
-                    && program[rule].ends_in_call =>
+                    && program[rule].ends_in_call
+                    && self.fits(script.matcher(rule), argument)? =>
             {
-                if self.fits(script.matcher(rule), argument)? {
-                    self.try_rules(right, argument)?;
-                }
+                self.try_rules(right, argument)?
             }
             _ => {}
         }
