@@ -59,10 +59,12 @@ impl Machine {
             && text.text.ends_with([']', ')'])
             && argument.kind() != TreeKind::Function
             && (!is_tuple || argument.children().iter().all(|child| child.field().is_some()));
-        match self.view().program().call_form() {
+        match self.view().program().call_form(&function.text) {
+            CallForm::Whole => text,
             CallForm::Juxtaposed if is_enclosed || !text.text.contains(' ') => function.then(" ").then(text),
             CallForm::Juxtaposed => function.then(" (").then(text).then(")"),
-            CallForm::Bracketed if text.text == "()" => function,
+            CallForm::Bracketed | CallForm::Prefixed if text.text == "()" => function,
+            CallForm::Prefixed => Text::from("(").then(function).then(" ").then(text).then(")"),
             CallForm::Tupled if is_tuple || text.text == "()" => function.then(text),
             CallForm::Bracketed | CallForm::Tupled => function.then("(").then(text).then(")"),
         }

@@ -44,7 +44,7 @@ impl Language {
         REGISTERED.iter().map(|registration| Language(registration))
     }
 
-    /// The language with this name: `irho`, `irhosw`, `rec`, `dec` or `rsp`.
+    /// The language with this name: `irho`, `irhosw`, `rec`, `ari`, `trs`, `dec` or `rsp`.
     pub fn named(name: &str) -> Option<Language> {
         Self::all().find(|language| language.name() == name)
     }

@@ -138,7 +138,8 @@ pub(crate) trait ProgramInfo: Any {
     /// Every function that a call of the program names.
     fn callees(&self) -> Vec<Callee>;
 
-    fn call_form(&self) -> CallForm;
+    /// How a call of the function with this name is written.
+    fn call_form(&self, function: &str) -> CallForm;
 
     /// The names that `break call` accepts.
     fn callables(&self) -> Vec<&str>;
@@ -167,6 +168,10 @@ pub(crate) enum CallForm {
     Bracketed,
     /// `f(a, b)`, where a tuple brings its own brackets.
     Tupled,
+    /// `(f a b)`
+    Prefixed,
+    /// The argument is the whole call.
+    Whole,
 }
 
 /// What a line of source holds for a breakpoint.

@@ -6,4 +6,5 @@ pub(crate) mod rsp;
 
 use crate::engine::registration::Registration;
 
-pub(crate) const REGISTERED: &[&Registration] = &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &dec::DEC, &rsp::RSP];
+pub(crate) const REGISTERED: &[&Registration] =
+    &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &rho::ARI, &rho::TRS, &dec::DEC, &rsp::RSP];

@@ -24,7 +24,7 @@ pub(crate) struct Value(pub(crate) u32);
 impl Value {
     /// No object: the empty environment, an undefined global.
     pub(crate) const NONE: Value = Value(0);
-    /// Words from here up are not values; a stack may mix them with values, and the collector leaves them alone.
+    /// Words from here up are not values; a stack or an object may mix them with values, and the collector leaves them alone.
     pub(crate) const RAW: u32 = 1 << 31;
 }
 
@@ -45,7 +45,7 @@ pub(crate) enum Kind {
     Location,
     /// A 64-bit number.
     Number,
-    /// A node of a term that is rewritten: two words about it, then its subterms.
+    /// A node of a term that is rewritten, or of a bag of members: two words about it, then its parts.
     Term,
 }
 
@@ -313,6 +313,9 @@ impl Heap {
         while let Some(pair @ (left, right)) = next.take().or_else(|| pending.pop()) {
             if left == right {
                 continue;
+            }
+            if left.0.max(right.0) >= Value::RAW {
+                return false;
             }
             // Values that share parts may unfold to something exponentially large. They show it by a pair that is met
             // again, and at the latest by more visits than there are objects.

@@ -96,7 +96,12 @@ pub(crate) fn equal<L: ReadBack, R: ReadBack>(left: (&L, L::Part), right: (&R, R
 
 /// Hashes the first `most` layers of a term, so that terms which are equal under [`Cells::Renamed`] hash alike.
 pub(crate) fn hash<R: ReadBack>(terms: &R, root: R::Part, most: usize, hasher: &mut impl Hasher) {
-    let (mut walk, mut pending) = (Walk::new(terms, Cells::Renamed), vec![root]);
+    hash_with(terms, root, Cells::Renamed, most, hasher);
+}
+
+/// The same for terms that are equal under `cells`.
+pub(crate) fn hash_with<R: ReadBack>(terms: &R, root: R::Part, cells: Cells, most: usize, hasher: &mut impl Hasher) {
+    let (mut walk, mut pending) = (Walk::new(terms, cells), vec![root]);
     for _ in 0..most {
         let Some(part) = pending.pop() else { break };
         let (label, children) = walk.visit(walk.layer(&part));

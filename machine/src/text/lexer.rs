@@ -12,8 +12,15 @@ pub(crate) struct Dialect {
     pub(crate) punctuation: &'static [&'static str],
     pub(crate) keywords: &'static [&'static str],
     pub(crate) comments: &'static [&'static str],
-    /// Allowed in a name besides letters, digits and `_`.
-    pub(crate) name_marks: &'static str,
+    pub(crate) names: Names,
+}
+
+/// What a name is made of.
+pub(crate) enum Names {
+    /// Letters, digits, `_` and these marks.
+    Identifiers { marks: &'static str },
+    /// Anything up to a blank, a comment or punctuation; or anything between two of one of these quotes.
+    Words { quotes: &'static str },
 }
 
 impl Dialect {
@@ -66,6 +73,10 @@ pub(crate) enum Token<'a> {
     End,
 }
 
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || "\u{200b}\u{feff}␌␋␚".contains(c)
+}
+
 /// The start of `text`, if that is `sign` and a number, as `#2` is.
 pub(crate) fn numbered(sign: char, text: &str) -> Option<&str> {
     let digits = text.strip_prefix(sign)?.bytes().take_while(u8::is_ascii_digit).count();
@@ -97,7 +108,7 @@ impl<'a> Lexer<'a> {
         let text = self.source.text();
         let mut rest = &text[self.at..];
         loop {
-            rest = rest.trim_start_matches(|c: char| c.is_whitespace() || "\u{200b}\u{feff}␌␋␚".contains(c));
+            rest = rest.trim_start_matches(is_blank);
             let comment = self.dialect.comments.iter().any(|opener| rest.starts_with(opener));
             if !comment || self.cell(rest).is_some() || self.punctuation(rest).is_some_and(|mark| mark.len() > 2) {
                 self.at = text.len() - rest.len();
@@ -116,11 +127,34 @@ impl<'a> Lexer<'a> {
         self.dialect.punctuation.iter().copied().find(|mark| mark.as_bytes().first() == first && rest.starts_with(mark))
     }
 
+    fn pasted(&self, symbol: char) -> Option<&'static str> {
+        PASTED
+            .iter()
+            .find(|(c, typed)| *c == symbol && self.dialect.punctuation.contains(typed))
+            .map(|&(_, typed)| typed)
+    }
+
+    /// The name or keyword that `rest` starts with.
+    fn word(&self, rest: &'a str) -> Option<&'a str> {
+        let length = match self.dialect.names {
+            _ if self.punctuation(rest).is_some() => return None,
+            Names::Identifiers { marks } => rest.find(|c| !unicode_ident::is_xid_continue(c) && !marks.contains(c)),
+            Names::Words { quotes } if let Some(quote) = quotes.chars().find(|&quote| rest.starts_with(quote)) => {
+                Some(rest[1..].find(quote)? + 2)
+            }
+            Names::Words { .. } => rest.char_indices().find_map(|(at, c)| {
+                let is_comment = self.dialect.comments.iter().any(|opener| rest[at..].starts_with(opener));
+                let is_mark = self.punctuation(&rest[at..]).is_some() || !c.is_ascii() && self.pasted(c).is_some();
+                (is_blank(c) || c.is_control() || is_comment || is_mark).then_some(at)
+            }),
+        };
+        Some(&rest[..length.unwrap_or(rest.len())]).filter(|word| !word.is_empty())
+    }
+
     /// Moves to the next token, and gives the span of the one passed.
     pub(crate) fn advance(&mut self) -> Span {
         self.previous = self.span;
         let rest = self.skip_blanks();
-        let in_name = |c: char| unicode_ident::is_xid_continue(c) || self.dialect.name_marks.contains(c);
         let (token, length) = match rest.chars().next() {
             None => {
                 self.token = Token::End;
@@ -128,18 +162,13 @@ impl<'a> Lexer<'a> {
                 return self.previous;
             }
             Some(_) if let Some(name) = self.cell(rest) => (Token::Name(name), name.len()),
-            Some(first) if in_name(first) && self.punctuation(rest).is_none() => {
-                let name = &rest[..rest.find(|c| !in_name(c)).unwrap_or(rest.len())];
+            Some(_) if let Some(name) = self.word(rest) => {
                 let keyword = self.dialect.keywords.iter().find(|keyword| **keyword == name);
                 (keyword.map_or(Token::Name(name), |keyword| Token::Fixed(keyword)), name.len())
             }
             Some(first) => match self.punctuation(rest) {
                 Some(mark) => (Token::Fixed(mark), mark.len()),
-                None => {
-                    let typed =
-                        PASTED.iter().find(|(c, typed)| *c == first && self.dialect.punctuation.contains(typed));
-                    (typed.map_or(Token::Unknown(first), |(_, typed)| Token::Fixed(typed)), first.len_utf8())
-                }
+                None => (self.pasted(first).map_or(Token::Unknown(first), Token::Fixed), first.len_utf8()),
             },
         };
         self.token = token;
@@ -169,6 +198,15 @@ impl<'a> Lexer<'a> {
         self.at += found + marker.len();
         self.advance();
         true
+    }
+
+    /// Passes over all tokens up to the `)` that closes what is open, or to the end.
+    pub(crate) fn skip_to_closing(&mut self) {
+        let mut depth = 0usize;
+        while !self.at_end() && (depth > 0 || !self.at(")")) {
+            depth = depth + usize::from(self.at("(")) - usize::from(self.at(")"));
+            self.advance();
+        }
     }
 
     /// The text after the current token.

@@ -7,7 +7,7 @@ use super::{
 };
 
 /// How many constructors the counts of one text may stand for.
-const MOST_REPEATS: usize = 1_000_000;
+pub(crate) const MOST_REPEATS: usize = 1_000_000;
 
 /// What follows the name of a repeated constructor. It has no blanks in it.
 #[derive(Clone, Copy)]

@@ -65,6 +65,32 @@ pub(crate) const REC: Registration = Registration {
     ..IRHO
 };
 
+pub(crate) const ARI: Registration = Registration {
+    name: "ari",
+    extension: "ari",
+    dialect: &parse::systems::ari::ARI,
+    load: |reading, state| load(Notation::Ari, reading, state),
+    check: |reading, _| check_system(Notation::Ari, reading),
+    export: |reading, to| export(Notation::Ari, reading, to),
+    ..REC
+};
+
+pub(crate) const TRS: Registration = Registration {
+    name: "trs",
+    extension: "trs",
+    dialect: &parse::systems::trs::TRS,
+    load: |reading, state| load(Notation::Trs, reading, state),
+    check: |reading, _| check_system(Notation::Trs, reading),
+    export: |reading, to| export(Notation::Trs, reading, to),
+    ..REC
+};
+
+fn check_system(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
+    let mut program = syntax::program::Program::new(notation);
+    let rules = parse::systems::rules(&mut program, &reading.main)?;
+    Ok(vec![format!("{rules} rules for {} operations: each can be run", program.operations.len())])
+}
+
 fn engine(script: Script, state: &mut State) -> Box<dyn Engine> {
     match state.settings.strategy {
         Strategy::Value => Box::new(Fused::new(script, state)),

@@ -5,7 +5,7 @@ use super::program::{
 };
 use crate::text::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token},
+    lexer::{Dialect, Lexer, Names, Token},
     nesting::{Nesting, deeper},
     source::{Source, Span},
     symbol::Symbol,
@@ -18,7 +18,7 @@ pub(crate) const DEC: Dialect = Dialect {
     ],
     keywords: &["prog", "define", "let", "in", "with", "if", "then", "else", "modify", "return", "true", "false"],
     comments: &["//"],
-    name_marks: "'’′",
+    names: Names::Identifiers { marks: "'’′" },
 };
 
 const DEEPEST_TYPE: usize = 64;

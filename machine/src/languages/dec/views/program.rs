@@ -50,7 +50,7 @@ impl ProgramInfo for Loaded {
         (0..self.program.functions.len() as u32).map(step::Callee).collect()
     }
 
-    fn call_form(&self) -> CallForm {
+    fn call_form(&self, _: &str) -> CallForm {
         CallForm::Tupled
     }
 

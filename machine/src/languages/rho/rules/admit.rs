@@ -33,7 +33,7 @@ fn admit_for_substitution(program: &Program, first: usize, strategy: Strategy) -
                 ));
             }
             Term::Define(name, value) => warnings.extend(names_old_value(program, name, value, strategy)),
-            Term::Rule(rule) if rewrites && program[rule].form != Form::Catch => {
+            Term::Rule(rule) if rewrites && program[rule].form != Form::Catch && !program.notation.is_unordered() => {
                 warnings.extend(not_rigid(program, &program[rule]))
             }
             _ => {}
@@ -86,6 +86,29 @@ fn not_rigid(program: &Program, rule: &Rule) -> Option<Diagnostic> {
     Some(warning.help("confluence is lost: the normal form may depend on the strategy"))
 }
 
+/// Only `value` has theories, and a handler runs once.
+fn admit_theories(program: &Program, matchers: &[Matcher], first: usize, strategy: Strategy) -> Parsed<()> {
+    for node in program.nodes().skip(first).take_while(|_| !program.theories.is_empty()) {
+        let (message, help) = match program[node] {
+            Term::Const(name) if strategy != Strategy::Value && program.theories.contains_key(&name) => (
+                format!("`{strategy}` cannot run a theory, and `{}` has one", &program.symbols[name]),
+                "matching modulo a theory works under --strategy value",
+            ),
+            Term::Try { handler, .. }
+                if program.rule_at(handler).is_some_and(|it| matchers[it.id.0 as usize].modulo.is_some()) =>
+            {
+                (
+                    "the pattern after `<<` cannot have a theory here".into(),
+                    "bind a variable, and match it in the handler",
+                )
+            }
+            _ => continue,
+        };
+        return Err(Diagnostic::error(program.span(node), message).help(help).into());
+    }
+    Ok(())
+}
+
 /// Refuses what `strategy` cannot run among the nodes from `first` on, and gives the warnings.
 pub(crate) fn admit(
     program: &Program,
@@ -93,13 +116,18 @@ pub(crate) fn admit(
     first: usize,
     strategy: Strategy,
 ) -> Parsed<Vec<Diagnostic>> {
+    admit_theories(program, matchers, first, strategy)?;
     if matches!(strategy, Strategy::Value | Strategy::Need) {
         let rules = program.nodes().skip(first).filter_map(|node| program.rule_at(node));
-        let mut tests = rules.flat_map(|rule| &matchers[rule.id.0 as usize].tests);
+        let matchers = rules.map(|rule| &matchers[rule.id.0 as usize]).filter(|matcher| matcher.modulo.is_none());
+        let mut tests = matchers.flat_map(|matcher| &matcher.tests);
         if let Some(&(_, node)) = tests.find(|(test, _)| *test == Test::Exotic) {
             let label =
                 format!("under `{strategy}` a pattern is made of variables, constants with arguments, `,` and `ref`");
             let help = match program[node] {
+                _ if matches!(program[program.spine(node).0], Term::Const(_)) => {
+                    "a constant that has laws takes two arguments, each of which is a pattern"
+                }
                 Term::App(..) => program.precedence_hint(),
                 _ => "rules and constraints are patterns under --strategy name, outermost and innermost",
             };

@@ -1,9 +1,6 @@
 //! What a debugger calls the argument of a call.
 
-use crate::{
-    languages::rho::syntax::program::{Notation, Program},
-    runtime::heap::Value,
-};
+use crate::{languages::rho::syntax::program::Program, runtime::heap::Value};
 
 /// The members of a tuple after this many are named as one.
 const MOST_ARGUMENTS: usize = 9;
@@ -21,7 +18,7 @@ pub(crate) fn named(
         members.push(left);
         rest = right;
     }
-    let whole = (members.is_empty() || program.notation != Notation::Rec).then(|| ("Arg".into(), argument));
+    let whole = (members.is_empty() || !program.notation.is_rewrite_system()).then(|| ("Arg".into(), argument));
     members.extend((rest != argument).then_some(rest));
     whole.into_iter().chain((1..).zip(members).map(|(index, member)| (format!("Arg{index}"), member))).collect()
 }

@@ -15,7 +15,7 @@ use crate::{
         trigger::Trigger,
     },
     languages::rho::{
-        syntax::program::{Form, Node, Notation, Program, Term},
+        syntax::program::{Form, Node, Program, Term},
         terms::{
             matching::{Bound, Match},
             node::{DEAD, Op, Terms, Top},
@@ -394,8 +394,8 @@ impl<O: Order> Rules for Rewriter<O> {
         let (blame, warning) = match self.cek.control {
             Control::Done(term) => {
                 let has_failed = has_failed(&state.heap, term) || state.heap.is(term, Op::Constraint);
-                // No call fails in REC, whose results are the largest.
-                if !has_failed && self.script.program.notation != Notation::Rec {
+                // No call fails in a rewrite system, whose results are the largest.
+                if !has_failed && !self.script.program.notation.is_rewrite_system() {
                     self.warn_of_buried(state, term);
                 }
                 (

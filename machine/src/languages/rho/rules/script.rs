@@ -90,6 +90,7 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
     let mut program = Program::new(notation);
     match notation {
         Notation::Rec => parse::rec::specification(&mut program, reading)?,
+        Notation::Ari | Notation::Trs => _ = parse::systems::rules(&mut program, &reading.main)?,
         _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
     }
     resolve_from(&mut program, 0);
@@ -102,6 +103,9 @@ pub(crate) fn resolve_from(program: &mut Program, first: usize) {
         if program.parent(node).is_none() {
             scope::resolve(program, node);
         }
+    }
+    if program.notation.is_unordered() {
+        parse::systems::settle_free_variables(program, first);
     }
 }
 

@@ -1,4 +1,4 @@
-//! How each shape of a Rho term is written in each of the three notations.
+//! How each shape of a Rho term is written in each notation.
 
 use super::{
     program::{Node, Notation, Program},
@@ -48,7 +48,9 @@ impl<S: Shapes> ReadBack for S {
         match self.notation() {
             Notation::Paper => paper(self.shape(part)),
             Notation::Software => software(self.shape(part)),
-            Notation::Rec => rec(self, self.shape(part)),
+            Notation::Rec => rec(self, self.shape(part), &BRACKETED),
+            Notation::Trs => unordered(self, self.shape(part), &BRACKETED),
+            Notation::Ari => unordered(self, self.shape(part), &PREFIXED),
         }
     }
 
@@ -69,6 +71,8 @@ impl<S: Shapes> ReadBack for S {
             Notation::Paper => &PAPER_SHORTHAND,
             Notation::Software => &SOFTWARE_SHORTHAND,
             Notation::Rec => &Shorthand::CALLED,
+            Notation::Trs => &TRS_SHORTHAND,
+            Notation::Ari => &ARI_SHORTHAND,
         }
     }
 
@@ -123,6 +127,49 @@ const SOFTWARE_SHORTHAND: Shorthand = Shorthand::new(
     &[Word("("), Own, Word(" "), Inner(ATOM), Word(")")],
     &[Word("("), Own, Word("["), Each(ATOM, ", "), Word("] "), Inner(ATOM), Word(")")],
 );
+
+// In these two a name may hold brackets, so a list's members are further arguments.
+const TRS_SHORTHAND: Shorthand = Shorthand::new(
+    ATOM,
+    &[Own, Word("("), Inner(LOOSEST), Word(")")],
+    &[Own, Word("("), Each(LOOSEST, ", "), Word(", "), Inner(LOOSEST), Word(")")],
+);
+const ARI_SHORTHAND: Shorthand = Shorthand::new(
+    ATOM,
+    &[Word("("), Own, Word(" "), Inner(LOOSEST), Word(")")],
+    &[Word("("), Own, Word(" "), Each(LOOSEST, " "), Word(" "), Inner(LOOSEST), Word(")")],
+);
+
+/// How a rewrite system writes a function with its arguments.
+struct Calls {
+    /// The function is a term.
+    applied: Template,
+    /// It is a constant, and the layer's name.
+    constructed: Template,
+    /// Two of an operation's arguments.
+    arguments: Template,
+}
+
+const BRACKETED: Calls = Calls {
+    applied: Template::new(
+        Role::Application,
+        "application",
+        ATOM,
+        &[Left(ATOM), Word("("), Each(LOOSEST, ", "), Word(")")],
+    ),
+    constructed: Template::new(Role::Constant, "", ATOM, &[Own, Word("("), Each(LOOSEST, ", "), Word(")")]),
+    arguments: Template::new(Role::Pair, "structure", STRUCT, &[Left(CHOICE), Word(", "), Last(STRUCT)]),
+};
+const PREFIXED: Calls = Calls {
+    applied: Template::new(
+        Role::Application,
+        "application",
+        ATOM,
+        &[Word("("), Left(ATOM), Word(" "), Each(LOOSEST, " "), Word(")")],
+    ),
+    constructed: Template::new(Role::Constant, "", ATOM, &[Word("("), Own, Word(" "), Each(LOOSEST, " "), Word(")")]),
+    arguments: Template::new(Role::Pair, "structure", STRUCT, &[Left(CHOICE), Word(" "), Last(STRUCT)]),
+};
 
 /// The papers' notation, with the fewest parentheses.
 #[inline(always)]
@@ -187,6 +234,7 @@ fn paper<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
         Shape::Define(name, value) =>
             layer!(Code "definition", LOOSEST, [Own, Word(" = "), Inner(LOOSEST)], name, [value]),
         Shape::Thunk(cell, content) => THUNK.named(cell, [content]),
+        Shape::Same(part) => const { &Template::new(Role::Wrapper(None), "", ATOM, &[Element::Same]) }.of([part]),
         Shape::Redex(part) => MARKED_REDEX.of([part]),
         Shape::Clash(part) => MARKED_CLASH.of([part]),
         Shape::Hole => HOLE.of([]),
@@ -230,12 +278,11 @@ fn software<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
 /// REC's notation, in which a function stands before the list of its arguments.
 #[inline(always)]
 #[rustfmt::skip]
-fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::Part> {
+fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>, calls: &'static Calls) -> Layer<'a, S::Part> {
     const PART: Element = Inner(LOOSEST);
-    const CALL: [Element; 4] = [Left(ATOM), Word("("), Each(LOOSEST, ", "), Word(")")];
     match shape {
         Shape::App(mut head, last) | Shape::FailedGuard { rule: mut head, argument: last } => {
-            let mut call = layer!(Application "application", ATOM, CALL, [last]);
+            let mut call = calls.applied.of([last]);
             let top = loop {
                 match terms.shape(head) {
                     Shape::App(function, argument) => {
@@ -248,21 +295,32 @@ fn rec<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>) -> Layer<'a, S::P
             if matches!(top, Shape::Variable(..) | Shape::Hole) && matches!(terms.shape(last), Shape::Const("()")) {
                 return paper(top);
             }
-            const CONSTRUCTED: Template =
-                Template::new(Role::Constant, "", ATOM, &[Own, Word("("), Each(LOOSEST, ", "), Word(")")]);
             match top {
-                Shape::Const(name) => (call.template, call.name) = (&CONSTRUCTED, name.into()),
+                Shape::Const(name) => (call.template, call.name) = (&calls.constructed, name.into()),
                 _ => call.children.push(head),
             }
             call.children.reverse();
             call
         }
         Shape::Const(name) => CONSTANT.leaf(name),
+        Shape::Struct(first, rest) => calls.arguments.of([first, rest]),
         Shape::When { condition, then } => layer!(Code "when", ATOM, [PART, Word(" if "), PART], [then, condition]),
         Shape::Rule { pattern, guard, body } => layer!(
             Function "rule", RULE, [Word("("), PART, Word(") -> "), Each(LOOSEST, " if ")],
             [pattern, body].into_iter().chain(guard)
         ),
         shape => paper(shape),
+    }
+}
+
+/// The same, where a rule's pattern is in brackets only if it is several arguments.
+#[inline(always)]
+fn unordered<'a, S: Shapes>(terms: &'a S, shape: Shape<'a, S::Part>, calls: &'static Calls) -> Layer<'a, S::Part> {
+    match shape {
+        Shape::Rule { pattern, guard, body } => layer!(
+            Function "rule", RULE, [Left(APP), Word(" -> "), Each(LOOSEST, " if ")],
+            [pattern, body].into_iter().chain(guard)
+        ),
+        shape => rec(terms, shape, calls),
     }
 }

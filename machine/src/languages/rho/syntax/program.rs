@@ -1,4 +1,4 @@
-//! The syntax tree of Rho, which all three notations are read into.
+//! The syntax tree of Rho, which all its notations are read into.
 
 use crate::{
     runtime::heap::{Heap, Kind, TAGS, Value},
@@ -18,6 +18,49 @@ pub(crate) enum Notation {
     /// iRhoSW's.
     Software,
     Rec,
+    Ari,
+    /// The older format of the same systems.
+    Trs,
+}
+
+impl Notation {
+    /// Whether its programs are first-order rewrite systems.
+    pub(crate) fn is_rewrite_system(self) -> bool {
+        self == Notation::Rec || self.is_unordered()
+    }
+
+    /// Whether it is that of rewrite systems in which no rule waits for an earlier one.
+    pub(crate) fn is_unordered(self) -> bool {
+        matches!(self, Notation::Ari | Notation::Trs)
+    }
+}
+
+/// The laws of a binary constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Theory {
+    pub(crate) name: Symbol,
+    pub(crate) is_associative: bool,
+    pub(crate) is_commutative: bool,
+    pub(crate) unit: Option<Unit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Name(Symbol),
+    Numeral(u64),
+}
+
+impl Theory {
+    /// The theory `A`, `C` or `AC` for a function with so many arguments, or why there is none.
+    pub(crate) fn abbreviated(name: Symbol, laws: &str, arity: usize) -> Result<Theory, String> {
+        match (laws, arity) {
+            ("A" | "C" | "AC", 2) => {
+                Ok(Theory { name, is_associative: laws != "C", is_commutative: laws != "A", unit: None })
+            }
+            ("A" | "C" | "AC", _) => Err(format!("a function with a theory takes 2 arguments, not {arity}")),
+            _ => Err(format!("the theory {laws} is not read: rhodec reads A, C and AC")),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -166,7 +209,7 @@ pub(crate) enum Phrase {
     /// A term or a definition; a definition may state its type.
     Evaluate(Node, Option<TypeNode>),
     Type(Symbol, Span),
-    Constants(Vec<(Symbol, Span)>, TypeNode),
+    Constants(Vec<(Symbol, Span)>, Option<TypeNode>),
     /// iRhoSW's `$`.
     SwitchTheory,
     /// iRhoSW's `#`.
@@ -193,10 +236,12 @@ pub(crate) struct Program {
     pub(crate) variables: Vec<Variable>,
     pub(crate) types: Vec<(TypeTerm, Span)>,
     pub(crate) phrases: Vec<Phrase>,
-    /// A REC specification's operations, which are defined before the run.
+    /// A rewrite system's operations, which are defined before the run.
     pub(crate) operations: FxHashMap<Symbol, Node>,
-    /// What a REC specification declares.
+    /// Its signature.
     pub(crate) arities: FxHashMap<Symbol, usize>,
+    /// The constants that have laws, each of which is declared before it is used.
+    pub(crate) theories: FxHashMap<Symbol, Theory>,
     /// By symbol: the constant of that name, as a value.
     constants: Vec<Value>,
 }
@@ -219,6 +264,7 @@ impl Program {
             phrases: Vec::new(),
             operations: FxHashMap::default(),
             arities: FxHashMap::default(),
+            theories: FxHashMap::default(),
             constants: Vec::new(),
         }
     }
@@ -387,6 +433,11 @@ impl Program {
         (!matches!(self[function], Term::Rule(_) | Term::Struct(..) | Term::Choice(..))).then_some(function)
     }
 
+    /// Whether a global is an operation that is applied to the whole call, since it has a theory.
+    pub(crate) fn takes_whole_call(&self, name: Symbol) -> bool {
+        self.theories.contains_key(&name) && self.operations.contains_key(&name)
+    }
+
     /// The name under which the application at `site` calls its function.
     pub(crate) fn callee(&self, site: Node) -> Option<Symbol> {
         let Term::App(function, _) = self[site] else { return None };
@@ -407,6 +458,13 @@ impl Program {
                 return Some(self.span(parent));
             }
             node = parent;
+        }
+    }
+
+    pub(crate) fn spelling_of(&self, unit: Unit) -> String {
+        match unit {
+            Unit::Name(name) => self.symbols[name].into(),
+            Unit::Numeral(numeral) => numeral.to_string(),
         }
     }
 

@@ -68,6 +68,8 @@ pub(crate) enum Shape<'a, P> {
     /// A cell's number and content.
     Location(u64, P),
     Thunk(u64, P),
+    /// It is written as this part is.
+    Same(P),
     Redex(P),
     Clash(P),
     Hole,
@@ -91,6 +93,7 @@ pub(crate) fn of_source<P>(program: &Program, node: Node, part: impl Fn(Node) ->
         }
         Term::App(function, argument) => match program[function] {
             Term::Rule(rule) if program[rule].form != Form::Written => sugar(program, rule, part(argument), part),
+            Term::Global(name) if program.takes_whole_call(name) => Shape::Same(part(argument)),
             _ => Shape::App(part(function), part(argument)),
         },
         Term::Struct(left, right) => Shape::Struct(part(left), part(right)),

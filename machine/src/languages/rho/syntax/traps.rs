@@ -1,13 +1,13 @@
 //! Warns of patterns that are well formed, and match something other than they seem to.
 
-use super::program::{Form, Node, Notation, Phrase, Program, Rule, Term, VariableId};
+use super::program::{Form, Node, Phrase, Program, Rule, Term, VariableId};
 use crate::text::{diagnostic::Diagnostic, symbol::Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The warnings about the nodes from `first` on, whose variables are resolved.
 pub(crate) fn in_patterns(program: &Program, first: usize) -> Vec<Diagnostic> {
     // REC declares its variables, and any name may be a constant.
-    if program.notation == Notation::Rec {
+    if program.notation.is_rewrite_system() {
         return Vec::new();
     }
     let owners = owners(program);

@@ -64,6 +64,10 @@ impl Builder<'_> {
         self.node(Op::Failed, &[pattern, argument, body])
     }
 
+    pub(crate) fn rule(self, pattern: Value, body: Value) -> Value {
+        self.node(Op::Rule, &[pattern, body])
+    }
+
     pub(crate) fn or_else(self, guarded: Value, otherwise: Value) -> Value {
         self.node(Op::Else, &[guarded, otherwise])
     }
@@ -108,7 +112,16 @@ impl<'a> Setting<'a> {
         if self.strategy.rewrites() {
             flags = self.with_judgement(heap, top, flags);
         }
-        node::node(heap, op, site, flags, loose, parts)
+        let term = node::node(heap, op, site, flags, loose, parts);
+        if matches!(op, Op::App | Op::Global) && loose == 0 && self.rewrites_calls() && self.is_rewritable(heap, term) {
+            return node::node(heap, op, site, flags | REDEX | PENDING, loose, parts);
+        }
+        term
+    }
+
+    /// The same node, as if it came from `site`.
+    pub(crate) fn moved_to(self, heap: &mut Heap, term: Value, site: Node) -> Value {
+        heap.op(term).map_or(term, |op| self.make(heap, op, site, 0, &heap.parts(term)))
     }
 
     /// Adds what reduction has to know of a node.
@@ -140,12 +153,26 @@ impl<'a> Setting<'a> {
 
     pub(crate) fn with_part(self, heap: &mut Heap, term: Value, index: u8, part: Value) -> Value {
         let mut parts = heap.parts(term);
-        if std::mem::replace(&mut parts[usize::from(index)], part) == part {
-            term
-        } else {
-            let rebuilt = self.with_parts(heap, term, &parts);
-            heap.inherit_birth(term, rebuilt)
+        let old = std::mem::replace(&mut parts[usize::from(index)], part);
+        let is_call = self.rewrites_calls() && heap.is(term, Op::App);
+        let rebuilt = match is_call.then(|| self.source_rule(heap, term)).flatten() {
+            _ if old == part => return term,
+            // Conditions that have rejected a call may hold of its new arguments.
+            Some(rule) if !heap.equal(old, part) => self.make(heap, Op::App, rule.pattern, 0, &parts),
+            _ => self.with_parts(heap, term, &parts),
+        };
+        heap.inherit_birth(term, rebuilt)
+    }
+
+    /// An operation with the members of a structure as its arguments, one by one.
+    fn call(self, heap: &mut Heap, site: Node, mut function: Value, mut arguments: Value) -> Value {
+        if heap.is(function, Op::Global) {
+            return function;
         }
+        while let Top::Struct { left, right } = heap.top(arguments) {
+            (function, arguments) = (self.make(heap, Op::App, site, 0, &[function, left]), right);
+        }
+        self.make(heap, Op::App, site, 0, &[function, arguments])
     }
 
     /// The term for a piece of source. A definition in it stands for its value.
@@ -164,6 +191,13 @@ impl<'a> Setting<'a> {
             }
             let (mut parts, mut site) = (done.split_off(done.len() - program.children(node).count()), node);
             let op = match term {
+                Term::Const(name) | Term::Global(name) if self.rewrites_calls() => {
+                    parts.push(program.constant(name));
+                    if self.is_held_as_global(name, node) { Ok(Op::Global) } else { Err(parts[0]) }
+                }
+                Term::App(function, _) if self.rewrites_calls() && matches!(program[function], Term::Global(_)) => {
+                    Err(self.call(heap, node, parts[0], parts[1]))
+                }
                 Term::Const(name) => Err(program.constant(name)),
                 Term::Numeral(numeral) => Err(data::numeral(heap, numeral)),
                 Term::Define(..) => Err(parts[0]),

@@ -42,7 +42,10 @@ impl Setting<'_> {
         Judgement::Redex(match top {
             Top::Global(name) if self.global(name).is_some() && !self.is_recursive_name(name) => Rule::Unfold,
             Top::App { argument, .. } | Top::Constraint { argument, .. } if raises_first(argument) => Rule::Raise,
+            // An oriented condition normalises its left side, and leaves its right side as it is.
+            Top::Equal { left, .. } if self.rewrites_calls() && heap.is_final(left) => Rule::Equal,
             Top::App { function, argument } => match heap.top(function) {
+                _ if self.rewrites_calls() && !heap.is_final(argument) => return Judgement::Waits,
                 Top::Rule { .. } => Rule::Rho,
                 Top::Struct { .. } => Rule::Delta,
                 Top::Choice { first, .. } if self.accepts(heap, first, argument).is_some() => Rule::Choice,

@@ -5,6 +5,7 @@ pub(crate) mod comparison;
 pub(crate) mod judge;
 pub(crate) mod matching;
 pub(crate) mod node;
+pub(crate) mod operations;
 pub(crate) mod read_back;
 pub(crate) mod rule;
 pub(crate) mod setting;

@@ -186,6 +186,7 @@ impl<'a> NamedTerms<'a> {
             Top::Thunk(cell) => {
                 Shape::Thunk(self.state.store[cell].number, TermPart::closed(self.state.store[cell].value).into())
             }
+            Top::Global(name) if self.setting.rewrites_calls() => Shape::Const(&program.symbols[name]),
             Top::Global(name) => Shape::free(&program.symbols[name]),
             Top::App { function, argument } => {
                 match (heap.top(function), self.setting.source_rule(heap, function).map(|rule| rule.form)) {

@@ -30,4 +30,5 @@ rule_names!(Rule {
     Force = "force",
     Update = "update",
     Share = "share",
+    Rewrite = "rewrite",
 });

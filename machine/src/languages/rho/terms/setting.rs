@@ -2,7 +2,7 @@
 
 use super::node::{THUNK, Terms, Top};
 use crate::{
-    languages::rho::syntax::program::{self, Notation, Program},
+    languages::rho::syntax::program::{self, Program},
     runtime::{
         edition::{Edition, Fault},
         heap::{Heap, Value},
@@ -56,7 +56,7 @@ impl<'a> Setting<'a> {
     /// Whether the program is a first-order rewrite system, in whose rules no step is taken.
     #[inline]
     pub(crate) fn is_rewrite_system(self) -> bool {
-        self.program.notation == Notation::Rec && !self.edition.has(Fault::UnfoldsAnywhere)
+        self.program.notation.is_rewrite_system() && !self.edition.has(Fault::UnfoldsAnywhere)
     }
 
     /// Whether `term` is a global that is unfolded only where it is used.

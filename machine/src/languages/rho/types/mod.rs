@@ -4,10 +4,11 @@
 mod binders;
 mod flow;
 mod globals;
+mod laws;
 mod terms;
 mod unify;
 
-use super::syntax::program::{Node, Notation, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
+use super::syntax::program::{Node, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed, Refusal},
     nesting::{Nesting, deeper},
@@ -90,7 +91,7 @@ pub(crate) fn check(program: &Program, system: Option<&str>, nesting: Nesting) -
 /// The types of a program that has them, unless finding them would hold up the debugger.
 pub(crate) fn annotate(program: &Program) -> Option<Typing> {
     const MOST_TERMS: usize = 20_000;
-    let is_tried = program.notation != Notation::Rec && program.terms.len() <= MOST_TERMS;
+    let is_tried = !program.notation.is_rewrite_system() && program.terms.len() <= MOST_TERMS;
     let mut checker = is_tried.then(|| Checker::new(program, None))?;
     checker.phrases();
     // Types inferred for constants that nobody declared are mostly noise.
@@ -163,6 +164,7 @@ impl<'a> Checker<'a> {
 
     fn phrases(&mut self) -> Vec<(Node, Type)> {
         let found = self.phrases_where(|_| true);
+        self.laws();
         if self.errors.is_empty() {
             self.errors = self.flow.errors();
         }
@@ -189,8 +191,8 @@ impl<'a> Checker<'a> {
                 }
                 // Ctx·Var/Const
                 Phrase::Constants(names, stated) => {
-                    let of = self.written(*stated, GENERIC, &mut FxHashMap::default());
-                    for &(name, span) in names {
+                    let of = stated.map(|stated| self.written(stated, GENERIC, &mut FxHashMap::default()));
+                    for (&(name, span), of) in names.iter().filter_map(|name| Some((name, of?))) {
                         if self.constants.insert(self.program.symbols[name].into(), of).is_some() {
                             self.fail(|_| Diagnostic::error(span, "this constant already has a type"));
                         }

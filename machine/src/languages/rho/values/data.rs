@@ -25,6 +25,10 @@ pub(crate) enum Object {
         arity: usize,
     },
     Numeral(u64),
+    /// An associative and commutative constant over two or more members.
+    Bag {
+        name: Symbol,
+    },
     Spine {
         function: Value,
         argument: Value,
@@ -65,7 +69,8 @@ pub(crate) fn decode(heap: &Heap, value: Value) -> Object {
         Kind::Number => Object::Numeral(heap.wide(value)),
         Kind::Failure => Object::Failure { site: Node(header.tag()), env: field(0), argument: field(1) },
         Kind::Location => Object::Location(heap.cell(value)),
-        Kind::Env | Kind::Term => unreachable!("no term by value evaluates to one"),
+        Kind::Term => Object::Bag { name: Symbol(header.tag()) },
+        Kind::Env => unreachable!("no term evaluates to one"),
     }
 }
 
@@ -95,6 +100,12 @@ pub(crate) fn alternatives(heap: &Heap, function: Value) -> impl Iterator<Item =
         }
         Some(member)
     })
+}
+
+/// The closure, the argument and the choices to come, which a search for solutions keeps as one list.
+pub(crate) fn search(heap: &Heap, list: Value) -> [Value; 3] {
+    let rest = heap.field(list, 1);
+    [heap.field(list, 0), heap.field(rest, 0), heap.field(rest, 1)]
 }
 
 /// Whose variables an environment holds.

@@ -6,3 +6,4 @@ pub(crate) mod modify;
 pub(crate) mod pattern;
 pub(crate) mod probe;
 pub(crate) mod read_back;
+pub(crate) mod theory;

@@ -1,6 +1,9 @@
 //! Rho's `modify`: terms to and from the data of the built-ins and the host.
 
-use super::data::{self, STRUCT};
+use super::{
+    data::{self, STRUCT},
+    theory::algebra::Algebra,
+};
 use crate::{
     languages::rho::syntax::{
         notation::Shapes,
@@ -12,7 +15,7 @@ use crate::{
         builtin::Builtin,
         edition::{Edition, Fault},
         effect::{Datum, Host},
-        heap::{Heap, TAGS, Value},
+        heap::{TAGS, Value},
         state::{Halt, State},
     },
     text::{
@@ -98,29 +101,31 @@ pub(crate) struct Received(Vec<Piece>);
 
 impl Received {
     /// The value by value.
-    pub(crate) fn value(self, program: &Program, heap: &mut Heap) -> Value {
-        self.build(program, heap, |heap, join, left, right| match join {
-            Join::Application => data::extend(heap, left, right),
-            Join::Structure => data::pair(heap, STRUCT, left, right),
+    pub(crate) fn value(self, program: &Program, state: &mut State) -> Value {
+        self.build(program, state, |state, join, left, right| match join {
+            Join::Application => {
+                Algebra { program, state }.extend(left, right).expect("an answer has far fewer members")
+            }
+            Join::Structure => data::pair(&mut state.heap, STRUCT, left, right),
         })
     }
 
     pub(crate) fn build(
         self,
         program: &Program,
-        heap: &mut Heap,
-        join: impl Fn(&mut Heap, Join, Value, Value) -> Value,
+        state: &mut State,
+        join: impl Fn(&mut State, Join, Value, Value) -> Value,
     ) -> Value {
         let mut built = Vec::new();
         for piece in self.0 {
             let value = match piece {
-                Piece::Constant(name) => program.any_constant(heap, name),
-                Piece::Numeral(numeral) => data::numeral(heap, numeral),
+                Piece::Constant(name) => program.any_constant(&mut state.heap, name),
+                Piece::Numeral(numeral) => data::numeral(&mut state.heap, numeral),
                 Piece::Join(how) => {
                     let (Some(right), Some(left)) = (built.pop(), built.pop()) else {
                         unreachable!("a join comes after its parts")
                     };
-                    join(heap, how, left, right)
+                    join(state, how, left, right)
                 }
             };
             built.push(value);

@@ -1,6 +1,9 @@
 //! The Match rules of Figures 3 and 6, over a pattern laid out flat.
 
-use super::data::{self, FLAT, SPINE, STRUCT};
+use super::{
+    data::{self, FLAT, SPINE, STRUCT},
+    theory::pattern::Pattern,
+};
 use crate::{
     languages::rho::syntax::program::{Node, Program, Term},
     runtime::{
@@ -41,6 +44,8 @@ impl Test {
 pub(crate) struct Matcher {
     pub(crate) tests: Vec<(Test, Node)>,
     pub(crate) reads_store: bool,
+    /// For a pattern that has a theory, whose one test then never passes.
+    pub(crate) modulo: Option<Box<Pattern>>,
 }
 
 /// The bindings of the last match, and room for the next.
@@ -52,6 +57,9 @@ pub(crate) struct Scratch {
 
 impl Matcher {
     pub(crate) fn new(program: &Program, pattern: Node) -> Matcher {
+        if let Some(modulo) = Pattern::new(program, pattern) {
+            return Matcher { tests: vec![(Test::Exotic, pattern)], reads_store: false, modulo: Some(modulo.into()) };
+        }
         let (mut tests, mut pending, mut bound) = (Vec::new(), vec![pattern], 0);
         while let Some(node) = pending.pop() {
             let test = match program[node] {
@@ -72,6 +80,10 @@ impl Matcher {
                 _ => {
                     let (head, applications) = program.spine(node);
                     let (test, flat) = match program[head] {
+                        Term::Const(name) if applications.len() > 1 && program.theories.contains_key(&name) => {
+                            tests.push((Test::Exotic, node));
+                            continue;
+                        }
                         Term::Const(name) => {
                             let flat = applications.len().min(FLAT);
                             (Test::Object(Header::new(Kind::Data, name.0, flat)), flat)
@@ -90,12 +102,13 @@ impl Matcher {
             };
             tests.push((test, node));
         }
-        Matcher { reads_store: tests.iter().any(|&(test, _)| test == Test::Ref), tests }
+        Matcher { reads_store: tests.iter().any(|&(test, _)| test == Test::Ref), tests, modulo: None }
     }
 
     /// Whether both are the same pattern, up to the names of variables.
     pub(crate) fn same_as(&self, other: &Matcher) -> bool {
         self.tests.iter().map(|(test, _)| test).eq(other.tests.iter().map(|(test, _)| test))
+            && self.modulo.as_ref().zip(other.modulo.as_ref()).is_none_or(|(ours, theirs)| ours.same_as(theirs))
     }
 
     /// Matches `argument`, showing `watch` each test with its value and whether it passed.

@@ -34,7 +34,7 @@ impl Probe {
     pub(crate) fn read(of: &Program, source: &Source) -> Parsed<Pattern> {
         let mut program = Program::new(of.notation);
         (program.symbols, program.arities) = (of.symbols.clone(), of.arities.clone());
-        program.operations = of.operations.clone();
+        (program.operations, program.theories) = (of.operations.clone(), of.theories.clone());
         let mut pattern = parse::term(&mut program, source, false)?;
         let mut callee = None;
         if let (Term::App(_, argument), Some(name)) = (program[pattern], program.callee(pattern)) {
@@ -49,6 +49,10 @@ impl Probe {
             program.subtree(pattern).any(is_new) && of.terms.iter().any(|term| matches!(term, Term::Modify(..)));
         let probe = Probe { matcher: Matcher::new(&program, pattern), program, pattern, callee, awaits_names };
         match probe.matcher.tests.iter().find(|(test, _)| *test == Test::Exotic) {
+            Some(&(_, node)) if probe.matcher.modulo.is_some() => {
+                let error = Diagnostic::error(probe.program.span(node), "a breakpoint's pattern cannot have a theory");
+                Err(error.help("break on the call or on the rule's line, with a condition").into())
+            }
             Some(&(_, node)) => Err(Diagnostic::error(probe.program.span(node), "this is not a pattern").into()),
             None => Ok(Pattern(Rc::new(probe))),
         }

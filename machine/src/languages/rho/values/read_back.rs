@@ -1,6 +1,9 @@
 //! Reads values back as terms: a closure as its rule, with the values that it holds filled in.
 
-use super::data::{self, Closure, Object, Owner};
+use super::{
+    data::{self, Closure, Object, Owner},
+    theory::bag,
+};
 use crate::{
     languages::rho::syntax::{
         notation::Shapes,
@@ -18,6 +21,9 @@ pub(crate) enum ValuePart {
     Value(Value),
     /// A constant with only its first so many arguments.
     Prefix(Value, usize),
+    /// A bag's members from this position on; and its constant with only the one at this position.
+    Members(Value, u32),
+    Member(Value, u32),
     /// Source with the values of an environment filled in. Each closure that a walk enters is a new `copy` of its
     /// rule, whose variables are its own.
     Code {
@@ -101,6 +107,10 @@ impl<'a> Values<'a> {
         match part {
             ValuePart::Value(value) => self.value(value),
             ValuePart::Prefix(value, count) => self.prefix(value, count),
+            ValuePart::Members(bag, position) => self.members(bag, position),
+            ValuePart::Member(bag, position) => {
+                Shape::App(ValuePart::Prefix(bag, 0).into(), self.member(bag, position).into())
+            }
             ValuePart::Code { node, env, copy } => self.source(node, env, copy),
             ValuePart::Global(name) => Shape::free(&self.program.symbols[name]),
             ValuePart::RefPattern => Shape::Ref(ValuePart::RefVariable.into()),
@@ -119,12 +129,24 @@ impl<'a> Values<'a> {
         }
     }
 
+    fn member(&self, bag: Value, position: u32) -> ValuePart {
+        ValuePart::Value(bag::seek(&self.state.heap, bag, position, 1).map_or(Value::NONE, |(entry, _)| entry.member))
+    }
+
+    /// A bag is nested to the right.
+    fn members<P: From<ValuePart>>(&self, bag: Value, position: u32) -> Shape<'a, P> {
+        let is_last = position + 2 == bag::size(&self.state.heap, bag);
+        let rest = if is_last { self.member(bag, position + 1) } else { ValuePart::Members(bag, position + 1) };
+        Shape::App(ValuePart::Member(bag, position).into(), rest.into())
+    }
+
     #[inline]
     fn value<P: From<ValuePart>>(&self, value: Value) -> Shape<'a, P> {
         let part = |value| P::from(ValuePart::Value(value));
         match data::decode(&self.state.heap, value) {
             Object::Constructor { arity, .. } => self.prefix(value, arity),
             Object::Numeral(numeral) => Shape::Numeral(numeral),
+            Object::Bag { .. } => self.members(value, 0),
             Object::Spine { function, argument } => Shape::App(part(function), part(argument)),
             Object::Structure { left, right } => Shape::Struct(part(left), part(right)),
             Object::Choice { first, rest } => Shape::Choice(part(first), part(rest)),

@@ -5,7 +5,7 @@
 
 use crate::{
     engine::edits::{self, Alternative, Deed, Edits},
-    languages::rho::syntax::program::{Form, Node, Notation, Phrase, Program, Rule, Term, TypeTerm},
+    languages::rho::syntax::program::{Form, Node, Notation, Phrase, Program, Rule, Term, Theory, TypeTerm},
     runtime::{
         edition::Fault,
         settings::{Failure, Settings, Strategy},
@@ -180,6 +180,7 @@ impl<'a> Version<'a> {
     fn clash(&self, one: Node, other: Node) -> bool {
         let is_rigid = |term| matches!(term, Term::Const(_) | Term::Numeral(_) | Term::App(..) | Term::Struct(..));
         match (self.program[one], self.program[other]) {
+            _ if !self.program.theories.is_empty() => false,
             (Term::App(a, b), Term::App(c, d)) | (Term::Struct(a, b), Term::Struct(c, d)) => {
                 deeper(|| self.clash(a, c) || self.clash(b, d))
             }
@@ -246,14 +247,24 @@ pub(crate) fn between(programs: [&Program; 2], settings: [Settings; 2]) -> Optio
     let (versions, Settings { strategy, failure, edition, .. }) = (programs.map(Version::new), settings[0]);
     let sees_into_calls = strategy == Strategy::Name && !versions.iter().all(Version::has_plain_patterns);
     let knows_rules = !strategy.rewrites() && !sees_into_calls;
+    let laws = programs.map(|program| {
+        let named = |theory: &Theory| {
+            let unit = theory.unit.map(|unit| program.spelling_of(unit));
+            (&program.symbols[theory.name], theory.is_associative, theory.is_commutative, unit)
+        };
+        program.theories.values().map(named).collect::<FxHashSet<_>>()
+    });
+    (laws[0] == laws[1]).then_some(())?;
     let (edits, edited, replaced) = Default::default();
     let mut comparison = Comparison { versions, strategy, edits, edited, replaced };
     if failure != settings[1].failure {
         knows_rules.then(|| comparison.watch_failures())?;
     }
     comparison.compare_globals(knows_rules, settings.iter().all(|it| it.failure == Failure::Clean));
+    // No step of an unordered system looks an operation up.
+    (!strategy.rewrites() || !programs[0].notation.is_unordered() || comparison.replaced.is_empty()).then_some(())?;
     // A pattern by name, and reduction outside a rewrite system, depend on a global before any step unfolds it.
-    let is_rewrite_system = programs[0].notation == Notation::Rec && !edition.has(Fault::UnfoldsAnywhere);
+    let is_rewrite_system = programs[0].notation.is_rewrite_system() && !edition.has(Fault::UnfoldsAnywhere);
     comparison.compare_phrases(strategy == Strategy::Name || strategy.rewrites() && !is_rewrite_system);
     Some(comparison.edits)
 }

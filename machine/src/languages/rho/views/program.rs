@@ -82,8 +82,14 @@ impl ProgramInfo for Script {
             .collect()
     }
 
-    fn call_form(&self) -> CallForm {
-        if self.program.notation == Notation::Rec { CallForm::Bracketed } else { CallForm::Juxtaposed }
+    fn call_form(&self, function: &str) -> CallForm {
+        let program = &*self.program;
+        match program.notation {
+            _ if program.symbols.find(function).is_some_and(|name| program.takes_whole_call(name)) => CallForm::Whole,
+            Notation::Rec | Notation::Trs => CallForm::Bracketed,
+            Notation::Ari => CallForm::Prefixed,
+            _ => CallForm::Juxtaposed,
+        }
     }
 
     fn callables(&self) -> Vec<&str> {

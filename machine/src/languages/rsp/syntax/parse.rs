@@ -6,7 +6,7 @@ use super::{
 };
 use crate::text::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token},
+    lexer::{Dialect, Lexer, Names, Token},
     nesting::{Nesting, deeper},
     repetition::Repetition,
     source::{Source, Span},
@@ -21,7 +21,7 @@ pub(crate) const RSP: Dialect = Dialect {
     ],
     keywords: &["type", "rec", "let", "in", "if", "then", "else", "null", "ε"],
     comments: &["//", "%"],
-    name_marks: "'’′",
+    names: Names::Identifiers { marks: "'’′" },
 };
 
 const DEEPEST_TYPE: usize = 250;

@@ -156,7 +156,7 @@ impl ProgramInfo for Program {
         (0..self.exprs.len() as u32).filter_map(|site| Some(Callee(self.called(ExprId(site))?.0))).collect()
     }
 
-    fn call_form(&self) -> CallForm {
+    fn call_form(&self, _: &str) -> CallForm {
         CallForm::Juxtaposed
     }
 

@@ -5,7 +5,10 @@ use crate::{
     languages::rho::{
         rules::lost_failures::{Failures, Found},
         syntax::program::Program,
-        values::data::{self, Closure, Object},
+        values::{
+            data::{self, Closure, Object},
+            theory::bag,
+        },
     },
     runtime::{heap::Value, state::State},
     text::diagnostic::Diagnostic,
@@ -42,6 +45,7 @@ impl Failures for ByValue {
                 return Found::Structure;
             }
             Object::Constructor { .. } | Object::Spine { .. } => parts.extend(state.heap.fields(value)),
+            Object::Bag { .. } => parts.extend(bag::entries(&state.heap, value, 1).map(|entry| entry.member)),
             Object::Location(cell) => parts.push(state.store[cell].value),
             Object::Numeral(_) | Object::Choice { .. } | Object::Closure(_) => {}
         }

@@ -36,6 +36,8 @@ rule_names!(Rule {
     RedModify = "Red-Modify",
     RedExc1 = "Red-Exc1",
     RedExc2 = "Red-Exc2",
+    CallSeek = "Call-Seek",
+    CallSolved = "Call-Solved",
 });
 
 /// The judgement that a step works on.
@@ -44,10 +46,20 @@ pub(crate) enum Redex {
     /// ρ ⊢ A ⇓val
     Eval { node: Node, env: Value },
     /// ⊢ ⟨A · B⟩ ⇓call. `site` is the application, for its first step only.
-    Call { function: Value, argument: Value, site: Option<Node> },
+    Call { function: Value, argument: Value, site: Option<Node>, turn: Turn },
     /// A term whose rule acts on the values of its operands, and so fires after them. With one operand, or one that
     /// has gone wrong, there is no `second`.
     Operate { node: Node, env: Value, first: Value, second: Value },
+}
+
+/// Why a rule is applied, which matters to one whose pattern may match in several ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Turn {
+    Plain,
+    /// It is an alternative of `|`.
+    Alternative,
+    /// For its next solution. The innermost frame is its [`Frame::Solutions`].
+    Again,
 }
 
 /// Where a rule leaves the machine. Nothing on the way from there to the next redex is a step.
@@ -77,7 +89,7 @@ pub(crate) enum Move {
     Raise(Value),
 }
 
-/// A frame is named after what it waits for. The last five make up the application of a rule set.
+/// A frame is named after what it waits for. The last six make up the application of a rule set.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Frame {
     FirstOperand {
@@ -111,6 +123,13 @@ pub(crate) enum Frame {
     LaterRules {
         deferred: Value,
         argument: Value,
+    },
+    /// The body's value for one solution of a pattern with a theory, with the search and a list of the earlier values.
+    Solutions {
+        search: Value,
+        found: Value,
+        progress: Progress,
+        is_alternative: bool,
     },
     /// The conditions of a rule whose pattern matches.
     Conditions {
@@ -184,6 +203,18 @@ impl Move {
 }
 
 impl Redex {
+    /// The first step of the application at `site`.
+    #[inline]
+    pub(crate) fn call_at(site: Node, function: Value, argument: Value) -> Redex {
+        Redex::Call { function, argument, site: Some(site), turn: Turn::Plain }
+    }
+
+    /// A later step of an application.
+    #[inline]
+    pub(crate) fn call(function: Value, argument: Value, turn: Turn) -> Redex {
+        Redex::Call { function, argument, site: None, turn }
+    }
+
     pub(crate) fn for_each_value(&mut self, visit: impl FnMut(&mut Value)) {
         match self {
             Redex::Eval { env, .. } => [env].into_iter().for_each(visit),
@@ -201,6 +232,7 @@ impl Frame {
                 [value].into_iter().for_each(visit)
             }
             Frame::SecondOperand { env, first, .. } => [env, first].into_iter().for_each(visit),
+            Frame::Solutions { search, found, .. } => [search, found].into_iter().for_each(visit),
             Frame::LeftHalf { right: rules, argument, .. }
             | Frame::FirstAlternative { rest: rules, argument, .. }
             | Frame::LaterRules { deferred: rules, argument }

@@ -5,4 +5,5 @@ pub(crate) mod machine;
 pub(crate) mod rule_sets;
 pub(crate) mod rules;
 pub(crate) mod scope;
+pub(crate) mod solutions;
 pub(crate) mod step;

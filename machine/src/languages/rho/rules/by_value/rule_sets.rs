@@ -35,7 +35,8 @@ impl ByValue {
     fn may_accept(&mut self, state: &State, function: Value, argument: Value, ever: bool) -> bool {
         data::alternatives(&state.heap, function).any(|member| match data::decode(&state.heap, member) {
             Object::Closure(Closure { rule, .. }) => {
-                ever && self.script.matcher(rule).reads_store || self.fits(state, rule, argument)
+                let matcher = self.script.matcher(rule);
+                ever && matcher.reads_store || matcher.modulo.is_some() || self.fits(state, rule, argument)
             }
             _ => true,
         })
@@ -47,6 +48,7 @@ impl ByValue {
         let first = progress::accept(&mut self.cek.frames, |frame| match frame {
             Frame::LeftHalf { progress, .. }
             | Frame::RightHalf { progress, .. }
+            | Frame::Solutions { progress, .. }
             | Frame::FirstAlternative { progress, .. } => Some(progress),
             _ => None,
         });
@@ -54,7 +56,7 @@ impl ByValue {
             Frame::RightHalf { left, left_progress: Undecided, .. } => {
                 state.settings.failure == Failure::Clean && data::is_failure(&state.heap, left)
             }
-            Frame::FirstAlternative { .. } => true,
+            Frame::FirstAlternative { .. } | Frame::Solutions { is_alternative: true, .. } => true,
             _ => false,
         };
         if first < self.cek.frames.len() && self.journal.is_none() {

@@ -1,7 +1,7 @@
 //! The Red and Call rules of Figures 3 and 6. Each fires when its judgement is reached, save those that act on their
 //! operands' values, which fire after them.
 
-use super::machine::{ByValue, Frame, Move, Rule};
+use super::machine::{ByValue, Frame, Move, Rule, Turn};
 use crate::{
     languages::rho::{
         rules::progress::Progress,
@@ -11,6 +11,7 @@ use crate::{
             equality, modify,
             pattern::Test,
             read_back::{ValuePart, Values},
+            theory::{algebra::Algebra, bag::MOST_MEMBERS},
         },
     },
     runtime::{
@@ -71,10 +72,14 @@ impl ByValue {
         function: Value,
         argument: Value,
         site: Option<Node>,
+        turn: Turn,
     ) -> Result<Fired, Halt> {
         Ok(match data::decode(&state.heap, function) {
             Object::Closure(closure) if self.fits(state, closure.rule, argument) => {
                 self.call_fun_ok(state, function, closure, argument)
+            }
+            Object::Closure(closure) if self.script.matcher(closure.rule).modulo.is_some() => {
+                self.call_modulo(state, (function, closure), argument, turn)
             }
             Object::Closure(closure) => (Rule::CallFunKo, self.reject(state, closure, argument)),
             Object::Structure { left, right } if self.can_defer(state, left, right, argument) => {
@@ -83,14 +88,18 @@ impl ByValue {
             Object::Structure { left, right } => self.call_struct(left, right, argument),
             Object::Choice { first, rest } => self.call_choice(first, rest, argument),
             Object::Failure { .. } => (Rule::CallWrong, Move::Give(function)),
-            Object::Constructor { .. } | Object::Numeral(_) | Object::Spine { .. } => {
-                self.call_algbr(state, function, argument)
-            }
+            Object::Constructor { .. } | Object::Numeral(_) | Object::Bag { .. } | Object::Spine { .. } => self
+                .call_algbr(state, function, argument)
+                .ok_or_else(|| self.stuck_at(site, &format!("a term may have {} members at most", MOST_MEMBERS - 1)))?,
             Object::Location(_) => {
-                let span = site.or(self.root).map(|node| self.program().span(node)).unwrap_or_default();
-                return Err(Halt::stuck(span, "a location cannot be applied: read it with `!` first"));
+                return Err(self.stuck_at(site, "a location cannot be applied: read it with `!` first"));
             }
         })
+    }
+
+    #[cold]
+    fn stuck_at(&self, site: Option<Node>, message: &str) -> Halt {
+        Halt::stuck(site.or(self.root).map(|node| self.program().span(node)).unwrap_or_default(), message)
     }
 
     /// The Match rules. On success the scratch holds the bindings.
@@ -114,7 +123,7 @@ impl ByValue {
 
     /// Call·FunOk: the body runs with the pattern's variables bound, after the rule's conditions if it has any.
     #[inline(always)]
-    fn call_fun_ok(
+    pub(super) fn call_fun_ok(
         &mut self,
         state: &mut State,
         closure: Value,
@@ -131,15 +140,16 @@ impl ByValue {
 
     /// Call·FunKo, and a condition that does not hold: the result is a failure.
     #[inline]
-    fn reject(&self, state: &mut State, Closure { rule, env }: Closure, argument: Value) -> Move {
+    pub(super) fn reject(&self, state: &mut State, Closure { rule, env }: Closure, argument: Value) -> Move {
         Move::Reject(data::failure(&mut state.heap, self.program()[rule].node, env, argument))
     }
 
     /// Call·Algbr: a constant takes one more argument.
     #[inline(always)]
-    fn call_algbr(&mut self, state: &mut State, function: Value, argument: Value) -> Fired {
+    fn call_algbr(&mut self, state: &mut State, function: Value, argument: Value) -> Option<Fired> {
+        let extended = Algebra { program: self.program(), state }.extend(function, argument)?;
         self.accept(state);
-        (Rule::CallAlgbr, Move::Give(data::extend(&mut state.heap, function, argument)))
+        Some((Rule::CallAlgbr, Move::Give(extended)))
     }
 
     /// Call·Struct: both halves are applied.
@@ -201,7 +211,7 @@ impl ByValue {
                     modify::datum(&Values::new(program, state), ValuePart::Value(first), state.settings.edition);
                 let operation = (name, program.span(node));
                 let received = modify::perform(&mut self.script.program, state, host, operation, argument)?;
-                let answer = received.value(self.program(), &mut state.heap);
+                let answer = received.value(self.program(), state);
                 (Rule::RedModify, Move::Give(state.heap.afresh(answer)))
             }
             (Term::When { then, last, .. }, _) => self.guard(state, first, then, last, env),
@@ -226,6 +236,10 @@ impl ByValue {
             unreachable!("Call-FunOk pushed it")
         };
         match data::decode(&state.heap, closure) {
+            // Another solution may meet it.
+            Object::Closure(Closure { rule, .. }) if !holds && self.script.matcher(rule).modulo.is_some() => {
+                (Rule::GuardKo, Move::Apply { function: closure, argument })
+            }
             Object::Closure(rejecting) if !holds => (Rule::GuardKo, self.reject(state, rejecting, argument)),
             _ => (Rule::GuardOk, Move::Accept { closure, argument, body: then, env }),
         }

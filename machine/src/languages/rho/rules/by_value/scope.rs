@@ -35,6 +35,7 @@ impl ByValue {
             (Some(&(Frame::FirstOperand { env, .. } | Frame::SecondOperand { env, .. })), _)
             | (None, Some(Redex::Eval { env, .. } | Redex::Operate { env, .. })) => self.environment(state, env),
             (Some(Frame::RightHalf { .. }), _) => Vec::new(),
+            (Some(&Frame::Solutions { search, .. }), _) => self.arguments(state, data::search(&state.heap, search)[1]),
             (
                 Some(
                     &(Frame::LeftHalf { argument, .. }

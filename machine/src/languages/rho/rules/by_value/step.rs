@@ -1,6 +1,6 @@
 //! One step: a rule, and the moves from there to the next redex.
 
-use super::machine::{ByValue, Entry, Frame, Last, Move, Redex, Rule};
+use super::machine::{ByValue, Entry, Frame, Last, Move, Redex, Rule, Turn};
 use crate::{
     engine::{continuation::Control, step::OpenCall},
     languages::rho::{
@@ -27,9 +27,9 @@ impl ByValue {
                 self.cek.frames.begin_step();
                 Ok(self.follow(state, rule, redex, next))
             }
-            Redex::Call { function, argument, site } => {
+            Redex::Call { function, argument, site, turn } => {
                 let depth = self.cek.frames.len();
-                let (rule, next) = self.call(state, function, argument, site)?;
+                let (rule, next) = self.call(state, function, argument, site, turn)?;
                 self.cek.frames.begin_step();
                 if data::is_failure(&state.heap, argument) {
                     self.pass_failure(state, function, argument);
@@ -56,7 +56,7 @@ impl ByValue {
 
     /// The structure of two values. The clean machine drops a failure, and of two keeps the one that `kept` says.
     #[inline]
-    fn structure(&mut self, state: &mut State, left: Value, right: Value, kept: Half) -> Value {
+    pub(super) fn structure(&mut self, state: &mut State, left: Value, right: Value, kept: Half) -> Value {
         match (data::is_failure(&state.heap, left), data::is_failure(&state.heap, right)) {
             (false, false) => data::pair(&mut state.heap, STRUCT, left, right),
             _ if state.settings.failure != Failure::Clean => self.pair(state, STRUCT, left, right),
@@ -86,7 +86,12 @@ impl ByValue {
         match next {
             Move::Evaluate { node, env } => self.evaluate(node, env),
             Move::Apply { function, argument } => {
-                self.cek.control = Control::Redex(Redex::Call { function, argument, site: None })
+                let turn = match rule {
+                    Rule::CallChoice => Turn::Alternative,
+                    Rule::CallSeek | Rule::GuardKo => Turn::Again,
+                    _ => Turn::Plain,
+                };
+                self.cek.control = Control::Redex(Redex::call(function, argument, turn))
             }
             Move::Accept { body, env, .. } => {
                 self.accept(state);
@@ -184,7 +189,7 @@ impl ByValue {
                     _ => break Redex::Operate { node, env, first: value, second: Value::NONE },
                 },
                 Frame::SecondOperand { node, env, first } => match self.program()[node] {
-                    Term::App(..) => break Redex::Call { function: first, argument: value, site: Some(node) },
+                    Term::App(..) => break Redex::call_at(node, first, value),
                     Term::Struct(..) => {
                         value = self.structure(state, first, value, Half::Left);
                         state.heap.built_by(value, || self.program().span(node));
@@ -198,14 +203,20 @@ impl ByValue {
                         left_progress,
                         progress: Progress::Undecided,
                     });
-                    break Redex::Call { function: right, argument, site: None };
+                    break Redex::call(right, argument, Turn::Plain);
                 }
                 Frame::RightHalf { left, left_progress, progress } => {
                     value = self.structure(state, left, value, Half::of_two_failures(left_progress, progress));
                 }
-                Frame::FirstAlternative { rest: function, argument, progress: Progress::Undecided }
-                | Frame::LaterRules { deferred: function, argument } => {
-                    break Redex::Call { function, argument, site: None };
+                Frame::FirstAlternative { rest, argument, progress: Progress::Undecided } => {
+                    break Redex::call(rest, argument, Turn::Alternative);
+                }
+                Frame::LaterRules { deferred, argument } => break Redex::call(deferred, argument, Turn::Plain),
+                Frame::Solutions { search, found, progress, is_alternative } => {
+                    let ([closure, argument, _], found) =
+                        (data::search(&state.heap, search), state.heap.cons(value, found));
+                    self.cek.frames.push(Frame::Solutions { search, found, progress, is_alternative });
+                    break Redex::call(closure, argument, Turn::Again);
                 }
                 Frame::FirstAlternative { .. } | Frame::Conditions { .. } => {}
             }

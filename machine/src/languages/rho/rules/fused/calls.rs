@@ -221,7 +221,7 @@ impl Compiler<'_> {
         let heap = &mut self.sketch.state.heap;
         let argument = members.into_iter().rev().reduce(|rest, first| data::pair(heap, STRUCT, first, rest));
         let argument = argument.unwrap_or_default();
-        self.sketch.machine.cek.control = Control::Redex(Redex::Call { function, argument, site: Some(site) });
+        self.sketch.machine.cek.control = Control::Redex(Redex::call_at(site, function, argument));
         self.note_point(Next::Entry { function, argument });
     }
 

@@ -3,7 +3,10 @@
 use crate::{
     languages::rho::{
         syntax::program::{Node, Program, Term},
-        values::data::{self, STRUCT},
+        values::{
+            data::{self, STRUCT},
+            theory::algebra,
+        },
     },
     runtime::heap::{Heap, Value},
 };
@@ -46,7 +49,8 @@ impl Constants {
                 }
                 Term::App(function, argument)
                     if let Some((function, argument, size)) = both(function, argument)
-                        && heap.header(function) != STRUCT =>
+                        && heap.header(function) != STRUCT
+                        && algebra::awaiting_second(program, heap, function).is_none() =>
                 {
                     (data::extend(heap, function, argument), size)
                 }

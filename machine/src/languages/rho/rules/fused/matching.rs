@@ -225,6 +225,9 @@ impl Compiler<'_> {
 
     /// Whether a pattern matches.
     pub(super) fn fits(&mut self, matcher: &Matcher, argument: Value) -> Going<bool> {
+        if matcher.modulo.is_some() {
+            return Err(End::Bail);
+        }
         let mut open = Vec::new();
         while self.examine(matcher, argument, &mut open) {
             match open.iter().min_by_key(|question| matches!(question, Question::Equal(_))) {

@@ -19,6 +19,7 @@ use crate::{
         values::{
             data::{self, Closure, LOCATION, Object, STRUCT},
             probe::Probe,
+            theory::algebra,
         },
     },
     runtime::{
@@ -102,7 +103,7 @@ impl Compiler<'_> {
         match self.sketch.machine.cek.control {
             _ if self.path.steps > MOST_STEPS => Err(End::Bail),
             Control::Redex(Redex::Eval { node, env }) => self.reduce(node, env),
-            Control::Redex(Redex::Call { function, argument, site }) => self.apply(function, argument, site),
+            Control::Redex(Redex::Call { function, argument, site, .. }) => self.apply(function, argument, site),
             Control::Redex(Redex::Operate { node, env, first, second }) => self.operate(node, env, [first, second]),
             Control::Done(result) => self.leave(result),
             Control::Said(_) | Control::Idle => unreachable!("a call is under way"),
@@ -147,6 +148,9 @@ impl Compiler<'_> {
                 return self.call(function, argument, site);
             }
             self.expose_function(function)?;
+        }
+        if algebra::awaiting_second(program, &self.sketch.state.heap, function).is_some() {
+            return Err(End::Bail);
         }
         self.watch_patterns(function, argument, site)?;
         let (heap, failure) = (&self.sketch.state.heap, self.run.state.settings.failure);

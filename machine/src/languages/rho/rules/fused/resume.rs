@@ -73,7 +73,7 @@ pub(super) fn at(code: &Code, stack: &[u32], machine: &mut ByValue, state: &mut 
                 frames.enter_call(frames.len(), OpenCall { callee, began: state.now() });
             }
             let (function, argument) = (value(function), value(argument));
-            machine.cek.control = Control::Redex(Redex::Call { function, argument, site: Some(site) });
+            machine.cek.control = Control::Redex(Redex::call_at(site, function, argument));
         }
         Next::Redex(mut redex) => {
             redex.for_each_value(|part| *part = value(*part));

@@ -162,7 +162,7 @@ impl Sketch {
 
     /// Whether an unknown can turn out to have this header.
     pub(super) fn can_reveal(&self, header: Header) -> bool {
-        header.len() <= self.room && header != data::numeral_header(LARGE)
+        header.len() <= self.room && header.kind() != Kind::Term && header != data::numeral_header(LARGE)
     }
 
     /// An unknown has this header. Its fields are unknown, and in the registers from `first` on if a test has loaded them.

@@ -51,7 +51,7 @@ impl Cache {
 
     /// Runs the call in the control as far as it can, and says whether that is any step at all.
     pub(super) fn sprint(&self, machine: &mut ByValue, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
-        let Some(Redex::Call { function, argument, site: Some(site) }) = machine.cek.redex() else { return false };
+        let Some(Redex::Call { function, argument, site: Some(site), .. }) = machine.cek.redex() else { return false };
         let has_rules = matches!(
             data::decode(&state.heap, function),
             Object::Closure(_) | Object::Structure { .. } | Object::Choice { .. }

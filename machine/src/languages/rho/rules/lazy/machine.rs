@@ -7,7 +7,7 @@ use crate::{
             progress::Progress,
             rewriter::{Context, Last, Order, Redex, Rewriter},
         },
-        syntax::program::{Node, Notation},
+        syntax::program::Node,
         terms::{
             comparison::Comparisons,
             node::{self, DATA, NAMED, NEVER_FAILS, Terms},
@@ -202,7 +202,7 @@ impl Order for Lazy {
 
     fn warning(machine: &Rewriter<Self>, state: &State, result: Value) -> Option<Diagnostic> {
         let (program, heap) = (&machine.script.program, &state.heap);
-        if state.settings.strategy != Strategy::Name || program.notation != Notation::Rec {
+        if state.settings.strategy != Strategy::Name || !program.notation.is_rewrite_system() {
             return None;
         }
         let (mut left_over, is_unfinished) = (result, |term| heap.has(term, NAMED));

@@ -217,7 +217,7 @@ impl Rewriter<Lazy> {
         let operation = (name, self.span_of(state, term));
         let received = modify::perform(&mut self.script.program, state, host, operation, argument)?;
         let setting = self.script.setting(state);
-        Ok(Move::Give(received.build(setting.program, &mut state.heap, |heap, join, left, right| match join {
+        Ok(Move::Give(received.build(setting.program, state, |State { heap, .. }, join, left, right| match join {
             Join::Application => setting.like(heap, term).app(left, right),
             Join::Structure => setting.like(heap, term).structure(left, right),
         })))

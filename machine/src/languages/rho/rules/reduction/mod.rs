@@ -1,5 +1,6 @@
 //! `outermost` and `innermost`, which rewrite anywhere in a term.
 
+mod operations;
 pub(crate) mod places;
 pub(crate) mod reach;
 pub(crate) mod recursion;

@@ -14,6 +14,8 @@ pub(super) struct Places {
     pub(super) settings: Settings,
     /// The term stands in a [body](Op::is_body).
     pub(super) is_in_body: bool,
+    /// A condition's right side stays as it is.
+    pub(super) is_oriented: bool,
 }
 
 impl Places {
@@ -38,6 +40,7 @@ impl Places {
             // A failure waits for the other half to show which of them is dropped.
             Top::Struct { left, .. } if may_drop && heap.has(left, DEAD) => &[1, 0],
             Top::Rule { .. } => &[1],
+            Top::Equal { .. } if self.is_oriented => &[0],
             Top::Constraint { .. } | Top::Failed { .. } => &[1, 2],
             Top::Try { .. } => &[0, 2],
             _ => &[0, 1, 2][..heap.parts(term).len()],

@@ -1,6 +1,10 @@
 //! How far above a step the search for the next redex has to start.
 
-use crate::languages::rho::{rules::script::Script, values::pattern::Test};
+use crate::languages::rho::{
+    rules::script::Script,
+    syntax::program::{Node, Term},
+    values::pattern::Test,
+};
 
 /// How far above a step a pattern can notice it.
 #[derive(Clone, Copy, Default)]
@@ -19,8 +23,12 @@ impl Reach {
         for rule in &program.rules[self.rules..] {
             self.unbounded |=
                 script.matcher(rule.id).tests.iter().any(|(test, _)| matches!(test, Test::Same(_) | Test::Exotic));
-            let mut pending = vec![(rule.pattern, 0)];
-            while let Some((node, depth)) = pending.pop().filter(|_| !self.unbounded) {
+            // In a call that is rewritten, the first argument lies the deepest.
+            let is_tuple = |&node: &Node| program.notation.is_unordered() && matches!(program[node], Term::Struct(..));
+            let arguments =
+                std::iter::successors(Some(rule.pattern), |&node| program.children(node).last()).take_while(is_tuple);
+            let mut pending = vec![(rule.pattern, arguments.count())];
+            while let Some((node, depth)) = pending.pop() {
                 self.depth = self.depth.max(depth);
                 pending.extend(program.children(node).map(|child| (child, depth + 1)));
             }

@@ -1,6 +1,6 @@
 //! The continuation is the path from the root of the term to the redex. This file moves along it.
 
-use super::{places::Places, reach::Reach, recursion, rules};
+use super::{operations::Call, places::Places, reach::Reach, recursion, rules};
 use crate::{
     engine::{
         continuation::{Control, Roots},
@@ -24,6 +24,7 @@ use crate::{
         edition::Fault,
         effect::Host,
         heap::{Heap, Value},
+        settings::Strategy,
         state::{Halt, State},
     },
     text::symbol::Symbol,
@@ -42,6 +43,8 @@ pub(crate) struct Reduction {
     reach: Reach,
     /// The user chose the redex, so the next may be anywhere.
     is_chosen: bool,
+    /// The rules that fit that redex before the one that the user chose.
+    skipped: usize,
     /// The turns of the path that the step under way has gone back up, the deepest first, each with the term that it
     /// has left there.
     retraced: Vec<(u8, Value)>,
@@ -67,6 +70,9 @@ impl Roots for Turn {
 }
 
 fn rule_of(setting: Setting<'_>, heap: &Heap, redex: Value) -> Rule {
+    if setting.operation(heap, redex).is_some() {
+        return Rule::Rewrite;
+    }
     if heap.is(redex, Op::Global) {
         return Rule::Unfold;
     }
@@ -107,15 +113,20 @@ impl Order for Reduction {
     }
 
     fn step(machine: &mut Rewriter<Self>, state: &mut State, _: &mut dyn Host, redex: Redex) -> Result<Last, Halt> {
-        Ok(machine.rewrite(state, redex.term()))
+        let rewrites_calls = machine.script.setting(state).rewrites_calls();
+        Ok(if rewrites_calls {
+            machine.rewrite_call(state, redex.term())
+        } else {
+            machine.rewrite(state, redex.term())
+        })
     }
 
     fn abandon(machine: &mut Rewriter<Self>, _: &mut State) {
-        machine.order.is_chosen = false;
+        (machine.order.is_chosen, machine.order.skipped) = (false, 0);
     }
 
     fn lasting(&self) -> Self {
-        Reduction { is_chosen: false, ..self.clone() }
+        Reduction { is_chosen: false, skipped: 0, ..self.clone() }
     }
 
     fn roots(&mut self, collector: &mut Collector<'_>) {
@@ -128,7 +139,13 @@ impl Order for Reduction {
 
     fn redexes(machine: &Rewriter<Self>, state: &State, visit: RedexVisitor<'_, Self>) {
         machine.clone().visit_redexes(&mut state.clone(), |machine, state, redex| {
-            !visit(machine, state, rule_of(machine.script.setting(state), &state.heap, redex), redex)
+            let (rule, skipped) = (rule_of(machine.script.setting(state), &state.heap, redex), machine.order.skipped);
+            // Several rules may fit one call, so it is shown with what it becomes.
+            let shown = machine.call(state, redex).map_or(redex, |call| {
+                let (body, _) = call.instance(&mut state.heap, skipped);
+                call.setting.like(&mut state.heap, redex).rule(redex, body)
+            });
+            !visit(machine, state, rule, shown)
         });
     }
 
@@ -152,15 +169,23 @@ impl Rewriter<Reduction> {
 
     /// Where steps may be taken in the term that the frames lead to.
     fn places(&self, state: &State) -> Places {
-        Places { settings: state.settings, is_in_body: self.is_in_body() }
+        let is_oriented = self.script.program.notation.is_unordered();
+        Places { settings: state.settings, is_in_body: self.is_in_body(), is_oriented }
     }
 
     /// Goes into a part of `term`.
-    fn enter(&mut self, heap: &mut Heap, term: Value, index: u8) -> Value {
+    fn enter(&mut self, state: &mut State, term: Value, index: u8) -> Value {
+        let (setting, heap) = (self.script.setting(state), &mut state.heap);
         let is_bound = heap.op(term).is_some_and(Op::binds) && usize::from(index) == heap.parts(term).len() - 1;
         let outer = self.binders_at(self.cek.frames.len());
         let binders = if is_bound { heap.cons(term, outer) } else { outer };
         let waits = match heap.top(term) {
+            // A repeated variable or a condition may come to hold through a step at any depth.
+            _ if setting.rewrites_calls() => {
+                setting.strategy == Strategy::Outermost
+                    && setting.operation(heap, term).is_some()
+                    && (self.order.reach.unbounded || setting.source_rule(heap, term).is_some())
+            }
             Top::Constraint { .. } => !is_bound,
             Top::App { function, .. } => heap.is(function, Op::Choice),
             top => matches!(top, Top::Try { .. }),
@@ -194,7 +219,7 @@ impl Rewriter<Reduction> {
             term = outer;
         }
         while let Some(index) = self.places(state).next(&state.heap, term) {
-            term = self.enter(&mut state.heap, term, index);
+            term = self.enter(state, term, index);
         }
         self.cek.control = Control::Redex(Redex::Term(self.enter_redex(state, term)));
     }
@@ -205,7 +230,7 @@ impl Rewriter<Reduction> {
             return term;
         }
         let path = self.script.setting(state).needed_global(&state.heap, state.heap.top(term));
-        path.into_iter().flatten().fold(term, |term, index| self.enter(&mut state.heap, term, index))
+        path.into_iter().flatten().fold(term, |term, index| self.enter(state, term, index))
     }
 
     fn unfold(&mut self, state: &mut State, name: Symbol) -> Value {
@@ -213,6 +238,35 @@ impl Rewriter<Reduction> {
         *converted
             .entry(name)
             .or_insert_with(|| self.script.setting(state).convert(&mut state.heap, definitions[&name]))
+    }
+
+    /// A term as a call that is rewritten in one step, if it is one.
+    fn call(&mut self, state: &mut State, term: Value) -> Option<Call<'_>> {
+        let rules = self.unfold(state, self.script.setting(state).operation(&state.heap, term)?);
+        Some(Call { setting: self.script.setting(state), term, rules })
+    }
+
+    /// Takes a step in an unordered system, and finds the next.
+    fn rewrite_call(&mut self, state: &mut State, redex: Value) -> Last {
+        let (depth, rule) = (self.cek.frames.len(), rule_of(self.script.setting(state), &state.heap, redex));
+        let skipped = std::mem::take(&mut self.order.skipped);
+        let rewritten = self.call(state, redex).map(|call| call.rewrite(&mut state.heap, skipped));
+        let (setting, heap) = (self.script.setting(state), &mut state.heap);
+        let result = rewritten.map_or_else(|| rules::contract(setting, heap, rule, redex), |(result, _)| result);
+        let mut attempt =
+            rewritten.map(|(_, attempt)| attempt).or_else(|| rules::attempt(setting, heap, rule, redex, result));
+        if let (Some(attempt), Top::Else { otherwise, .. }) = (&mut attempt, heap.top(redex)) {
+            attempt.argument = setting.arguments(heap, otherwise);
+        }
+        self.cek.frames.begin_step();
+        if let Some(name) = setting.operation(heap, redex) {
+            self.cek.frames.enter_call(depth, OpenCall { callee: callee::of_global(name), began: state.now() });
+        }
+        let argument = rewritten.map_or(Value::NONE, |(_, attempt)| attempt.argument);
+        self.order.retraced.clear();
+        self.reconsider(state, redex, result);
+        self.note_returns(depth);
+        Last { rule, redex, result, binders: Value::NONE, attempt, argument, failed: false }
     }
 
     /// Contracts the redex in the control, and finds the next.
@@ -245,9 +299,13 @@ impl Rewriter<Reduction> {
     fn reconsider(&mut self, state: &mut State, redex: Value, mut term: Value) -> bool {
         let (is_chosen, reach) = (std::mem::take(&mut self.order.is_chosen), self.order.reach);
         let decides_at_once = !state.settings.edition.has(Fault::UnfoldsAnywhere);
-        let (mut old, mut failed) = (redex, false);
+        let (mut old, mut failed, rewrites_calls) = (redex, false, self.script.setting(state).rewrites_calls());
         while let Some(&turn) = self.cek.frames.last() {
             let heap = &state.heap;
+            // No rule further out is to see a call whose conditions are under way.
+            if rewrites_calls && heap.is(term, Op::Else) && !is_chosen {
+                break;
+            }
             // Outside all bodies, one kind of step is as good as the other.
             let noticeable = |term| match heap.flags(term) & !(REDEX | UNFOLDS) {
                 flags if flags & (REDUCIBLE | PENDING) != 0 && !turn.is_in_body => flags | REDUCIBLE | PENDING,
@@ -260,7 +318,8 @@ impl Rewriter<Reduction> {
             let risen = self.order.retraced.len();
             let noticed = risen < 2
                 || heap.is(turn.term, Op::Else) && decides_at_once
-                || turn.is_watched && (reach.unbounded || risen < 2 + reach.depth);
+                || turn.is_watched && (reach.unbounded || rewrites_calls || risen < 2 + reach.depth)
+                || rewrites_calls && state.settings.strategy == Strategy::Outermost && risen < 2 + reach.depth;
             if !(is_chosen || changed || noticed) {
                 break;
             }
@@ -288,23 +347,26 @@ impl Rewriter<Reduction> {
 
     /// Visits the redexes of the whole term from the outside in and left to right, each in the control, until
     /// `stop` says so. Says whether it did.
-    fn visit_redexes(&mut self, state: &mut State, mut stop: impl FnMut(&Self, &State, Value) -> bool) -> bool {
+    fn visit_redexes(&mut self, state: &mut State, mut stop: impl FnMut(&mut Self, &mut State, Value) -> bool) -> bool {
         let Some(mut term) = self.rise(state) else { return false };
         let mut after = None;
         loop {
             let places = self.places(state);
             if after.is_none() && places.is_step(&state.heap, term) {
                 let (depth, redex) = (self.cek.frames.len(), self.enter_redex(state, term));
-                if stop(self, state, redex) {
-                    self.cek.control = Control::Redex(Redex::Term(redex));
-                    return true;
+                for skipped in 0..self.call(state, redex).map_or(1, |call| call.ways(&mut state.heap)) {
+                    self.order.skipped = skipped;
+                    if stop(self, state, redex) {
+                        self.cek.control = Control::Redex(Redex::Term(redex));
+                        return true;
+                    }
                 }
                 while self.cek.frames.len() > depth {
                     self.cek.frames.pop();
                 }
             }
             (term, after) = match places.first_after(&state.heap, term, after) {
-                Some(index) => (self.enter(&mut state.heap, term, index), None),
+                Some(index) => (self.enter(state, term, index), None),
                 None if let Some(turn) = self.cek.frames.pop() => (turn.term, Some(turn.index)),
                 None => return false,
             };

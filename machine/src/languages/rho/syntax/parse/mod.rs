@@ -1,14 +1,17 @@
 //! Reads the phrases of the papers' notation and of iRhoSW's.
 
 mod chain;
+mod first_order;
 mod hints;
+mod laws;
 pub(crate) mod rec;
+pub(crate) mod systems;
 mod term;
 
 use super::program::{FALSE, Form, Node, Notation, Phrase, Program, TRUE, Term, TypeNode, TypeTerm};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed},
-    lexer::{Dialect, Lexer, Token},
+    lexer::{Dialect, Lexer, Names, Token},
     nesting::deeper,
     source::{Source, Span},
     symbol::Symbol,
@@ -23,7 +26,7 @@ pub(crate) const PAPER: Dialect = Dialect {
     punctuation: PUNCTUATION,
     keywords: &["let", "in", "if", "then", "else", "try", "catch", "with", "when", "ref", "modify"],
     comments: &["//"],
-    name_marks: "'’′",
+    names: Names::Identifiers { marks: "'’′" },
 };
 pub(crate) const SOFTWARE: Dialect = Dialect { keywords: &[], ..PAPER };
 
@@ -40,10 +43,11 @@ fn is_variable(name: &str) -> bool {
 
 /// Adds the phrases of `source` to `program`, and gives the warnings.
 pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diagnostic>> {
-    if program.notation == Notation::Rec {
-        let term = rec::term(program, source, false)?;
+    if program.notation.is_rewrite_system() {
+        let mut warnings = Vec::new();
+        let term = first_order_term(program, source, false, &mut warnings)?;
         program.phrases.push(Phrase::Evaluate(term, None));
-        return Ok(Vec::new());
+        return Ok(warnings);
     }
     let mut parser = Parser::new(program, source);
     while !parser.lexer.at_end() {
@@ -59,10 +63,23 @@ pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diag
     Ok(parser.warnings)
 }
 
+fn first_order_term(
+    program: &mut Program,
+    source: &Source,
+    condition: bool,
+    warnings: &mut Vec<Diagnostic>,
+) -> Parsed<Node> {
+    if program.notation == Notation::Rec {
+        rec::term(program, source, condition)
+    } else {
+        systems::term(program, source, condition, warnings)
+    }
+}
+
 /// Reads one term. A condition may also be `A == B`, `A != B` or `P << A`.
 pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> Parsed<Node> {
-    if program.notation == Notation::Rec {
-        return rec::term(program, source, condition);
+    if program.notation.is_rewrite_system() {
+        return first_order_term(program, source, condition, &mut Vec::new());
     }
     let mut parser = Parser::new(program, source);
     let mut node = parser.term()?;
@@ -106,7 +123,7 @@ pub(crate) fn reserved_word(notation: Notation, source: &Source) -> Option<(&str
     let dialect = match notation {
         Notation::Paper => &PAPER,
         Notation::Software => &SOFTWARE,
-        Notation::Rec => return None,
+        Notation::Rec | Notation::Ari | Notation::Trs => return None,
     };
     let mut lexer = Lexer::new(source, dialect);
     loop {
@@ -154,7 +171,9 @@ impl<'a> Parser<'a> {
                 let (name, span) = self.symbol("the name of a type")?;
                 Phrase::Type(name, span)
             }
-            (Token::Name("const"), Token::Name(_)) if !software && self.declares(&[Token::Fixed(":")]) => {
+            (Token::Name("const"), Token::Name(_))
+                if !software && self.declares(&[Token::Fixed(":"), Token::Fixed("[")]) =>
+            {
                 self.constants()?
             }
             _ => {
@@ -192,8 +211,11 @@ impl<'a> Parser<'a> {
         if let Some(&(_, span)) = names.iter().find(|&&(name, _)| is_variable(&self.program.symbols[name])) {
             return Err(Diagnostic::error(span, "a capitalised name is a variable, not a constant").into());
         }
-        self.lexer.expect(":")?;
-        Ok(Phrase::Constants(names, self.type_term()?))
+        if self.lexer.eat("[") {
+            self.laws(&names)?;
+        }
+        let stated = if self.lexer.eat(":") { Some(self.type_term()?) } else { None };
+        Ok(Phrase::Constants(names, stated))
     }
 
     fn context(&mut self) -> Parsed<Option<Vec<(Symbol, Span, TypeNode)>>> {

@@ -223,6 +223,7 @@ impl Inspect for ByValue {
         let span = |frame| match frame {
             Frame::FirstOperand { node, .. } | Frame::SecondOperand { node, .. } => Some(self.program().span(node)),
             Frame::RightHalf { .. } => None,
+            Frame::Solutions { search, .. } => self.span_of_rules(state, data::search(&state.heap, search)[0]),
             Frame::LeftHalf { right: rules, .. }
             | Frame::FirstAlternative { rest: rules, .. }
             | Frame::LaterRules { deferred: rules, .. }

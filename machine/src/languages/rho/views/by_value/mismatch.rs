@@ -1,5 +1,6 @@
 //! A pattern beside an argument: where they clash, and whom to blame for a failure.
 
+use super::solutions::Solutions;
 use crate::{
     languages::rho::{
         rules::by_value::machine::ByValue,
@@ -110,7 +111,13 @@ impl ByValue {
 
     /// `pattern ≪ argument` with the clash marked, and the clash in words.
     pub(crate) fn mismatch<'a>(&'a self, state: &'a State, rule: RuleId, argument: Value) -> [Sentence<'a>; 2] {
-        let (clash, pattern) = (self.clash(state, rule, argument), self.program()[rule].pattern);
+        let (solutions, pattern) = (self.solutions(state, rule, argument), self.program()[rule].pattern);
+        if let Some(solutions) = solutions {
+            let values = self.values(state);
+            let equation = sentence![values.code(pattern, Value::NONE), "  ≪  ", values.tree(argument)];
+            return [equation, solutions.reason().1.into()];
+        }
+        let clash = self.clash(state, rule, argument);
         let marked = |side| Tree::new(Marked { values: self.values(state), clash: clash.map(|it| it.pattern) }, side);
         let equation = sentence![
             marked(Side::Pattern(pattern)),
@@ -137,6 +144,9 @@ impl ByValue {
         };
         let message =
             format!("match failure: the pattern `{}` met `{found}`", values.code(rule.pattern, Value::NONE).text(80));
+        if let Some((part, reason)) = self.solutions(state, rule.id, argument).map(Solutions::reason) {
+            return Some(Diagnostic::error(program.span(part.unwrap_or(rule.pattern)), message).label(reason));
+        }
         let clash = self.clash(state, rule.id, argument);
         let is_used =
             |name| program.subtree(rule.body).any(|node| matches!(program[node], Term::Const(it) if it == name));

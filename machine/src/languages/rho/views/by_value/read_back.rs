@@ -3,7 +3,7 @@
 use crate::{
     engine::continuation::{Cek, Control},
     languages::rho::{
-        rules::by_value::machine::{ByValue, Frame, Redex},
+        rules::by_value::machine::{ByValue, Frame, Redex, Turn},
         syntax::{
             notation::Shapes,
             program::{Form, Node, Notation, Term},
@@ -42,7 +42,7 @@ impl Part {
 
     /// Rules applied to an argument.
     pub(crate) fn call(function: Value, argument: Value) -> Part {
-        Part::Redex(Redex::Call { function, argument, site: None })
+        Part::Redex(Redex::call(function, argument, Turn::Plain))
     }
 }
 
@@ -78,6 +78,7 @@ impl View<'_> {
         let (program, object) = (self.values.program, data::decode(&self.values.state.heap, function));
         match (program.children(site).next().map(|function| program[function]), object) {
             (_, Object::Constructor { .. }) => Shape::App(Part::value(function), argument),
+            (Some(Term::Global(name)), _) if program.takes_whole_call(name) => Shape::Same(argument),
             (Some(Term::Global(name)), _) => Shape::App(ValuePart::Global(name).into(), argument),
             (Some(Term::Rule(rule)), Object::Closure(Closure { env, .. })) if program[rule].form != Form::Written => {
                 shape::sugar(program, rule, argument, |child| ValuePart::code(child, env).into())
@@ -101,6 +102,20 @@ impl View<'_> {
             Frame::RightHalf { left, .. } => Shape::Struct(Part::value(left), hole),
             Frame::LaterRules { deferred, argument } => Shape::Struct(Part::call(deferred, argument), hole),
             Frame::FirstAlternative { rest, argument, .. } => Shape::Choice(hole, Part::call(rest, argument)),
+            Frame::Solutions { search, is_alternative, .. } => {
+                let [closure, argument, _] = data::search(&self.values.state.heap, search);
+                let later = Part::call(closure, argument);
+                match (hole, self.machine.cek.control) {
+                    // The search itself is the redex.
+                    (Part::From(inner), Control::Redex(Redex::Call { turn: Turn::Again, .. }))
+                        if inner == self.machine.cek.frames.len() =>
+                    {
+                        Shape::Same(hole)
+                    }
+                    _ if is_alternative => Shape::Choice(hole, later),
+                    _ => Shape::Struct(hole, later),
+                }
+            }
             Frame::Conditions { closure, argument } => match hole {
                 Part::Hole => Shape::When { condition: hole, then: Part::call(closure, argument) },
                 _ => self.shape(hole),
@@ -114,8 +129,12 @@ impl View<'_> {
                 Term::Local(variable, _) => Shape::free(self.values.program.name_of(variable)),
                 _ => self.values.shape_in(ValuePart::code(node, env)),
             },
-            Redex::Call { function, argument, site: Some(site) } => self.applied(site, function, Part::value(argument)),
-            Redex::Call { function, argument, site: None } => Shape::App(Part::value(function), Part::value(argument)),
+            Redex::Call { function, argument, site: Some(site), .. } => {
+                self.applied(site, function, Part::value(argument))
+            }
+            Redex::Call { function, argument, site: None, .. } => {
+                Shape::App(Part::value(function), Part::value(argument))
+            }
             Redex::Operate { node, env, first, second } => {
                 self.with_operands(node, env, Part::value(first), (second != Value::NONE).then(|| Part::value(second)))
             }

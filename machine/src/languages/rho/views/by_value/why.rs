@@ -1,6 +1,6 @@
 //! Explains a step: its rule with the premises filled in, or why no rule of a set accepts.
 
-use super::{mismatch::Trial, read_back::Part};
+use super::{mismatch::Trial, read_back::Part, solutions::Solutions};
 use crate::{
     engine::step::Verdict,
     languages::rho::{
@@ -66,6 +66,8 @@ impl ByValue {
                     lines.push(sentence!["  ", evaluates(body, env)]);
                     lines
                 }
+                (Object::Closure(_), Move::Apply { .. }) => vec!["the search for a solution goes on".into()],
+                (Object::Closure(closure), Move::Give(_)) => self.match_rules(state, closure.rule, argument),
                 (Object::Closure(closure), _) => self.mismatch(state, closure.rule, argument).into(),
                 _ => Vec::new(),
             },
@@ -88,6 +90,17 @@ impl ByValue {
     /// The Match rules of a successful match.
     fn match_rules<'a>(&'a self, state: &'a State, rule: RuleId, argument: Value) -> Vec<Sentence<'a>> {
         let (values, mut lines) = (self.values(state), Vec::new());
+        if let Some(Solutions::Some { lines: solutions, are_all }) = self.solutions(state, rule, argument) {
+            let count = format!("  has {}{} solution(s):", if are_all { "" } else { "at least " }, solutions.len());
+            lines.push(sentence![
+                values.code(self.program()[rule].pattern, Value::NONE),
+                "  ≪  ",
+                values.tree(argument),
+                count
+            ]);
+            lines.extend(solutions.into_iter().map(|line| format!("  {line}").into()));
+            return lines;
+        }
         self.try_pattern(state, rule, argument, |Trial { test, pattern, value, .. }| {
             let name = match test {
                 Test::Bind => "Match-VarNew",

@@ -67,8 +67,10 @@ impl<O: Order> Inspect for Rewriter<O> {
             entered: heap.site(last.redex).map(|site| (program.span(site), None)),
             tried: tried.map(|(rule, verdict)| self.script.tried(rule.id, verdict)),
             passage: self.cek.frames.passage(),
-
-            callee: if let Top::Global(name) = heap.top(last.redex) { Some(&program.symbols[name]) } else { None },
+            callee: match heap.top(last.redex) {
+                Top::Global(name) => Some(&program.symbols[name]),
+                _ => self.script.setting(state).operation(heap, last.redex).map(|name| &program.symbols[name]),
+            },
             failed: last.failed || tried.is_some_and(|(rule, _)| rule.form == Form::Fallback),
             stored: matches!(last.rule, Rule::Ref | Rule::Assign),
             ..Record::default()
@@ -133,6 +135,11 @@ impl<O: Order> Inspect for Rewriter<O> {
         let subject = match (last.rule, probe.callee) {
             (Rule::Sigma | Rule::Sigma1 | Rule::Sigma2, None) => Some(heap.argument(last.redex)),
             (Rule::Val | Rule::Algbr, None) => Some(last.result),
+            (Rule::Rewrite, name)
+                if name.is_none() || name == self.script.setting(state).operation(heap, last.redex) =>
+            {
+                Some(last.argument)
+            }
             (Rule::Unfold, Some(name)) if heap.top(last.redex) == Top::Global(name) => {
                 self.argument_of_unfolded(heap, last)
             }

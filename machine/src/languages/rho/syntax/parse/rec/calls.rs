@@ -21,7 +21,7 @@ pub(super) fn calls(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Vec<
     let (mut term, mut open) = (Vec::new(), Vec::new());
     loop {
         let (name, span) = lexer.name("a term")?;
-        let call = Call { name: program.symbols.intern(name), arguments: 0, is_variable: false, sort: None, span };
+        let call = Call::new(program.symbols.intern(name), span);
         let waits = match Repetition::read(lexer)? {
             Some(Repetition::Power(links)) => Some(lexer.expect("(").map(|_| Open::End(links))?),
             Some(list) => Some(Open::Members(list)),

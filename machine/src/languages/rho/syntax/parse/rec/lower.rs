@@ -1,34 +1,18 @@
-//! Turns REC's rules into Rho's.
-//!
-//! A constructor takes its arguments one by one. An operation is a global: the ordered choice of its rules, applied
-//! to the structure of its arguments, with a last rule that leaves the call as a term.
+//! Turns REC's rules into Rho's, with their conditions, and with a name for each subterm that a rule repeats.
 
-use super::{Call, Condition, Equation, Specification};
+use super::{Condition, Equation, Specification};
 use crate::{
-    languages::rho::syntax::program::{Form, NOTHING, Node, Phrase, Program, Term},
-    text::{diagnostic::Parsed, source::Span, symbol::Symbol},
+    languages::rho::syntax::{
+        parse::first_order::{self, Call, apply, equal, term},
+        program::{Form, Node, Phrase, Program, Term},
+    },
+    text::{diagnostic::Parsed, symbol::Symbol},
 };
 use rustc_hash::FxHashMap;
 
 pub(crate) fn specification(program: &mut Program, specification: &Specification) -> Parsed<()> {
-    let mut heads = Vec::new();
-    let mut equations = FxHashMap::<Symbol, Vec<&Equation>>::default();
-    for (equation, head) in specification.equations.iter().filter_map(|it| Some((it, it.left.last()?))) {
-        // Known from here on as an operation; its rules follow.
-        if program.operations.insert(head.name, Node(0)).is_none() {
-            heads.push(*head);
-        }
-        equations.entry(head.name).or_default().push(equation);
-    }
-    for head in heads {
-        let rules: Vec<Node> =
-            equations[&head.name].iter().map(|equation| rule(program, equation)).collect::<Parsed<_>>()?;
-        let mut choice = fallback(program, head)?;
-        for &rule in rules.iter().rev() {
-            choice = program.add(Term::Choice(rule, choice), program.span(rule))?;
-        }
-        program.operations.insert(head.name, choice);
-    }
+    let equations = specification.equations.iter().filter_map(|it| Some((*it.left.last()?, it)));
+    first_order::operations(program, equations, rule)?;
     for evaluated in &specification.terms {
         let root = term(program, evaluated)?;
         program.phrases.push(Phrase::Evaluate(root, None));
@@ -36,56 +20,9 @@ pub(crate) fn specification(program: &mut Program, specification: &Specification
     Ok(())
 }
 
-fn arguments(program: &mut Program, parts: &[Node], span: Span) -> Parsed<Node> {
-    if parts.is_empty() { program.add(Term::Const(NOTHING), span) } else { program.tuple(parts) }
-}
-
-/// `call` applied to `parts`. In a pattern even an operation is a constructor.
-fn apply(program: &mut Program, call: &Call, parts: &[Node], as_data: bool) -> Parsed<Node> {
-    let name = Span { end: call.span.end.min(call.span.start + program.symbols[call.name].len() as u32), ..call.span };
-    if call.is_variable {
-        return program.add(Term::Global(call.name), name);
-    }
-    if as_data || !program.operations.contains_key(&call.name) {
-        let head = program.add(Term::Const(call.name), name)?;
-        return parts.iter().try_fold(head, |function, &part| program.add(Term::App(function, part), call.span));
-    }
-    let (function, argument) = (program.add(Term::Global(call.name), name)?, arguments(program, parts, call.span)?);
-    program.add(Term::App(function, argument), call.span)
-}
-
-/// The terms that `calls` spells out, in order.
-fn terms(program: &mut Program, calls: &[Call], as_data: bool) -> Parsed<Vec<Node>> {
-    let mut done = Vec::new();
-    for call in calls {
-        let first = done.len() - call.arguments;
-        let node = apply(program, call, &done[first..], as_data)?;
-        done.truncate(first);
-        done.push(node);
-    }
-    Ok(done)
-}
-
-pub(crate) fn term(program: &mut Program, calls: &[Call]) -> Parsed<Node> {
-    Ok(terms(program, calls, false)?[0])
-}
-
-fn equal(program: &mut Program, left: Node, right: Node, negated: bool) -> Parsed<Node> {
-    program.add(Term::Equal { left, right, negated }, program.span(left).to(program.span(right)))
-}
-
 pub(crate) fn condition(program: &mut Program, condition: &Condition) -> Parsed<Node> {
     let (left, right) = (term(program, &condition.left)?, term(program, &condition.right)?);
     equal(program, left, right, condition.negated)
-}
-
-fn fallback(program: &mut Program, head: Call) -> Parsed<Node> {
-    let names: Vec<Symbol> = (1..=head.arguments).map(|index| program.symbols.intern(&format!("_{index}"))).collect();
-    let mut variables =
-        || names.iter().map(|&name| program.add(Term::Global(name), head.span)).collect::<Parsed<Vec<_>>>();
-    let (bound, used) = (variables()?, variables()?);
-    let (pattern, body) = (arguments(program, &bound, head.span)?, apply(program, &head, &used, true)?);
-    program.add_rule(Form::Fallback, pattern, body, head.span)
 }
 
 /// What comes before a rule's right side.
@@ -166,8 +103,7 @@ impl Sharing {
 }
 
 fn rule(program: &mut Program, equation: &Equation) -> Parsed<Node> {
-    let parts = terms(program, &equation.left[..equation.left.len() - 1], true)?;
-    let pattern = arguments(program, &parts, equation.span)?;
+    let pattern = first_order::left_side(program, &equation.left, equation.span)?;
     let mut sharing = Sharing::default();
     let sides: Vec<_> = equation
         .conditions
@@ -191,9 +127,5 @@ fn rule(program: &mut Program, equation: &Equation) -> Parsed<Node> {
                 .add(Term::When { condition, then: body, last: std::mem::take(&mut last) }, program.span(condition))?,
         };
     }
-    let node = program.add_rule(Form::Written, pattern, body, equation.span)?;
-    if let Some(rule) = program.rules.last_mut() {
-        rule.guarded = !last;
-    }
-    Ok(node)
+    first_order::rule(program, pattern, body, equation.span, !last)
 }

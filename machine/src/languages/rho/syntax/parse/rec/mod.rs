@@ -4,12 +4,13 @@ mod calls;
 mod lower;
 mod sorts;
 
+use super::first_order::{self, Call};
 use crate::{
     engine::registration::Reading,
     languages::rho::syntax::program::{Node, Notation, Program},
     text::{
         diagnostic::{Diagnostic, Parsed, Refusal},
-        lexer::{Dialect, Lexer, Token},
+        lexer::{Dialect, Lexer, Names, Token},
         source::{Source, Span},
         symbol::Symbol,
     },
@@ -25,20 +26,9 @@ pub(crate) const REC: Dialect = Dialect {
     ],
     keywords: &["SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL", "META", "if"],
     comments: &["#", "%"],
-    name_marks: "'\"’",
+    names: Names::Identifiers { marks: "'\"’" },
 };
 const MOST_INCLUDES: usize = 200;
-
-/// A name and how many arguments it is given. A term is a run of these in postfix order.
-#[derive(Clone, Copy)]
-struct Call {
-    name: Symbol,
-    arguments: usize,
-    is_variable: bool,
-    /// The sort that VARS gives it, if it is a variable.
-    sort: Option<Symbol>,
-    span: Span,
-}
 
 struct Condition {
     left: Vec<Call>,
@@ -127,7 +117,7 @@ pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> P
     lexer.expect_end()?;
     match compared {
         Some((negated, right)) => lower::condition(program, &Condition { left, right, negated }),
-        None => lower::term(program, &left),
+        None => first_order::term(program, &left),
     }
 }
 
