@@ -255,6 +255,11 @@ impl Script {
         Some(self.globals[name.0 as usize]).filter(|&value| value != Value::NONE)
     }
 
+    /// The step that gave a global its value, if it has one.
+    pub(crate) fn definition_step(&self, name: Symbol) -> Option<u64> {
+        self.global(name).map(|_| self.defined_at[name.0 as usize])
+    }
+
     pub(crate) fn define(&mut self, name: Symbol, value: Value, step: u64) {
         (self.globals[name.0 as usize], self.defined_at[name.0 as usize]) = (value, step);
         (self.version, self.changed_at) = (self.version + 1, step);

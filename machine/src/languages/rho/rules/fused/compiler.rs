@@ -16,9 +16,18 @@ use crate::{
         heap::{Header, Value},
         state::State,
     },
+    text::symbol::Symbol,
 };
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+
+/// The memory that the code and its stubs may take.
+const MOST_BYTES: usize = 64 << 20;
+/// A step is rehearsed for every so many that the run takes, after some in advance.
+const STEPS_FOR_ONE: u64 = 8;
+const ADVANCE: u64 = 3000;
+/// Copying so much of a sketch takes about as long as rehearsing a step.
+pub(super) const BYTES_FOR_ONE: usize = 512;
 
 /// Why a path goes no further.
 pub(super) enum End {
@@ -108,6 +117,11 @@ pub(super) struct Library {
     pub(super) shapes: FxHashMap<Box<[Header]>, usize>,
     /// Roughly the memory that all this takes.
     pub(super) bytes: usize,
+    /// What compiling it has cost, in steps rehearsed; and the steps that the run has taken meanwhile.
+    pub(super) work: u64,
+    pub(super) earned: u64,
+    /// The globals that it depends on, each with the step that defined it.
+    pub(super) globals: FxHashMap<Symbol, Option<u64>>,
     /// The code looks at each call's result, since a call has been seen to give a failure.
     pub(super) expects_failures: bool,
     /// It does not, and has to be compiled again.
@@ -139,7 +153,13 @@ impl Library {
 
     /// Whether no more may be compiled for a run that may use so many bytes.
     pub(super) fn is_full(&self, allowance: usize) -> bool {
-        self.code.ops.len() > MOST_OPS / 2 || self.bytes + 64 * self.code.ops.len() > allowance / 8
+        self.code.ops.len() > MOST_OPS / 2 || self.bytes + 64 * self.code.ops.len() > (allowance / 8).min(MOST_BYTES)
+    }
+
+    /// Whether the run, with so many steps more, has paid for more compiling. So that never takes much longer than
+    /// single steps would have, however little the code is then used.
+    pub(super) fn can_afford_more(&self, steps: u64) -> bool {
+        self.work <= ADVANCE + (self.earned + steps) / STEPS_FOR_ONE
     }
 }
 
@@ -192,6 +212,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn save(&mut self) -> Rc<(Saved, Path)> {
         let saved = self.sketch.save();
         self.library.bytes += saved.bytes();
+        self.library.work += (saved.bytes() / BYTES_FOR_ONE) as u64;
         Rc::new((saved, self.path.clone()))
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     code::{Next, Op},
-    compiler::{Compiler, End, Function, Given, Going, Library, Path, Run, Stub, Task},
+    compiler::{BYTES_FOR_ONE, Compiler, End, Function, Given, Going, Library, Path, Run, Stub, Task},
     peephole, shape,
     sketch::{Origin, Sketch},
     template::{Ground, Register, Source},
@@ -80,6 +80,7 @@ impl Compiler<'_> {
             }
             Task::Branch(from, given) => {
                 self.sketch.restore(&from.0);
+                self.library.work += (from.0.bytes() / BYTES_FOR_ONE) as u64;
                 self.path = from.1.clone();
                 self.run.registers = &self.run.registers[..self.path.registers];
                 self.library.bytes -= if Rc::strong_count(&from) == 1 { from.0.bytes() } else { 0 };
@@ -119,6 +120,7 @@ impl Compiler<'_> {
         match self.program()[node] {
             Term::Local(_, Address { depth, slot }) => self.take_out(self.sketch.state.heap.slot(env, depth, slot))?,
             Term::Global(name) => {
+                self.library.globals.insert(name, self.run.machine.script.definition_step(name));
                 let mut value = self.run.machine.script.global(name).ok_or(End::Bail)?;
                 // An operation of a rewrite system is frozen, and holds no cell.
                 if !self.program().operations.contains_key(&name) {
@@ -349,7 +351,7 @@ impl Compiler<'_> {
             return Err(End::Bail);
         }
         path.block.count(rule);
-        path.steps += 1;
+        (path.steps, self.library.work) = (path.steps + 1, self.library.work + 1);
         if rule == Rule::CallFunOk && !std::mem::replace(&mut path.has_matched, true) {
             path.forks = 0;
         }

@@ -122,6 +122,11 @@ impl Runner {
                     let called = &mut self.library.code.sites[site as usize];
                     (called.expectation, called.target) = (Expectation::of(&self.shape), target);
                 }
+                Exit::Compile { .. }
+                    if !self.library.can_afford_more(Cursor::step(cursor.epoch, cursor.budget, 0) - state.steps) =>
+                {
+                    return false;
+                }
                 Exit::Compile { stub } => {
                     let (triggers, registers) = (&self.triggers, &self.stack[cursor.base..]);
                     let run = Run { machine, state, triggers, constants, registers };

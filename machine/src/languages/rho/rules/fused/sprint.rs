@@ -11,28 +11,35 @@ use crate::{
             probe::Probe,
         },
     },
-    runtime::state::State,
+    runtime::{settings::Failure, state::State},
 };
 use std::{cell::RefCell, rc::Rc};
 
-/// Steps to wait after a definition before compiling again, on top of one for each instruction thrown away.
+/// Steps to wait after a definition before setting up the compiler.
 const WARM_UP: u64 = 40;
 
-/// What the code takes for granted, besides its triggers.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+/// What the code takes for granted, besides its triggers and its globals.
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Premises {
-    /// That of the globals and the failure machine.
-    version: u64,
+    failure: Failure,
     failures_escape: bool,
     warnings: usize,
     profile: bool,
     births: bool,
 }
 
+struct Compiled {
+    runner: Runner,
+    premises: Premises,
+    /// The version of the globals, and the step, at the last sprint.
+    version: u64,
+    step: u64,
+}
+
 /// The compiled code, shared by a machine's snapshots. It is no part of their state.
 #[derive(Clone, Default)]
 pub(super) struct Cache {
-    compiled: Rc<RefCell<Option<(Premises, Runner)>>>,
+    compiled: Rc<RefCell<Option<Compiled>>>,
     constants: Rc<Constants>,
 }
 
@@ -74,28 +81,30 @@ impl Cache {
         }
 
         let premises = Premises {
-            version: machine.script.version,
+            failure: state.settings.failure,
             failures_escape: machine.failures_escape,
             warnings: state.warnings.count(),
             profile: state.profile.is_some(),
             births: state.heap.births.is_some(),
         };
         let mut compiled = self.compiled.borrow_mut();
-        let thrown_away = match &*compiled {
-            Some((old, _)) if old.version == premises.version => None,
-            Some((_, runner)) => Some(runner.library.code.ops.len()),
-            // A sketch starts as a copy of the program's constants.
-            None => Some(machine.program().terms.len() / 16),
-        };
-        if thrown_away.is_some_and(|cost| state.steps < machine.script.changed_at + WARM_UP + cost as u64) {
+        let (script, version) = (&machine.script, machine.script.version);
+        // A sketch starts as a copy of the program's constants.
+        if compiled.is_none() && state.steps < script.changed_at + WARM_UP + script.program.terms.len() as u64 / 16 {
             return false;
         }
-        let (held, runner) = compiled.get_or_insert_with(|| (premises, Runner::new(machine, state)));
+        let new = || Compiled { runner: Runner::new(machine, state), premises, version, step: state.steps };
+        let Compiled { runner, premises: held, version: checked, step } = compiled.get_or_insert_with(new);
+        let library = &mut runner.library;
+        library.earned += state.steps.saturating_sub(std::mem::replace(step, state.steps));
+        let is_redefined = std::mem::replace(checked, version) != version
+            && library.globals.iter().any(|(&name, &defined)| script.definition_step(name) != defined);
         let watched = || triggers.iter().filter(|trigger| !trigger.0.is_about_depth());
-        if *held != premises || runner.library.is_outdated || !watched().eq(&runner.triggers) {
-            let expects_failures = runner.library.expects_failures || runner.library.is_outdated;
+        if is_redefined || *held != premises || library.is_outdated || !watched().eq(&runner.triggers) {
+            let Library { work, earned, expects_failures, is_outdated, .. } = *library;
             (*held, runner.triggers) = (premises, watched().cloned().collect());
-            runner.library = Library { expects_failures, ..Library::default() };
+            *library =
+                Library { work, earned, expects_failures: expects_failures || is_outdated, ..Library::default() };
         }
         runner.call(machine, state, &self.constants, (function, argument, site), most)
     }
