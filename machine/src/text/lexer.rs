@@ -140,7 +140,8 @@ impl<'a> Lexer<'a> {
             _ if self.punctuation(rest).is_some() => return None,
             Names::Identifiers { marks } => rest.find(|c| !unicode_ident::is_xid_continue(c) && !marks.contains(c)),
             Names::Words { quotes } if let Some(quote) = quotes.chars().find(|&quote| rest.starts_with(quote)) => {
-                Some(rest[1..].find(quote)? + 2)
+                let end = rest[1..].find(quote)? + 2;
+                Some(end + numbered('^', &rest[end..]).map_or(0, str::len))
             }
             Names::Words { .. } => rest.char_indices().find_map(|(at, c)| {
                 let is_comment = self.dialect.comments.iter().any(|opener| rest[at..].starts_with(opener));

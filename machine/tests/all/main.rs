@@ -21,7 +21,9 @@ mod rsp;
 mod rsp_mutants;
 mod rsp_soundness;
 mod strategies;
+mod theories;
 mod trees;
+mod unordered;
 mod warnings;
 
 use proptest::{
