@@ -289,6 +289,16 @@ fn a_recursion_that_only_descends_stops_at_any_step() {
 }
 
 #[test]
+fn a_run_that_has_not_paid_for_more_code_goes_on_in_single_steps() {
+    let rules: String = (0..300).map(|index| format!("s{index} -> p (G{} s{}) | ", index % 150, index + 1)).collect();
+    let callers: String = (0..150).map(|index| format!("G{index} = X -> F X;;")).collect();
+    let text = format!("F = {rules} X -> ok;; {callers} F s0;; G7 = X -> X;; F s0;; Z = a;; F s8");
+    let (mut fast, mut slow) = (load("irho", &text, Default::default()), load("irho", &text, Default::default()));
+    assert_eq!(stops(&mut fast, u64::MAX, u64::MAX, &[]), stops(&mut slow, u64::MAX, 1, &[]));
+    assert_eq!(fast.statistics(), slow.statistics());
+}
+
+#[test]
 fn deep_recursion_survives_collections_and_a_full_register_stack() {
     let text = "Double = 0 -> 0, s N -> s (s (Double N));; Twice = (0, N) -> N, (s K, N) -> Twice (K, Double N);;
                 Length = 0 -> even, s 0 -> odd, s (s N) -> Length N;;

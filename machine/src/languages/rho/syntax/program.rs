@@ -438,6 +438,12 @@ impl Program {
         self.theories.contains_key(&name) && self.operations.contains_key(&name)
     }
 
+    /// Whether the application at `site` calls such an operation.
+    #[inline]
+    pub(crate) fn takes_whole_call_at(&self, site: Node) -> bool {
+        !self.theories.is_empty() && self.callee(site).is_some_and(|name| self.takes_whole_call(name))
+    }
+
     /// The name under which the application at `site` calls its function.
     pub(crate) fn callee(&self, site: Node) -> Option<Symbol> {
         let Term::App(function, _) = self[site] else { return None };

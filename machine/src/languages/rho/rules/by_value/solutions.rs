@@ -27,6 +27,10 @@ impl ByValue {
         argument: Value,
         turn: Turn,
     ) -> (Rule, Move) {
+        let (program, pattern) = (&*self.script.program, self.script.matcher(closure.rule).modulo.as_deref());
+        if turn != Turn::Again && pattern.is_some_and(|pattern| pattern.rules_out(program, state, argument)) {
+            return (Rule::CallFunKo, self.reject(state, closure, argument));
+        }
         let (left, found, progress, is_alternative) = match (turn == Turn::Again)
             .then(|| self.cek.frames.pop())
             .flatten()
@@ -37,7 +41,6 @@ impl ByValue {
             }
             _ => (Some(Choices::default()), Value::NONE, Progress::Undecided, turn == Turn::Alternative),
         };
-        let (program, pattern) = (&*self.script.program, self.script.matcher(closure.rule).modulo.as_deref());
         let Some((outcome, choices)) = left.zip(pattern).and_then(|(choices, pattern)| {
             let mut search = Search::new(Algebra { program, state }, pattern, choices);
             let outcome = search.next(argument);

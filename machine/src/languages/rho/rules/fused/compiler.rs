@@ -143,6 +143,10 @@ impl Library {
         if let Op::Jump { to } = self.code.ops[pc as usize] { to } else { pc }
     }
 
+    pub(super) fn is_entry(&self, stub: u32) -> bool {
+        matches!(self.stubs[stub as usize], Some(Stub { task: Task::Entry(..), .. }))
+    }
+
     /// Makes the instruction at `source` jump to `target` or call it.
     pub(super) fn aim(&mut self, source: u32, target: u32) {
         self.code.ops[source as usize].target().into_iter().for_each(|to| *to = target);

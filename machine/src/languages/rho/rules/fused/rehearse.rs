@@ -39,8 +39,10 @@ fn constant(name: Symbol) -> Header {
     Header::new(Kind::Data, name.0, 0)
 }
 
-/// Compiles the stub at `pc`, to which `run` has come, and gives the place of its code.
-pub(super) fn compile(library: &mut Library, sketch: &mut Sketch, run: Run<'_>, pc: usize, stub: u32) -> u32 {
+/// Compiles the stub at `pc`, to which `run` has come, and gives the place of its code. Unless the work
+/// `is_paid`, that code only leads to another stub.
+pub(super) fn compile(library: &mut Library, sketch: &mut Sketch, run: Run<'_>, pc: usize, is_paid: bool) -> u32 {
+    let Op::Compile { stub } = library.code.ops[pc] else { unreachable!("the run has stopped at it") };
     let Some(Stub { task, sources }) = library.stubs[stub as usize].take() else { unreachable!("it is compiled once") };
     let (start, is_full) = (library.code.here(), library.is_full(run.state.allowance()));
     library.code.ops[pc] = Op::Jump { to: start };
@@ -49,7 +51,11 @@ pub(super) fn compile(library: &mut Library, sketch: &mut Sketch, run: Run<'_>, 
         .for_each(|source| library.code.ops[source as usize].target().into_iter().for_each(|to| *to = start));
     sketch.catch_up(run.machine, run.state);
     let mut compiler = Compiler { library, sketch, run, path: Path::default(), later: Vec::new() };
-    let mut going = compiler.begin(task).and(if is_full { Err(End::Bail) } else { Ok(()) });
+    let mut going = compiler.begin(task).and(match (is_full, is_paid) {
+        (true, _) => Err(End::Bail),
+        (false, false) => Err(End::Wait),
+        (false, true) => Ok(()),
+    });
     let end = loop {
         match going {
             Ok(()) => going = compiler.advance(),

@@ -122,15 +122,16 @@ impl Runner {
                     let called = &mut self.library.code.sites[site as usize];
                     (called.expectation, called.target) = (Expectation::of(&self.shape), target);
                 }
-                Exit::Compile { .. }
-                    if !self.library.can_afford_more(Cursor::step(cursor.epoch, cursor.budget, 0) - state.steps) =>
-                {
-                    return false;
-                }
                 Exit::Compile { stub } => {
+                    let steps = Cursor::step(cursor.epoch, cursor.budget, 0) - state.steps;
+                    let is_paid = self.library.can_afford_more(steps);
+                    // An entry is no point to go back to until it has been compiled.
+                    if !is_paid && !self.library.is_entry(stub) {
+                        return false;
+                    }
                     let (triggers, registers) = (&self.triggers, &self.stack[cursor.base..]);
                     let run = Run { machine, state, triggers, constants, registers };
-                    let start = rehearse::compile(&mut self.library, &mut self.sketch, run, cursor.pc, stub);
+                    let start = rehearse::compile(&mut self.library, &mut self.sketch, run, cursor.pc, is_paid);
                     let aimed = self.library.code.sites.get_mut(cursor.aimed);
                     aimed
                         .into_iter()

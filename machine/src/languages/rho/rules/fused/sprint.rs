@@ -74,6 +74,7 @@ impl Cache {
         if most == 0
             || !has_rules
             || !machine.program().is_call(site)
+            || machine.program().takes_whole_call_at(site)
             || data::is_failure(&state.heap, argument)
             || triggers.iter().any(needs_every_step)
         {

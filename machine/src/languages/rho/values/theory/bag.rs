@@ -60,7 +60,7 @@ pub(crate) fn size(heap: &Heap, tree: Value) -> u32 {
 }
 
 #[inline]
-fn has_repeats(heap: &Heap, tree: Value) -> bool {
+pub(super) fn has_repeats(heap: &Heap, tree: Value) -> bool {
     summary(heap, tree).1 & REPEATS != 0
 }
 
@@ -75,13 +75,27 @@ pub(super) fn make(heap: &mut Heap, name: Symbol, Branch { entry, left, right }:
 }
 
 /// The first member from `position` on that is there `times` or more, with the position after its last copy.
-pub(crate) fn seek(heap: &Heap, tree: Value, position: u32, times: u32) -> Option<(Entry, u32)> {
-    let Branch { entry, left, right } = open(heap, tree).filter(|_| times == 1 || has_repeats(heap, tree))?;
-    let (start, end) = (size(heap, left), size(heap, left) + entry.count);
-    let on_left = (position < start).then(|| deeper(|| seek(heap, left, position, times))).flatten();
-    on_left.or((position < end && entry.count >= times).then_some((entry, end))).or_else(|| {
-        deeper(|| seek(heap, right, position.saturating_sub(end), times)).map(|(entry, after)| (entry, end + after))
-    })
+pub(crate) fn seek(heap: &Heap, mut tree: Value, position: u32, times: u32) -> Option<(Entry, u32)> {
+    let mut before = 0;
+    loop {
+        let Branch { entry, left, right } = open(heap, tree).filter(|_| times == 1 || has_repeats(heap, tree))?;
+        let start = before + size(heap, left);
+        let end = start + entry.count;
+        if position < start && times == 1 {
+            tree = left;
+            continue;
+        }
+        if position < start
+            && has_repeats(heap, left)
+            && let Some((found, after)) = deeper(|| seek(heap, left, position.saturating_sub(before), times))
+        {
+            return Some((found, before + after));
+        }
+        if position < end && entry.count >= times {
+            return Some((entry, end));
+        }
+        (tree, before) = (right, end);
+    }
 }
 
 /// The distinct members that are there `times` or more.

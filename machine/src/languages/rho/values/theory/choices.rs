@@ -1,6 +1,7 @@
 //! Where a search stands: at each of its choices, the number from which it takes the first option.
 
 use crate::runtime::heap::{Heap, Value};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy)]
 struct Choice {
@@ -12,7 +13,7 @@ struct Choice {
 /// An attempt makes the same choices as the last up to one, which goes on to its next option.
 #[derive(Clone, Default)]
 pub(crate) struct Choices {
-    all: Vec<Choice>,
+    all: SmallVec<[Choice; 4]>,
     /// How many the attempt under way has made.
     made: usize,
 }
@@ -41,7 +42,7 @@ impl Choices {
     /// Goes on to the next attempt, and says whether there is one.
     pub(super) fn advance(&mut self) -> bool {
         self.all.truncate(std::mem::take(&mut self.made));
-        while self.all.pop_if(|choice| choice.next.is_none()).is_some() {}
+        self.all.truncate(self.all.iter().rposition(|choice| choice.next.is_some()).map_or(0, |last| last + 1));
         self.all.last_mut().map(|last| last.from = last.next.unwrap_or(0)).is_some()
     }
 

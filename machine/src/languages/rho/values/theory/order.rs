@@ -46,6 +46,10 @@ impl Order<'_> {
         if left == right {
             return Ordering::Equal;
         }
+        if left.kind() == Kind::Data && right.kind() == Kind::Data && left.tag() != right.tag() {
+            let name = |header: Header| self.program.symbols[Symbol(header.tag())].bytes();
+            return name(left).cmp(name(right));
+        }
         let key = |header: Header| match header.kind() {
             Kind::Number => (0, "", 0),
             Kind::Data => (1, &self.program.symbols[Symbol(header.tag())], header.len()),
@@ -61,10 +65,12 @@ impl Order<'_> {
         self.values(left, right, &mut Seen::default())
     }
 
+    #[inline]
     fn values(self, left: Value, right: Value, seen: &mut Seen) -> Ordering {
-        if left == right {
-            return Ordering::Equal;
-        }
+        if left == right { Ordering::Equal } else { self.objects(left, right, seen) }
+    }
+
+    fn objects(self, left: Value, right: Value, seen: &mut Seen) -> Ordering {
         let (heap, store) = (&self.state.heap, &self.state.store);
         let header = heap.header(left);
         self.heads(header, heap.header(right)).then_with(|| {

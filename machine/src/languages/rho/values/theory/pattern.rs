@@ -1,11 +1,15 @@
 //! A pattern in which a constant with laws has its two arguments, flattened as its values are.
 
+use super::{bag, order::Order};
 use crate::{
     languages::rho::{
         syntax::program::{Node, Program, Term, Theory, Unit},
-        values::data::{FLAT, SPINE, STRUCT},
+        values::data::{self, FLAT, SPINE, STRUCT},
     },
-    runtime::heap::{Header, Kind},
+    runtime::{
+        heap::{Header, Kind, Value},
+        state::State,
+    },
     text::nesting::deeper,
 };
 
@@ -31,6 +35,16 @@ pub(crate) struct Pattern {
     parts: Vec<Part>,
     nodes: Vec<Node>,
     pub(super) variables: usize,
+    /// What a bag must have to match, where the whole pattern is one.
+    needs: Option<Needs>,
+}
+
+#[derive(Clone, Debug)]
+struct Needs {
+    header: Header,
+    /// A member with each of these.
+    heads: Vec<Header>,
+    has_repeats: bool,
 }
 
 /// The laws of the application at `node`, and its arguments, if it gives a constant that has laws its two.
@@ -49,7 +63,39 @@ impl Pattern {
         let root = pattern.read(program, root)?;
         // The last part is the root, also where a unit has dropped out after it.
         pattern.add(pattern[root].clone(), pattern.node(root));
+        if let Part::Lawful(Theory { is_associative: true, is_commutative: true, .. }, members) = &pattern[root] {
+            let parts: Vec<&Part> = members.iter().map(|&member| &pattern[member]).collect();
+            let is_variable = |part: &Part| matches!(part, Part::Variable { .. });
+            let has_repeats = parts.windows(2).any(|pair| is_variable(pair[0]) && pair[0] == pair[1]);
+            let heads = members.iter().filter_map(|&member| pattern.head(member)).collect();
+            pattern.needs = pattern.head(root).map(|header| Needs { header, heads, has_repeats });
+        }
         Some(pattern)
+    }
+
+    /// Whether a value fails a test that is quicker than a search, as most do.
+    #[inline]
+    pub(crate) fn rules_out(&self, program: &Program, state: &State, value: Value) -> bool {
+        let (heap, order) = (&state.heap, Order { program, state });
+        let lacks = |&head: &Header| bag::locate(heap, value, |member| order.heads(heap.header(member), head)).1 == 0;
+        self.needs.as_ref().is_some_and(|needs| {
+            heap.header(value) != needs.header
+                || needs.has_repeats && !bag::has_repeats(heap, value)
+                || needs.heads.iter().any(lacks)
+        })
+    }
+
+    /// The header of whatever a part matches, unless it can stand for anything.
+    pub(super) fn head(&self, part: PartId) -> Option<Header> {
+        match &self[part] {
+            Part::Numeral(numeral) => Some(data::numeral_header(*numeral)),
+            Part::Object(header, _) => Some(*header),
+            Part::Ref(_) => Some(data::LOCATION),
+            Part::Lawful(theory, _) if theory.unit.is_some() => None,
+            Part::Lawful(theory, _) if theory.is_associative && theory.is_commutative => Some(bag::header(theory.name)),
+            Part::Lawful(theory, _) => Some(Header::new(Kind::Data, theory.name.0, 2)),
+            Part::Variable { .. } => None,
+        }
     }
 
     pub(super) fn root(&self) -> PartId {

@@ -15,7 +15,7 @@ use crate::{
         syntax::program::{Node, Theory},
         values::{data, equality},
     },
-    runtime::heap::{Header, Kind, Value},
+    runtime::heap::{Kind, Value},
     text::{nesting::deeper, symbol::Symbol},
 };
 use smallvec::SmallVec;
@@ -149,33 +149,28 @@ impl<'a> Search<'a> {
                 let held = state.store[state.heap.cell(value)].value;
                 deeper(|| self.fit(*content, held))?;
             }
-            Part::Lawful(..) if self.head(part).is_none_or(|head| head == header) => self.equations.push((part, value)),
+            Part::Lawful(..) if self.pattern.head(part).is_none_or(|head| head == header) => {
+                self.equations.push((part, value))
+            }
             _ => return self.fail(ObstacleKind::Clash, part, value),
         }
         Some(())
     }
 
-    /// The header of whatever a part matches, unless it can stand for anything.
-    fn head(&self, part: PartId) -> Option<Header> {
-        match &self.pattern[part] {
-            Part::Numeral(numeral) => Some(data::numeral_header(*numeral)),
-            Part::Object(header, _) => Some(*header),
-            Part::Ref(_) => Some(data::LOCATION),
-            Part::Lawful(theory, _) if theory.unit.is_some() => None,
-            Part::Lawful(theory, _) if theory.is_associative && theory.is_commutative => Some(bag::header(theory.name)),
-            Part::Lawful(theory, _) => Some(Header::new(Kind::Data, theory.name.0, 2)),
-            Part::Variable { .. } => None,
+    /// The one value that a part matches, if all its variables are bound.
+    #[inline]
+    fn instance(&mut self, part: PartId) -> Option<Value> {
+        match self.pattern[part] {
+            Part::Variable { slot } => Some(self.bound[slot]).filter(|&value| value != Value::NONE),
+            _ => deeper(|| self.build(part)),
         }
     }
 
-    /// The one value that a part matches, if all its variables are bound.
-    fn instance(&mut self, part: PartId) -> Option<Value> {
+    fn build(&mut self, part: PartId) -> Option<Value> {
         let pattern = self.pattern;
-        let mut instances = |parts: &[PartId]| {
-            parts.iter().map(|&part| deeper(|| self.instance(part))).collect::<Option<SmallVec<[Value; 4]>>>()
-        };
+        let mut instances =
+            |parts: &[PartId]| parts.iter().map(|&part| self.instance(part)).collect::<Option<SmallVec<[Value; 4]>>>();
         match &pattern[part] {
-            Part::Variable { slot } => Some(self.bound[*slot]).filter(|&value| value != Value::NONE),
             Part::Numeral(numeral) => Some(data::numeral(&mut self.algebra.state.heap, *numeral)),
             Part::Object(header, fields) if fields.is_empty() => {
                 Some(self.algebra.program.constant(Symbol(header.tag())))
@@ -184,7 +179,7 @@ impl<'a> Search<'a> {
                 let fields = instances(fields)?;
                 Some(self.algebra.state.heap.alloc_with(header.kind(), header.tag(), [], &fields))
             }
-            Part::Ref(_) => None,
+            Part::Variable { .. } | Part::Ref(_) => None,
             Part::Lawful(theory, members) => {
                 let mut members = instances(members)?;
                 let last = members.pop()?;
@@ -215,9 +210,9 @@ impl<'a> Search<'a> {
     fn fit_sequence(&mut self, theory: Theory, members: &[PartId], (whole, value): (PartId, Value)) -> Option<()> {
         let mut rest = Some(value).filter(|_| !self.algebra.is_unit(theory, value));
         for (index, &part) in members.iter().enumerate() {
-            let known = if self.head(part).is_none() { self.instance(part) } else { None };
+            let known = if self.pattern.head(part).is_none() { self.instance(part) } else { None };
             let length = match (known, members.get(index + 1)) {
-                _ if self.head(part).is_some() => 1,
+                _ if self.pattern.head(part).is_some() => 1,
                 (Some(known), _) if self.algebra.is_unit(theory, known) => 0,
                 (Some(known), _) => self.algebra.sequence(theory, Some(known)).count(),
                 (None, Some(&following)) => self.choose_length(theory, rest, following, (part, value))?,
@@ -251,7 +246,7 @@ impl<'a> Search<'a> {
         following: PartId,
         (part, value): (PartId, Value),
     ) -> Option<usize> {
-        let (head, from, algebra) = (self.head(following), self.choices.from(), &self.algebra);
+        let (head, from, algebra) = (self.pattern.head(following), self.choices.from(), &self.algebra);
         let may_follow = |next: Option<Value>| match head {
             Some(head) => next.is_some_and(|next| algebra.state.heap.header(next) == head),
             None => next.is_some() || theory.unit.is_some(),
@@ -275,7 +270,8 @@ impl<'a> Search<'a> {
         let mut open: SmallVec<[PartId; 4]> = members.into();
         loop {
             self.take_out_known(&mut open, &mut sharing)?;
-            let Some((index, head)) = open.iter().enumerate().find_map(|(at, &part)| Some((at, self.head(part)?)))
+            let Some((index, head)) =
+                open.iter().enumerate().find_map(|(at, &part)| Some((at, self.pattern.head(part)?)))
             else {
                 break;
             };
