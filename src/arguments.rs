@@ -154,7 +154,7 @@ pub(crate) struct Input {
     pub(crate) expression: Option<String>,
 }
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 pub(crate) struct Script {
     /// Run the commands of -x, and leave
     #[arg(long)]
@@ -170,6 +170,12 @@ pub(crate) struct Flags {
     /// The language, whatever the file's ending [default for -e and stdin: irho]
     #[arg(long, global = true, value_parser = PossibleValuesParser::new(Language::all().map(Language::name)).try_map(|name| Language::named(&name).ok_or("unknown")))]
     pub(crate) lang: Option<Language>,
+    /// A term to evaluate in place of the program's own; may be repeated
+    #[arg(long, global = true, value_name = "TERM", allow_hyphen_values = true)]
+    pub(crate) eval: Vec<String>,
+    /// A further folder in which to find included files; may be repeated
+    #[arg(short = 'I', long, global = true, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(crate) include: Vec<PathBuf>,
     /// How Rho is evaluated [default: value]
     #[arg(long, global = true, value_parser = PossibleValuesParser::new(Strategy::NAMES).try_map(|name| name.parse::<Strategy>()))]
     pub(crate) strategy: Option<Strategy>,

@@ -77,7 +77,7 @@ impl Side {
             Err(why) if !side.exists() && side.extension().is_none() => return Err(format!("{why}, or a file").into()),
             Err(_) => {
                 // A trace brings its own.
-                let unset = Flags { strategy: None, failure: None, max_steps: None, ..flags.clone() };
+                let unset = Flags { strategy: None, failure: None, max_steps: None, eval: Vec::new(), ..flags.clone() };
                 match files::open(&Input { file: Some(side.into()), expression: None }, &unset)? {
                     Opened::Program(program) => program.start(flags)?,
                     Opened::Trace(trace) => return Ok(Side::Recorded(trace)),

@@ -2,6 +2,7 @@
 
 use crate::{
     arguments::{Flags, Input, Script},
+    ask::{self, Start},
     files::{self, Opened},
     keyboard::Keyboard,
     outside::Outside,
@@ -28,24 +29,28 @@ pub(crate) fn has_screen(flags: &Flags) -> bool {
 
 pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<Status, Error> {
     let (started, console) = (std::time::Instant::now(), (has_screen(flags) && !script.batch).then(Console::default));
-    let keyboard = Keyboard::new();
+    let (keyboard, mut script) = (Keyboard::new(), script.clone());
     let (mut debugger, damage) = match opened {
         Opened::Trace(trace) => {
             let damage = trace.damage();
             (Debugger::new(Run::replay(*trace)), damage)
         }
         Opened::Program(program) => {
+            let Some(Start { machine, flags, command }) = ask::start(&program, flags, script.batch, &keyboard)? else {
+                return Ok(Status::Value);
+            };
+            script.commands.extend(command);
             let outside = match &console {
-                Some(console) => Outside::on_screen(program.language, flags, console),
+                Some(console) => Outside::on_screen(program.language, &flags, console),
                 // A second reader of the terminal would take keys from the editor.
                 None if keyboard.can_edit() && !script.batch => {
-                    Outside::new(program.language, flags).reading(keyboard.for_reading())
+                    Outside::new(program.language, &flags).reading(keyboard.for_reading())
                 }
-                None => Outside::new(program.language, flags),
+                None => Outside::new(program.language, &flags),
             };
-            let debugger = Debugger::new(Run::live(program.start(flags)?, Box::new(outside)));
+            let debugger = Debugger::new(Run::live(machine, Box::new(outside)));
             match program.path {
-                Some(path) => (debugger.with_loader(loader(path, flags.clone())), None),
+                Some(path) => (debugger.with_loader(loader(path, flags)), None),
                 None => (debugger, None),
             }
         }
@@ -53,7 +58,7 @@ pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<St
     let damaged = damage.map_or(Status::Value, |damage| Error::from(damage).report());
     let status = match &console {
         Some(console) => screen(&mut debugger, flags, console, &script.commands)?,
-        None => lines(&mut debugger, flags, script, &keyboard)?.max(debugger.worst_outcome().into()),
+        None => lines(&mut debugger, flags, &script, &keyboard)?.max(debugger.worst_outcome().into()),
     };
     if flags.stats {
         crate::run::statistics(debugger.machine(), started.elapsed());

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use rhodec_machine::{Language, MAX_SOURCE_BYTES, Machine, Source};
 use rhodec_traces::Trace;
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, BufRead, BufReader, Read},
     path::{Path, PathBuf},
 };
@@ -29,13 +29,29 @@ pub(crate) enum Opened {
 }
 
 impl Program {
-    pub(crate) fn load(&self, flags: &Flags) -> Result<Machine, Error> {
-        Ok(Machine::load(self.language, self.source.clone(), &mut include, flags.options(self.language)?)?)
+    /// Its text, with the terms of `--eval`.
+    pub(crate) fn main(&self, flags: &Flags) -> Source {
+        self.source.clone().with_terms(&flags.eval)
     }
 
-    /// Loads it, and shows the warnings.
+    pub(crate) fn load(&self, flags: &Flags) -> Result<Machine, Error> {
+        let include = &mut |from: &str, name: &str| include(from, name, flags);
+        Ok(Machine::load(self.language, self.main(flags), include, flags.options(self.language)?)?)
+    }
+
+    /// Refuses to go on where the format holds no terms, and none is given.
+    pub(crate) fn require_term(&self, flags: &Flags) -> Result<(), Error> {
+        if self.language.holds_terms() || !flags.eval.is_empty() {
+            return Ok(());
+        }
+        Err(format!("{} holds rules and no term to rewrite: give one with --eval TERM", self.source.name()).into())
+    }
+
+    /// Loads it for a run, and shows the warnings.
     pub(crate) fn start(&self, flags: &Flags) -> Result<Machine, Error> {
-        self.load(flags).inspect(|machine| report::diagnostics(machine.warnings()))
+        let machine = self.load(flags)?;
+        report::diagnostics(machine.warnings());
+        self.require_term(flags).map(|()| machine)
     }
 }
 
@@ -90,25 +106,9 @@ fn source(name: &str, input: impl Read) -> Result<Source, String> {
     if text.trim().is_empty() { Err(format!("{name} is empty")) } else { Ok(Source::new(name, &text)) }
 }
 
-/// Finds an included file in the folder of the one that names it, in any letter case.
-pub(crate) fn include(from: &str, name: &str) -> Result<Source, String> {
-    let wanted = Path::new(from).parent().unwrap_or(Path::new("")).join(name);
-    let folder = wanted.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let folded = |path: &Path| {
-        path.file_name().map(|name| Source::new("", &name.to_string_lossy().to_lowercase()).text().to_owned())
-    };
-    let beside = || {
-        fs::read_dir(folder)
-            .ok()?
-            .flatten()
-            .map(|entry| wanted.with_file_name(entry.file_name()))
-            .filter(|path| folded(path) == folded(&wanted))
-            .min()
-    };
-    let path = if wanted.exists() { wanted.clone() } else { beside().unwrap_or(wanted.clone()) };
-    if path.exists() && !path.is_file() {
-        return Err(format!("{} is not a regular file", path.display()));
-    }
+/// Reads an included file from the folder of the one that names it, or from one that `-I` names.
+pub(crate) fn include(from: &str, name: &str, flags: &Flags) -> Result<Source, String> {
+    let path = rhodec_traces::included_path(from, name, &flags.include)?;
     source(&path.to_string_lossy(), reader(&Path::new(".").join(&path)).map_err(|why| why.replacen("./", "", 1))?)
 }
 
@@ -138,6 +138,11 @@ fn read_trace(path: &Path, input: impl BufRead, flags: &Flags) -> Result<Trace, 
             path.display()
         )
         .into());
+    }
+    if !flags.eval.is_empty() {
+        return Err(
+            format!("{} is a trace, which brings its own terms: --eval is for a program", path.display()).into()
+        );
     }
     Trace::read(input, flags.max_memory).map_err(|error| format!("{}: {error}", path.display()).into())
 }

@@ -1,6 +1,7 @@
 //! The `rhodec` command.
 
 mod arguments;
+mod ask;
 mod compare;
 mod debug;
 mod examples;
@@ -61,8 +62,9 @@ fn export(input: &Input, format: &str, limit: usize, output: Option<&Path>, flag
     (export.options, export.limit) = (flags.options(program.language)?, limit);
     let mut sources = vec![program.source.clone()];
     let include =
-        &mut |from: &str, name: &str| files::include(from, name).inspect(|source| sources.push(source.clone()));
-    let text = program.language.export(program.source, include, &export)?;
+        &mut |from: &str, name: &str| files::include(from, name, flags).inspect(|source| sources.push(source.clone()));
+    let text = program.language.export(program.main(flags), include, &export)?;
+    program.require_term(flags)?;
     match output.filter(|&path| path != Path::new("-")) {
         Some(path) => rhodec_traces::check_output(path, &sources)
             .and_then(|()| std::fs::write(path, text))
@@ -74,8 +76,9 @@ fn export(input: &Input, format: &str, limit: usize, output: Option<&Path>, flag
 
 fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, Error> {
     let program = files::program(input, flags)?;
+    let include = &mut |from: &str, name: &str| files::include(from, name, flags);
     let (lines, warnings) =
-        program.language.check(program.source, &mut files::include, system, flags.options(program.language)?)?;
+        program.language.check(program.main(flags), include, system, flags.options(program.language)?)?;
     if flags.json {
         report::diagnostics_json(&warnings)
     } else {

@@ -47,10 +47,16 @@ struct Entered {
 }
 
 pub(crate) fn repl(file: Option<PathBuf>, flags: &Flags) -> Result<Status, Error> {
-    let machine = match file {
-        Some(file) => files::program(&Input { file: Some(file), expression: None }, flags)?.start(flags)?,
-        None => Machine::new(flags.lang.unwrap_or_default(), "", flags.options(flags.lang.unwrap_or_default())?)?,
+    let program = match file {
+        Some(file) => files::program(&Input { file: Some(file), expression: None }, flags)?,
+        None => {
+            let language = flags.lang.unwrap_or_default();
+            let source = Source::new(&format!("program.{}", language.extension()), "");
+            files::Program { language, source, path: None }
+        }
     };
+    let machine = program.load(flags)?;
+    report::diagnostics(machine.warnings());
     let (keyboard, is_typed) = (Keyboard::with_saved_history(), io::stdin().is_terminal());
     let outside = Rc::new(RefCell::new(Outside::new(machine.language(), flags).reading(keyboard.for_reading())));
     let mut repl = Repl { flags, machine, keyboard, outside, entries: 0, last: None };

@@ -1,6 +1,7 @@
 //! The `rhodec` binary, as its users meet it.
 
 mod commands;
+mod eval;
 mod files;
 #[cfg(unix)]
 mod hosts;

@@ -86,6 +86,9 @@ pub(crate) struct Header {
     failure: String,
     max_steps: Option<u64>,
     sources: Vec<File>,
+    /// The terms that take the place of the program's own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    eval: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -96,19 +99,20 @@ struct File {
 
 impl Header {
     pub(crate) fn of(machine: &Machine) -> Header {
-        let options = machine.options();
+        let (options, files) = (machine.options(), machine.sources().files());
+        let terms = files[0].terms();
         Header {
             edition: options.edition,
             language: machine.language().name().into(),
             strategy: options.strategy.to_string(),
             failure: options.failure.to_string(),
             max_steps: options.max_steps,
-            sources: machine
-                .sources()
-                .files()
+            sources: files[..1]
                 .iter()
+                .chain(&files[1 + terms.len()..])
                 .map(|file| File { name: file.name().into(), text: file.text().into() })
                 .collect(),
+            eval: terms.iter().map(|term| term.text().into()).collect(),
         }
     }
 
@@ -127,6 +131,7 @@ impl Header {
         // The files stand in the order in which they were asked for.
         let mut files = self.sources.iter().map(|file| Source::new(&file.name, &file.text));
         let main = files.next().ok_or_else(|| TraceError::Unreadable("the trace holds no program".into()))?;
+        let main = main.with_terms(&self.eval);
         Machine::load(language, main, &mut |_, _| files.next().ok_or("the trace does not hold it".into()), options)
             .map_err(TraceError::Program)
     }

@@ -53,7 +53,7 @@ pub use {
     },
     file::{Trace, TraceError},
     log::json,
-    paths::{check_output, typed_path},
+    paths::{check_output, included_path, typed_path},
     recorder::Recorder,
     run::{Event, Run},
     timeline::Line,

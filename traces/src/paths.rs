@@ -21,6 +21,46 @@ pub fn typed_path(text: &str) -> PathBuf {
     }
 }
 
+/// Finds the file `name` that the source `from` includes: in the folder of `from`, or else in the first of `folders` that
+/// has it, in any letter case. The error says where it has looked.
+pub fn included_path(from: &str, name: &str, folders: &[PathBuf]) -> Result<PathBuf, String> {
+    let own = Path::new(from).parent().unwrap_or(Path::new(""));
+    let mut places = vec![own];
+    for folder in folders {
+        if !places.contains(&folder.as_path()) {
+            places.push(folder);
+        }
+    }
+    match places.iter().find_map(|folder| in_any_case(folder.join(name))) {
+        Some(path) if path.is_file() => Ok(path),
+        Some(path) => Err(format!("{} is not a regular file", path.display())),
+        None => {
+            let listed = |folder: &&Path| {
+                let folder = or_here(folder);
+                format!("`{}`{}", folder.display(), if folder.is_dir() { "" } else { " (which is no folder)" })
+            };
+            let places: Vec<String> = places.iter().map(listed).collect();
+            Err(format!("no such file in {}; -I DIR adds a folder to look in", places.join(" or ")))
+        }
+    }
+}
+
+fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}
+
+/// `wanted`, or else what stands beside it under the same name in another letter case.
+fn in_any_case(wanted: PathBuf) -> Option<PathBuf> {
+    if wanted.exists() {
+        return Some(wanted);
+    }
+    let folded = |path: &Path| {
+        path.file_name().map(|name| Source::new("", &name.to_string_lossy().to_lowercase()).text().to_owned())
+    };
+    let entries = fs::read_dir(or_here(wanted.parent()?)).ok()?.flatten();
+    entries.map(|entry| wanted.with_file_name(entry.file_name())).filter(|path| folded(path) == folded(&wanted)).min()
+}
+
 /// Refuses to have a file written over if it is read-only, or is one of `sources` or stdin under any name.
 pub fn check_output(path: &Path, sources: &[Source]) -> io::Result<()> {
     // To open a pipe, as comparing files does, would wait for its other end.

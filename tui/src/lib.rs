@@ -12,6 +12,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ask;
 mod compare;
 mod complete;
 mod debug;
@@ -31,6 +32,7 @@ mod tests;
 mod text;
 
 pub use {
+    ask::ask,
     compare::compare,
     debug::{debug, debug_in},
     draw::{Tab, picture},

@@ -133,6 +133,11 @@ impl Machine {
         self.view().program().phrase(index).map(|span| (span, self.sources.excerpt(span, SUBJECT_CHARACTERS)))
     }
 
+    /// Whether the program has anything to evaluate besides its definitions.
+    pub fn has_terms(&self) -> bool {
+        self.view().program().has_terms()
+    }
+
     /// Whether the program has rules or functions that it calls by name.
     pub fn has_named_rules(&self) -> bool {
         let program = self.view().program();

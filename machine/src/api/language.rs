@@ -7,6 +7,7 @@ use crate::{
     runtime::effect::Datum,
     text::{
         diagnostic::{Diagnostic, Parsed},
+        lexer::Lexer,
         marked::Text,
         nesting::Nesting,
         report::Diagnostics,
@@ -69,6 +70,11 @@ impl Language {
         self.0.strategies
     }
 
+    /// Whether its files can hold terms. If not, a program gets them from [`Source::with_terms`].
+    pub fn holds_terms(self) -> bool {
+        self.0.holds_terms
+    }
+
     /// The type systems that [`Language::check`] takes.
     pub fn systems(self) -> &'static [&'static str] {
         self.0.systems
@@ -102,7 +108,7 @@ impl Language {
         system: Option<&str>,
         options: Options,
     ) -> Result<(Vec<String>, Diagnostics), Diagnostics> {
-        let (lines, _, warnings) = read(source, includes, options, |reading| {
+        let (lines, _, warnings) = read(self, source, includes, options, |reading| {
             system.map_or(Ok(()), |system| self.offers("type system", system, self.systems()))?;
             (self.0.check)(reading, system)
         })?;
@@ -111,7 +117,7 @@ impl Language {
 
     /// Translates a program, or draws its run.
     pub fn export(self, source: Source, includes: Includes<'_>, export: &Export<'_>) -> Result<String, Diagnostics> {
-        let written = read(source, includes, export.options, |reading| {
+        let written = read(self, source, includes, export.options, |reading| {
             self.offers("export format", export.format, self.formats())?;
             (self.0.export)(
                 reading,
@@ -132,6 +138,7 @@ impl Language {
 
 /// Runs a pass over a program's texts, and gives its result, the texts and the warnings.
 pub(crate) fn read<T>(
+    language: Language,
     source: Source,
     includes: Includes<'_>,
     options: Options,
@@ -141,7 +148,12 @@ pub(crate) fn read<T>(
     let main = sources.add(source).map_err(|error| Diagnostics::new(&sources, &[Diagnostic::general(error)]))?;
     let mut reading =
         Reading { main, sources, includes, warnings: Vec::new(), nesting: Nesting::within(options.max_memory) };
-    let result = pass(&mut reading).map_err(|refusal| Diagnostics::new(&reading.sources, &refusal.0))?;
+    let blank = reading.main.terms().iter().find(|term| Lexer::new(term, language.0.dialect).at_end());
+    let result = match blank {
+        Some(term) => Err(Diagnostic::error(term.span(0..0), "expected a term, found the end of the text").into()),
+        None => pass(&mut reading),
+    };
+    let result = result.map_err(|refusal| Diagnostics::new(&reading.sources, &refusal.0))?;
     let warnings = Diagnostics::new(&reading.sources, &reading.warnings);
     Ok((result, reading.sources, warnings))
 }

@@ -114,7 +114,7 @@ impl Machine {
     ) -> Result<Machine, Diagnostics> {
         let mut state = State::new(options.settings());
         let (rules, sources, warnings) =
-            read(source, includes, options, |reading| (language.0.load)(reading, &mut state))?;
+            read(language, source, includes, options, |reading| (language.0.load)(reading, &mut state))?;
         let (sources, warnings) = (Rc::new(sources), Rc::new(warnings));
         let mut machine = Machine {
             language,

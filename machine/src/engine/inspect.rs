@@ -107,6 +107,11 @@ pub(crate) const NEAREST_FRAMES: usize = 64;
 
 /// What holds of a program at every step.
 pub(crate) trait ProgramInfo: Any {
+    /// Whether it has anything to evaluate besides its definitions.
+    fn has_terms(&self) -> bool {
+        true
+    }
+
     /// The text of the rule that a [`Record`] knows by this number.
     fn source_rule(&self, sources: &Sources, rule: u32) -> String;
 

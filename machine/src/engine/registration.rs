@@ -18,6 +18,8 @@ pub(crate) struct Registration {
     pub(crate) dialect: &'static Dialect,
     /// Whether [`Settings::strategy`] and [`Settings::failure`] apply.
     pub(crate) strategies: bool,
+    /// Whether its files can hold terms to evaluate.
+    pub(crate) holds_terms: bool,
     pub(crate) systems: &'static [&'static str],
     pub(crate) formats: &'static [&'static str],
     /// Whether a text typed at a prompt is whole, or wants another line.

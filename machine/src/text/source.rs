@@ -32,6 +32,7 @@ pub struct Source {
     base: u32,
     /// It is typed at a debugger's prompt, where `#2` is the name of a cell.
     pub(crate) is_query: bool,
+    terms: Rc<[Source]>,
 }
 
 impl Source {
@@ -52,7 +53,31 @@ impl Source {
             text,
             base: 0,
             is_query: false,
+            terms: Rc::default(),
         }
+    }
+
+    /// The same program, with `terms` in the place of its own terms, if there are any. Its definitions stay. Each term
+    /// is a text of its own, named `<eval>`, `<eval2>` and so on.
+    ///
+    /// ```
+    /// use rhodec_machine::{Language, Machine, NoHost, Options, Source};
+    ///
+    /// let source = Source::new("twice.irho", "Twice = X -> pair X X;; Twice a").with_terms(&["Twice b"]);
+    /// let includes = &mut |_: &str, _: &str| Err("there are no files".to_string());
+    /// let answers = Machine::load(Language::default(), source, includes, Options::default())?.finish(&mut NoHost);
+    /// assert_eq!((answers.len(), &*answers[0].value), (1, "pair b b"));
+    /// # Ok::<(), rhodec_machine::Diagnostics>(())
+    /// ```
+    pub fn with_terms(self, terms: &[impl AsRef<str>]) -> Source {
+        let name = |number| if number == 1 { "<eval>".into() } else { format!("<eval{number}>") };
+        let terms = (1..).zip(terms).map(|(number, term)| Source::new(&name(number), term.as_ref()));
+        Source { terms: terms.collect(), ..self }
+    }
+
+    /// What [`Source::with_terms`] has given it.
+    pub fn terms(&self) -> &[Source] {
+        &self.terms
     }
 
     pub(crate) fn as_query(&self) -> Source {
@@ -136,7 +161,8 @@ pub struct Position {
     pub column: usize,
 }
 
-/// The texts of one program: the main one first, then what it includes or was added later.
+/// The texts of one program: the main one first, then its [terms](Source::with_terms), then what it includes or was
+/// added later.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Source>,
@@ -150,7 +176,12 @@ impl Sources {
             return Err(format!("{}: a program may hold {limit} MiB at most", source.name));
         }
         source.base = base as u32;
+        let index = self.files.len();
         self.files.push(source.clone());
+        if !source.terms.is_empty() {
+            source.terms = source.terms.iter().map(|term| self.add(term.clone())).collect::<Result<_, _>>()?;
+            self.files[index] = source.clone();
+        }
         Ok(source)
     }
 

@@ -22,6 +22,7 @@ pub(crate) const DEC: Registration = Registration {
     extension: "dec",
     dialect: &syntax::parse::DEC,
     strategies: false,
+    holds_terms: true,
     systems: &["declarative", "algorithmic"],
     formats: &["c", "gallina"],
     is_whole: |source| {
@@ -30,17 +31,23 @@ pub(crate) const DEC: Registration = Registration {
     fault_of_input: |word| (!matches!(word, Datum::Nat(_))).then(|| format!("is not a number from 0 to {}", u64::MAX)),
     load: |reading, state| Ok(Box::new(Dec::load(reading, state)?)),
     check: |reading, system| {
-        let (program, items) = engine::read(
-            reading,
-            if system == Some("algorithmic") { System::Algorithmic } else { System::Declarative },
-        )?;
+        let system = if system == Some("algorithmic") { System::Algorithmic } else { System::Declarative };
+        let (mut program, items) = engine::read(reading, system)?;
+        let mut mains = Vec::from_iter(items.main);
+        for term in reading.main.terms().iter().skip(1) {
+            mains.extend(engine::read_further(&mut program, term, reading, system)?.main);
+        }
         let functions = items
             .defines
             .iter()
             .map(|&it| format!("{} : {}", &program.symbols[program[it].name], program.signature(it)));
-        Ok(functions.chain(items.main.map(|main| program[main].of.to_string())).collect())
+        Ok(functions.chain(mains.iter().map(|&main| program[main].of.to_string())).collect())
     },
     export: |reading, to| {
+        if let Some(second) = reading.main.terms().get(1) {
+            let whole = second.span(0..second.text().len());
+            return Err(Diagnostic::error(whole, "an exported DEC program has one term, and this is a second").into());
+        }
         let mut state = State::new(to.settings);
         let machine = Dec::load(reading, &mut state)?;
         let main = machine.phrases.first().ok_or_else(|| Diagnostic::general("there is no program to export"))?.main;

@@ -32,6 +32,7 @@ pub(crate) const IRHO: Registration = Registration {
     extension: "irho",
     dialect: &parse::PAPER,
     strategies: true,
+    holds_terms: true,
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
     is_whole: |source| parse::is_whole(Notation::Paper, source),

@@ -28,6 +28,7 @@ pub(crate) const RSP: Registration = Registration {
     extension: "rsp",
     dialect: &syntax::parse::RSP,
     strategies: false,
+    holds_terms: true,
     systems: &[],
     formats: &["ocaml"],
     is_whole: |source| source.text().trim_end().ends_with(";;"),
@@ -55,5 +56,8 @@ pub(crate) const RSP: Registration = Registration {
 };
 
 fn read(reading: &Reading<'_>, edition: Edition) -> Parsed<Program> {
-    engine::read(Program::new(), &reading.main, reading.nesting, edition)
+    let mut program = engine::read(Program::new(), &reading.main, reading.nesting, edition)?;
+    let terms = reading.main.terms();
+    program.phrases.retain(|phrase| terms.is_empty() || !matches!(phrase, Phrase::Evaluate(_, None)));
+    terms.iter().try_fold(program, |program, term| engine::read(program, term, reading.nesting, edition))
 }

@@ -36,17 +36,45 @@ pub(crate) fn read(reading: &Reading<'_>, system: System) -> Parsed<(Program, It
     let mut program = Program::default();
     let mut parser = Parser::new(&mut program, &reading.main);
     parser.nesting = reading.nesting;
-    // No text at all is how a prompt starts.
-    let items = parser.items(reading.main.text().is_empty())?;
+    let items = match reading.main.terms().first() {
+        Some(term) => parser.library()?.with_main(&mut program, term, reading)?,
+        // No text at all is how a prompt starts.
+        None => parser.items(reading.main.text().is_empty())?,
+    };
     Checker::new(&mut program, system).items(&items)?;
     Ok((program, items))
+}
+
+/// Adds one of the terms that come after the first.
+pub(crate) fn read_further(
+    program: &mut Program,
+    term: &Source,
+    reading: &Reading<'_>,
+    system: System,
+) -> Parsed<Items> {
+    let items = Items::default().with_main(program, term, reading)?;
+    Checker::new(program, system).items(&items).map(|()| items)
+}
+
+impl Items {
+    fn with_main(self, program: &mut Program, term: &Source, reading: &Reading<'_>) -> Parsed<Items> {
+        let mut parser = Parser::new(program, term);
+        parser.nesting = reading.nesting;
+        Ok(Items { main: Some(parser.main()?), ..self })
+    }
 }
 
 impl Dec {
     pub(crate) fn load(reading: &Reading<'_>, state: &mut State) -> Parsed<Dec> {
         let (program, items) = read(reading, System::Declarative)?;
         let mut machine = Dec::default();
-        machine.install(state, program, &items).map(|()| machine)
+        machine.install(state, program, &items)?;
+        for term in reading.main.terms().iter().skip(1) {
+            let mut program = machine.loaded.program.clone();
+            let items = read_further(&mut program, term, reading, System::Declarative)?;
+            machine.install(state, program, &items)?;
+        }
+        Ok(machine)
     }
 
     /// Takes on a program that has grown by `items`.

@@ -21,6 +21,7 @@ pub(crate) const DEC: Dialect = Dialect {
     names: Names::Identifiers { marks: "'’′" },
 };
 
+const AN_ITEM: &str = "`state`, `extern`, `define` or `prog`";
 const DEEPEST_TYPE: usize = 64;
 
 /// An infix operator's level, loosest first, and the operation that it stands for.
@@ -57,19 +58,40 @@ impl<'a> Parser<'a> {
 
     /// A whole text. At a prompt, `prog` and the expression may each be left out.
     pub(crate) fn items(&mut self, at_prompt: bool) -> Parsed<Items> {
+        let mut items = self.declarations()?;
+        if at_prompt && self.lexer.at_end() {
+            return Ok(items);
+        }
+        if !self.lexer.eat("prog") && !at_prompt {
+            return Err(self.lexer.refuse(AN_ITEM));
+        }
+        items.main = Some(self.expr()?);
+        self.lexer.expect_end().map(|()| items)
+    }
+
+    /// A text up to its `prog`, if it has one.
+    pub(crate) fn library(&mut self) -> Parsed<Items> {
+        let items = self.declarations()?;
+        if self.lexer.at("prog") || self.lexer.at_end() { Ok(items) } else { Err(self.lexer.refuse(AN_ITEM)) }
+    }
+
+    /// A text that is one expression.
+    pub(crate) fn main(&mut self) -> Parsed<ExprId> {
+        self.lexer.eat("prog");
+        let main = self.expr()?;
+        self.lexer.expect_end().map(|()| main)
+    }
+
+    fn declarations(&mut self) -> Parsed<Items> {
         let mut items = Items::default();
         loop {
             match (self.lexer.token, self.lexer.peek()) {
                 (Token::Name("state"), Token::Name(_)) => items.state.push(self.state()?),
                 (Token::Name("extern"), Token::Name(_)) => items.externs.push(self.external()?),
                 (Token::Fixed("define"), _) => items.defines.push(self.function()?),
-                (Token::End, _) if at_prompt => return Ok(items),
-                _ if self.lexer.eat("prog") || at_prompt => break,
-                _ => return Err(self.lexer.refuse("`state`, `extern`, `define` or `prog`")),
+                _ => return Ok(items),
             }
         }
-        items.main = Some(self.expr()?);
-        self.lexer.expect_end().map(|()| items)
     }
 
     fn symbol(&mut self, what: &str) -> Parsed<(Symbol, Span)> {

@@ -93,6 +93,10 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
         Notation::Ari | Notation::Trs => _ = parse::systems::rules(&mut program, &reading.main)?,
         _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
     }
+    // REC checks these terms as it does its own.
+    for term in reading.main.terms().iter().filter(|_| notation != Notation::Rec) {
+        reading.warnings.extend(parse::phrases(&mut program, term)?);
+    }
     resolve_from(&mut program, 0);
     reading.warnings.extend(traps::in_patterns(&program, 0));
     Ok(program)

@@ -283,6 +283,14 @@ impl Program {
         Ok(node)
     }
 
+    /// Takes back the nodes from `first` on, whose variables have not been resolved.
+    pub(crate) fn forget_from(&mut self, first: usize) {
+        self.terms.truncate(first);
+        self.spans.truncate(first);
+        self.parents.truncate(first);
+        self.rules.truncate(self.rules.partition_point(|rule| (rule.node.0 as usize) < first));
+    }
+
     /// A term that spans its two parts.
     pub(crate) fn join(&mut self, make: fn(Node, Node) -> Term, left: Node, right: Node) -> Parsed<Node> {
         self.add(make(left, right), self.span(left).to(self.span(right)))

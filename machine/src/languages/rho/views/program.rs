@@ -57,6 +57,11 @@ impl ProgramInfo for Script {
         }
     }
 
+    fn has_terms(&self) -> bool {
+        let is_term = |root| !matches!(self.program[root], Term::Define(..));
+        self.program.phrases.iter().any(|phrase| matches!(*phrase, Phrase::Evaluate(root, _) if is_term(root)))
+    }
+
     fn rules(&self) -> Vec<Span> {
         let written = self.program.rules.iter().filter(|rule| rule.form == Form::Written);
         written.map(|rule| self.program.span(rule.node)).collect()

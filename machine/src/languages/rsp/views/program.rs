@@ -78,6 +78,10 @@ impl Probe {
 }
 
 impl ProgramInfo for Program {
+    fn has_terms(&self) -> bool {
+        self.phrases.iter().any(|phrase| matches!(phrase, Phrase::Evaluate(_, None)))
+    }
+
     fn source_rule(&self, sources: &Sources, rule: u32) -> String {
         let case = &self[CaseId(rule)];
         sources.excerpt(if case.sugar == Sugar::If { case.span.to(self[case.body].span) } else { case.span }, 70)

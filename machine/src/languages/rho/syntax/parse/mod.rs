@@ -54,8 +54,15 @@ pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diag
         if parser.lexer.eat(";;") {
             continue;
         }
+        let (first, warned) = (parser.program.terms.len(), parser.warnings.len());
         let Some(phrase) = parser.phrase()? else { break };
-        parser.program.phrases.push(phrase);
+        let defines = || parser.program.terms[first..].iter().any(|term| matches!(term, Term::Define(..)));
+        if source.terms().is_empty() || !matches!(phrase, Phrase::Evaluate(..)) || defines() {
+            parser.program.phrases.push(phrase);
+        } else {
+            parser.program.forget_from(first);
+            parser.warnings.truncate(warned);
+        }
         if !parser.lexer.at_end() && !parser.lexer.eat(";;") {
             return Err(parser.unexpected("`;;` to end the phrase"));
         }

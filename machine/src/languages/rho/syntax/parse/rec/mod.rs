@@ -90,7 +90,12 @@ fn read(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<Vec<Diagnost
         done: FxHashSet::default(),
         file: File::default(),
     };
-    reader.file(&main, "", true)?;
+    reader.file(&main, "", main.terms().is_empty())?;
+    for term in main.terms() {
+        let lexer = &mut Lexer::new(term, &REC);
+        reader.entry(lexer, "EVAL", true)?;
+        lexer.expect_end()?;
+    }
     let specification = reader.specification;
     let mut faults = specification.signature.faults(&program.symbols);
     if let Err(Refusal(errors)) = specification.check(program) {
