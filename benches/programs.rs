@@ -20,22 +20,6 @@ fn resized(program: &str, from: &str, to: &str, scratch: &Path) -> Outcome<Comma
     Ok(rhodec(&[&"run", &"--json", &path]))
 }
 
-/// A lambda term of the lambda-n-ways collection, which may be a `let`, in Rho's notation.
-fn rho_term(lambda: &str) -> String {
-    let text: String = lambda.lines().map(|line| format!("{} ", line.split("--").next().unwrap_or_default())).collect();
-    let (definitions, body) =
-        text.trim().strip_prefix("let ").and_then(|rest| rest.split_once(" in ")).unwrap_or(("", &text));
-    let bind = |body: String, (name, term): (&str, &str)| format!("(\\{name}.{body}) ({term})");
-    let whole = definitions.rsplit(';').filter_map(|definition| definition.split_once('=')).fold(body.into(), bind);
-    let word = |piece: &str| if piece.starts_with(char::is_alphanumeric) { format!("V{piece}") } else { piece.into() };
-    whole
-        .split_inclusive(|c: char| !c.is_alphanumeric())
-        .map(word)
-        .collect::<String>()
-        .replace('\\', "")
-        .replace('.', " -> ")
-}
-
 pub(crate) fn measure(lambda_terms: &[&String], scratch: &Path) -> Outcome {
     println!("\n| figure | measured |\n|---|---|");
     let [short, long] = in_turn([
@@ -68,9 +52,7 @@ pub(crate) fn measure(lambda_terms: &[&String], scratch: &Path) -> Outcome {
         );
     }
     for path in lambda_terms {
-        let program = scratch.join("lambda.irho");
-        fs::write(&program, rho_term(&fs::read_to_string(path)?))?;
-        let [run] = in_turn([rhodec(&[&"run", &"--json", &"--strategy", &"outermost", &program])])?;
+        let [run] = in_turn([rhodec(&[&"run", &"--json", path])])?;
         let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
         println!("| {name} under outermost, {:.0} steps | {:.3} s |", speed(&run)? * run.seconds * 1e6, run.seconds);
     }

@@ -176,7 +176,7 @@ pub(crate) struct Flags {
     /// A further folder in which to find included files; may be repeated
     #[arg(short = 'I', long, global = true, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub(crate) include: Vec<PathBuf>,
-    /// How Rho is evaluated [default: value]
+    /// How Rho is evaluated [default: value; for lambda terms, outermost]
     #[arg(long, global = true, value_parser = PossibleValuesParser::new(Strategy::NAMES).try_map(|name| name.parse::<Strategy>()))]
     pub(crate) strategy: Option<Strategy>,
     /// What becomes of a failed match in Rho [default: clean]
@@ -225,7 +225,8 @@ impl Flags {
     pub(crate) fn options(&self, language: Language) -> Result<Options, String> {
         let mut options = Options::default();
         let defaults = (options.strategy, options.failure);
-        (options.strategy, options.failure) = (self.strategy.unwrap_or_default(), self.failure.unwrap_or_default());
+        (options.strategy, options.failure) =
+            (self.strategy.unwrap_or(language.default_strategy()), self.failure.unwrap_or_default());
         (options.max_steps, options.max_memory) = (self.max_steps, self.max_memory);
         if !language.has_strategies() && (options.strategy, options.failure) != defaults {
             return Err(format!("{language} has one order of evaluation: strategies and failure machines are for Rho"));

@@ -38,6 +38,7 @@ const EXAMPLES: &[Example] = &[
     example!("failures.irho", "value:clean", "value:pessimistic"),
     example!("ackermann.rho"),
     example!("sort.rec"),
+    example!("church.lam"),
     example!("factorial.dec"),
     example!("gcd.dec"),
     example!("fuel.dec"),
@@ -56,7 +57,7 @@ impl Example {
 
     /// Its first line, which is a comment.
     fn description(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches(['/', '#', ' '])
+        self.text.lines().next().unwrap_or_default().trim_start_matches(['/', '#', '-', ' '])
     }
 
     fn program(&self) -> Program {

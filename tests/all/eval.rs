@@ -12,6 +12,9 @@ fn terms_take_the_place_of_a_programs_own_in_each_language_and_are_recorded() {
         ("a.irho", "F = X -> p X;; !(ref own);; G = F", ["F a", "G b"], "p a\np b\n"),
         ("a.rho", "(own 1);;", ["((X -> X) a)", "b"], "a\nb\n"),
         ("a.rec", &LIBRARY.replace("END-SPEC", "EVAL s(z)"), ["twice(s(z))", "z"], "s(s(z))\nz\n"),
+        ("a.trs", "(VAR x) (RULES f(x) -> x)", ["f(a)", "f(f(b))"], "a\nb\n"),
+        ("a.ari", "(format TRS) (fun f 1) (rule (f x) x)", ["(f a)", "(f (f b))"], "a\nb\n"),
+        ("a.lam", "let k = \\x y.x in k own", ["k a b", "k b"], "a\n\\y.b\n"),
         ("a.dec", "define f(n : nat) : nat { n + 1 } prog f(100)", ["f(1)", "f(2) == 3"], "2\ntrue\n"),
         ("b.dec", "define f(n : nat) : nat { n + 1 }", ["f(1)", "f(2)"], "2\n3\n"),
         ("a.rsp", "t :: type;; a :: t;; b :: t;; let c = b;; a;;", ["c", "a"], "b\na\n"),
@@ -67,4 +70,15 @@ fn includes_are_found_beside_the_file_and_then_in_each_folder() {
     let folder = folder.with("twice.rec", LIBRARY.replace("s(s(twice(X)))", "z"));
     assert_eq!(folder.run(&["run", "main.rec", "-I", "lib"]).out, "z\n");
     assert_eq!(folder.run(&["replay", "a.rtrace"]), ran);
+}
+
+#[test]
+fn a_format_without_terms_needs_one() {
+    let folder = Folder::new().with("a.trs", "(VAR x) (RULES f(x) -> x)");
+    for command in ["run", "trace", "profile", "record -o a.rtrace", "export --to dot", "debug --batch", "debug"] {
+        let ran = folder.run(&command.split(' ').chain(["a.trs"]).collect::<Vec<_>>());
+        assert!(ran.status == 2 && ran.err.contains("--eval"), "{command}: {ran}");
+    }
+    assert_eq!(folder.run(&["check", "a.trs"]).status, 0);
+    assert!(folder.feed(&["debug", "a.trs"], "f(f(b))\ncontinue\n").out.contains("value: b"));
 }

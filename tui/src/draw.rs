@@ -254,12 +254,13 @@ impl View {
         };
         let [variables, cells] = [ENVIRONMENT, STORE].map(|index| self.panes[index].wanted(debugger));
         let share = if self.focused().is_some() { 2 } else { 6 };
+        let has_whole_term = debugger.machine().has_beta_steps();
         let said = |columns: u16| now::rows(debugger, self.found.as_ref(), &self.displays, columns.into());
         let (rows, [source, now, calls, environment, store]) = if area.width < WIDE {
             let rows = said(panes.width);
             let [source, now, calls, values] = Layout::vertical([
                 Constraint::Fill(2),
-                most(5)(rows.len()),
+                most(if has_whole_term { 2 } else { 5 })(rows.len()),
                 Constraint::Fill(3),
                 most(share)(variables.max(cells)),
             ])
@@ -273,7 +274,9 @@ impl View {
         } else {
             let [left, right] = columns(buffer, panes, 46);
             let rows = said(left.width);
-            let [source, now] = Layout::vertical([Constraint::Fill(1), most(4)(rows.len())]).areas(left);
+            let [source, now] =
+                Layout::vertical([Constraint::Fill(1), most(if has_whole_term { 2 } else { 4 })(rows.len())])
+                    .areas(left);
             let [calls, environment, store] =
                 Layout::vertical([Constraint::Fill(1), most(share.max(3))(variables), most(share.max(3))(cells)])
                     .areas(right);

@@ -62,7 +62,8 @@ impl Machine {
         match self.view().program().call_form(&function.text) {
             CallForm::Whole => text,
             CallForm::Juxtaposed if is_enclosed || !text.text.contains(' ') => function.then(" ").then(text),
-            CallForm::Juxtaposed => function.then(" (").then(text).then(")"),
+            CallForm::Lambda if !text.text.contains([' ', '\\']) => function.then(" ").then(text),
+            CallForm::Juxtaposed | CallForm::Lambda => function.then(" (").then(text).then(")"),
             CallForm::Bracketed | CallForm::Prefixed if text.text == "()" => function,
             CallForm::Prefixed => Text::from("(").then(function).then(" ").then(text).then(")"),
             CallForm::Tupled if is_tuple || text.text == "()" => function.then(text),
@@ -82,6 +83,7 @@ impl Machine {
         if let Some(span) = record.accepted().and_then(|tried| tried.written) {
             let Rewrite { is_in_place, body } = view.rewrite(state)?;
             let function = match (view.entered(state).and_then(|it| it.function), record.passage.within) {
+                _ if let Some(rule) = view.abstraction(state) => Text::from("(").then(rule.brief(width)).then(")"),
                 (Some(function), _) => function.brief(width),
                 (None, Some(callee)) if !is_in_place => view.program().name_of(&self.sources, callee).into(),
                 _ => format!("({})", self.sources.excerpt(span, SUBJECT_CHARACTERS)).into(),
@@ -136,6 +138,11 @@ impl Machine {
     /// Whether the program has anything to evaluate besides its definitions.
     pub fn has_terms(&self) -> bool {
         self.view().program().has_terms()
+    }
+
+    /// Whether the program's events are the beta steps of a lambda term.
+    pub fn has_beta_steps(&self) -> bool {
+        matches!(self.view().program().call_form(""), CallForm::Lambda)
     }
 
     /// Whether the program has rules or functions that it calls by name.

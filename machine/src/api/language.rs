@@ -4,7 +4,7 @@ use super::options::Options;
 use crate::{
     engine::registration::{Includes, Reading, Registration, Target},
     languages::REGISTERED,
-    runtime::effect::Datum,
+    runtime::{effect::Datum, settings::Strategy},
     text::{
         diagnostic::{Diagnostic, Parsed},
         lexer::Lexer,
@@ -68,6 +68,11 @@ impl Language {
     /// Whether it has a choice of strategies and failure machines.
     pub fn has_strategies(self) -> bool {
         self.0.strategies
+    }
+
+    /// The strategy for a user who names none. [`Options::default`] has `value` in every language.
+    pub fn default_strategy(self) -> Strategy {
+        self.0.strategy
     }
 
     /// Whether its files can hold terms. If not, a program gets them from [`Source::with_terms`].

@@ -53,6 +53,11 @@ pub(crate) trait Inspect {
     /// What the rule that the last step accepted rewrites to.
     fn rewrite<'a>(&'a self, state: &'a State) -> Option<Rewrite<'a>>;
 
+    /// The rule that the last step accepted, as the term that it had become, in a notation whose rules have no names.
+    fn abstraction<'a>(&'a self, _state: &'a State) -> Option<Tree<'a>> {
+        None
+    }
+
     /// The depth at which the next redex will have its value.
     fn redex_depth(&self) -> usize {
         self.depths().frames
@@ -169,6 +174,8 @@ pub(crate) trait ProgramInfo: Any {
 pub(crate) enum CallForm {
     /// `f a`, and `f (g a)`.
     Juxtaposed,
+    /// The same, where all but a name gets parentheses.
+    Lambda,
     /// `f(a, b)`
     Bracketed,
     /// `f(a, b)`, where a tuple brings its own brackets.

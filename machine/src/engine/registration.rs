@@ -2,7 +2,11 @@
 
 use super::drive::Engine;
 use crate::{
-    runtime::{effect::Datum, settings::Settings, state::State},
+    runtime::{
+        effect::Datum,
+        settings::{Settings, Strategy},
+        state::State,
+    },
     text::{
         diagnostic::{Diagnostic, Parsed},
         lexer::Dialect,
@@ -18,6 +22,8 @@ pub(crate) struct Registration {
     pub(crate) dialect: &'static Dialect,
     /// Whether [`Settings::strategy`] and [`Settings::failure`] apply.
     pub(crate) strategies: bool,
+    /// The strategy for a user who names none.
+    pub(crate) strategy: Strategy,
     /// Whether its files can hold terms to evaluate.
     pub(crate) holds_terms: bool,
     pub(crate) systems: &'static [&'static str],

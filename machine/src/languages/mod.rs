@@ -7,4 +7,4 @@ pub(crate) mod rsp;
 use crate::engine::registration::Registration;
 
 pub(crate) const REGISTERED: &[&Registration] =
-    &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &rho::ARI, &rho::TRS, &dec::DEC, &rsp::RSP];
+    &[&rho::IRHO, &rho::IRHOSW, &rho::REC, &rho::ARI, &rho::TRS, &rho::LAM, &dec::DEC, &rsp::RSP];

@@ -10,6 +10,7 @@ mod fused;
 mod growth;
 mod higher_order;
 mod input;
+mod lambda;
 mod lazy_fused;
 mod queries;
 mod rec_sorts;

@@ -40,9 +40,10 @@ Mouse     click a row, a #cell, a line's number or the timeline
 Commands, after `:`";
 
 /// Runs `commands`, and shows the debugger's screen until the user leaves it. A program's `read` may ask through `console`.
-/// A program with named rules opens in its own view, and any other in the machine's.
+/// A program with named rules or beta steps opens in its own view, and any other in the machine's.
 pub fn debug(debugger: &mut Debugger, console: &Console, commands: &[String]) -> io::Result<()> {
-    let tab = if debugger.machine().has_named_rules() { Tab::Program } else { Tab::Machine };
+    let machine = debugger.machine();
+    let tab = if machine.has_named_rules() || machine.has_beta_steps() { Tab::Program } else { Tab::Machine };
     debug_in(tab, debugger, console, commands)
 }
 

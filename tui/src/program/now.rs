@@ -6,6 +6,8 @@ use rhodec_traces::{Debugger, Displayed, Line};
 
 /// The frames that show around the next redex.
 const FRAMES: usize = 2;
+/// The same for a lambda term, which has no calls to tell where the redex is.
+const WHOLE_TERM: usize = 40;
 
 /// `found` is what the last motion has arrived at, where that is a value.
 pub(crate) fn rows(debugger: &Debugger, found: Option<&Text>, displays: &[Displayed], columns: usize) -> Vec<Row> {
@@ -25,6 +27,12 @@ pub(crate) fn rows(debugger: &Debugger, found: Option<&Text>, displays: &[Displa
             rows.extend(Row::lines(&Text::from(format!("{}: ", answer.outcome)).then(value), 1, columns));
             let remarks = [&answer.detail, &answer.warnings].into_iter().filter(|it| !it.is_empty());
             rows.extend(remarks.flat_map(|it| Row::of(&format!(" {}", it.summary()), ALARM).wrapped(columns)));
+        }
+        _ if machine.has_beta_steps() && machine.focus().is_some() => {
+            let hint =
+                if has_begun { " the term is now" } else { " s hops to the first beta step, c runs to the end." };
+            rows.push(Row::of(hint, FAINT).cut(columns));
+            rows.extend(Row::lines(&machine.term(WHOLE_TERM, 2 * columns), 1, columns));
         }
         _ if !has_begun => rows.push(Row::of(" s hops to the first rewrite, c runs to the end.", PLAIN).cut(columns)),
         _ if machine.focus().is_some() => {

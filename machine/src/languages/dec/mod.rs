@@ -9,7 +9,7 @@ pub(crate) mod views;
 
 use crate::{
     engine::registration::Registration,
-    runtime::{effect::Datum, state::State},
+    runtime::{effect::Datum, settings::Strategy, state::State},
     text::diagnostic::Diagnostic,
 };
 use export::{c, gallina};
@@ -22,6 +22,7 @@ pub(crate) const DEC: Registration = Registration {
     extension: "dec",
     dialect: &syntax::parse::DEC,
     strategies: false,
+    strategy: Strategy::Value,
     holds_terms: true,
     systems: &["declarative", "algorithmic"],
     formats: &["c", "gallina"],

@@ -32,6 +32,7 @@ pub(crate) const IRHO: Registration = Registration {
     extension: "irho",
     dialect: &parse::PAPER,
     strategies: true,
+    strategy: Strategy::Value,
     holds_terms: true,
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
@@ -70,6 +71,7 @@ pub(crate) const ARI: Registration = Registration {
     name: "ari",
     extension: "ari",
     dialect: &parse::systems::ari::ARI,
+    holds_terms: false,
     load: |reading, state| load(Notation::Ari, reading, state),
     check: |reading, _| check_system(Notation::Ari, reading),
     export: |reading, to| export(Notation::Ari, reading, to),
@@ -80,15 +82,32 @@ pub(crate) const TRS: Registration = Registration {
     name: "trs",
     extension: "trs",
     dialect: &parse::systems::trs::TRS,
+    holds_terms: false,
     load: |reading, state| load(Notation::Trs, reading, state),
     check: |reading, _| check_system(Notation::Trs, reading),
     export: |reading, to| export(Notation::Trs, reading, to),
     ..REC
 };
 
+pub(crate) const LAM: Registration = Registration {
+    name: "lam",
+    extension: "lam",
+    dialect: &parse::lambda::LAMBDA,
+    strategy: Strategy::Outermost,
+    systems: &[],
+    is_whole: |source| parse::is_whole(Notation::Lambda, source),
+    load: |reading, state| load(Notation::Lambda, reading, state),
+    check: |reading, _| parse::lambda::check(reading),
+    export: |reading, to| export(Notation::Lambda, reading, to),
+    ..IRHO
+};
+
 fn check_system(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
     let mut program = syntax::program::Program::new(notation);
     let rules = parse::systems::rules(&mut program, &reading.main)?;
+    for term in reading.main.terms() {
+        reading.warnings.extend(parse::phrases(&mut program, term)?);
+    }
     Ok(vec![format!("{rules} rules for {} operations: each can be run", program.operations.len())])
 }
 

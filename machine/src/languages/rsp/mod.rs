@@ -12,7 +12,7 @@ pub(crate) mod views;
 
 use crate::{
     engine::registration::{Reading, Registration},
-    runtime::edition::Edition,
+    runtime::{edition::Edition, settings::Strategy},
     text::diagnostic::Parsed,
 };
 use export::ocaml;
@@ -28,6 +28,7 @@ pub(crate) const RSP: Registration = Registration {
     extension: "rsp",
     dialect: &syntax::parse::RSP,
     strategies: false,
+    strategy: Strategy::Value,
     holds_terms: true,
     systems: &[],
     formats: &["ocaml"],

@@ -4,6 +4,7 @@ use crate::{
     engine::{continuation::Control, rules::Rules},
     languages::rho::{
         rules::{reduction::search::Reduction, rewriter::Rewriter, script::Script},
+        syntax::program::Notation,
         terms::{
             node::{PENDING, REDUCIBLE, Terms},
             read_back::{NamedTerms, TermPart},
@@ -87,6 +88,15 @@ impl Reached {
     }
 }
 
+/// Takes the step or, in a lambda term, the two steps of one edge, and gives its name.
+fn contract(machine: &mut Rewriter<Reduction>, state: &mut State) -> Option<&'static str> {
+    let rule = machine.fire(state, &mut NoHost).ok()?;
+    if machine.script.program.notation == Notation::Lambda {
+        return machine.fire(state, &mut NoHost).ok().map(|_| "beta");
+    }
+    Some(Rule::NAMES[usize::from(rule)])
+}
+
 fn explore(
     machine: &mut Rewriter<Reduction>,
     state: &mut State,
@@ -110,8 +120,8 @@ fn explore(
                 cut = true;
                 break;
             }
-            let (Ok(rule), Some(reduct)) = (machine.fire(state, &mut NoHost), machine.rise(state)) else { break };
-            match reached.index_of(&machine.terms(state), reduct, most).map(|to| (to, Rule::NAMES[usize::from(rule)])) {
+            let (Some(rule), Some(reduct)) = (contract(machine, state), machine.rise(state)) else { break };
+            match reached.index_of(&machine.terms(state), reduct, most).map(|to| (to, rule)) {
                 Some(edge) if !edges.contains(&edge) => edges.push(edge),
                 Some(_) => {}
                 None => cut = true,

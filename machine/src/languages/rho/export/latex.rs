@@ -68,6 +68,7 @@ fn term(text: &str) -> String {
         match c {
             '→' => out += r"$\rightarrow$",
             '≪' => out += r"$\ll$",
+            'λ' => out += r"$\lambda$",
             '…' => out += r"\ldots{}",
             '⟦' => out += r"\fbox{",
             '⟧' => out.push('}'),

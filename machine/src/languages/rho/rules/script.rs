@@ -91,6 +91,7 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
     match notation {
         Notation::Rec => parse::rec::specification(&mut program, reading)?,
         Notation::Ari | Notation::Trs => _ = parse::systems::rules(&mut program, &reading.main)?,
+        Notation::Lambda => parse::lambda::file(&mut program, &reading.main)?,
         _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
     }
     // REC checks these terms as it does its own.
@@ -216,7 +217,11 @@ impl Script {
 
     fn read_query(&self, strategy: Strategy, source: &Source, scope: &QueryScope) -> Parsed<ReadQuery> {
         let (Script { program, matchers, .. }, rule, _) = self.grown(strategy, |program| {
-            let body = parse::term(program, source, scope.is_condition)?;
+            let is_unbound = |name: &str| scope.names.iter().all(|bound| bound != name);
+            let body = match program.notation {
+                Notation::Lambda => parse::lambda::term(program, source, scope.is_condition, &is_unbound)?,
+                _ => parse::term(program, source, scope.is_condition)?,
+            };
             let span = program.span(body);
             let names: Vec<Symbol> = scope.names.iter().map(|name| program.symbols.intern(name)).collect();
             let parts = names.into_iter().map(Term::Global).chain([Term::Const(UNIT)]);

@@ -48,6 +48,7 @@ impl<S: Shapes> ReadBack for S {
         match self.notation() {
             Notation::Paper => paper(self.shape(part)),
             Notation::Software => software(self.shape(part)),
+            Notation::Lambda => lambda(self.shape(part)),
             Notation::Rec => rec(self, self.shape(part), &BRACKETED),
             Notation::Trs => unordered(self, self.shape(part), &BRACKETED),
             Notation::Ari => unordered(self, self.shape(part), &PREFIXED),
@@ -63,12 +64,13 @@ impl<S: Shapes> ReadBack for S {
     }
 
     fn is_compact(&self) -> bool {
-        Shapes::is_compact(self)
+        // Lambda terms have no compact form to read back.
+        Shapes::is_compact(self) && self.notation() != Notation::Lambda
     }
 
     fn shorthand(&self) -> &'static Shorthand {
         match self.notation() {
-            Notation::Paper => &PAPER_SHORTHAND,
+            Notation::Paper | Notation::Lambda => &PAPER_SHORTHAND,
             Notation::Software => &SOFTWARE_SHORTHAND,
             Notation::Rec => &Shorthand::CALLED,
             Notation::Trs => &TRS_SHORTHAND,
@@ -238,6 +240,20 @@ fn paper<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
         Shape::Redex(part) => MARKED_REDEX.of([part]),
         Shape::Clash(part) => MARKED_CLASH.of([part]),
         Shape::Hole => HOLE.of([]),
+    }
+}
+
+/// Lambda terms. The constraint between ρ and σ is the `let` that it means.
+#[rustfmt::skip]
+fn lambda<P>(shape: Shape<'_, P>) -> Layer<'_, P> {
+    match shape {
+        Shape::Rule { pattern, body, .. } =>
+            layer!(Function "abstraction", RULE, [Word("\\"), Inner(ATOM), Word("."), Last(RULE)], [pattern, body]),
+        Shape::Let { pattern, argument, body } | Shape::Constraint { pattern, argument, body } => layer!(
+            Code "let", RULE, [Word("let "), Inner(STRUCT), Word(" = "), Inner(LOOSEST), Word(" in "), Last(RULE)],
+            [pattern, argument, body]
+        ),
+        shape => paper(shape),
     }
 }
 

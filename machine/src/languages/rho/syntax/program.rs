@@ -1,5 +1,6 @@
 //! The syntax tree of Rho, which all its notations are read into.
 
+use super::lambda::Lambda;
 use crate::{
     runtime::heap::{Heap, Kind, TAGS, Value},
     text::{
@@ -17,6 +18,7 @@ pub(crate) enum Notation {
     Paper,
     /// iRhoSW's.
     Software,
+    Lambda,
     Rec,
     Ari,
     /// The older format of the same systems.
@@ -242,6 +244,7 @@ pub(crate) struct Program {
     pub(crate) arities: FxHashMap<Symbol, usize>,
     /// The constants that have laws, each of which is declared before it is used.
     pub(crate) theories: FxHashMap<Symbol, Theory>,
+    pub(crate) lambda: Lambda,
     /// By symbol: the constant of that name, as a value.
     constants: Vec<Value>,
 }
@@ -265,6 +268,7 @@ impl Program {
             operations: FxHashMap::default(),
             arities: FxHashMap::default(),
             theories: FxHashMap::default(),
+            lambda: Lambda::default(),
             constants: Vec::new(),
         }
     }

@@ -1,6 +1,6 @@
 //! Finds the pattern that binds each variable, and where its value will be.
 
-use super::program::{Address, Form, Node, Program, RuleId, Term, Variable, VariableId};
+use super::program::{Address, Form, Node, Notation, Program, RuleId, Term, Variable, VariableId};
 use crate::text::symbol::Symbol;
 use rustc_hash::FxHashMap;
 
@@ -89,6 +89,11 @@ impl Resolver {
     fn variable(&mut self, program: &mut Program, name: Symbol, pattern_of: Option<usize>) -> Term {
         let binders = self.visible.entry(name).or_default();
         match (binders.last().copied(), pattern_of) {
+            // A lambda term's free variable stands for itself.
+            (None, None) if program.notation == Notation::Lambda => {
+                program.lambda.free.insert(name);
+                Term::Const(name)
+            }
             (None, None) => Term::Global(name),
             (Some((variable, scope)), None) => Term::Local(variable, self.address(program, variable, scope)),
             (Some((variable, scope)), Some(pattern)) if scope >= pattern => Term::Local(variable, Address::default()),

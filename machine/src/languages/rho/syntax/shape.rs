@@ -92,7 +92,9 @@ pub(crate) fn of_source<P>(program: &Program, node: Node, part: impl Fn(Node) ->
             Shape::Variable(program.name_of(variable).into(), Some(VariableKey { binder: 0, variable: variable.0 }))
         }
         Term::App(function, argument) => match program[function] {
-            Term::Rule(rule) if program[rule].form != Form::Written => sugar(program, rule, part(argument), part),
+            Term::Rule(rule) if program.written_form(&program[rule]) != Form::Written => {
+                sugar(program, rule, part(argument), part)
+            }
             Term::Global(name) if program.takes_whole_call(name) => Shape::Same(part(argument)),
             _ => Shape::App(part(function), part(argument)),
         },
@@ -125,7 +127,7 @@ pub(crate) fn of_source<P>(program: &Program, node: Node, part: impl Fn(Node) ->
 /// A `let`, a constraint or a sequence, as it was written, with `argument` in its place.
 pub(crate) fn sugar<P>(program: &Program, rule: RuleId, argument: P, part: impl Fn(Node) -> P) -> Shape<'_, P> {
     let (pattern, body) = (part(program[rule].pattern), part(program[rule].body));
-    match program[rule].form {
+    match program.written_form(&program[rule]) {
         Form::Sequence => Shape::Sequence(argument, body),
         Form::Let | Form::Shared => Shape::Let { pattern, argument, body },
         _ => Shape::Constraint { pattern, argument, body },

@@ -1,6 +1,6 @@
 //! Warns of patterns that are well formed, and match something other than they seem to.
 
-use super::program::{Form, Node, Phrase, Program, Rule, Term, VariableId};
+use super::program::{Form, Node, Notation, Phrase, Program, Rule, Term, VariableId};
 use crate::text::{diagnostic::Diagnostic, symbol::Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,6 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) fn in_patterns(program: &Program, first: usize) -> Vec<Diagnostic> {
     // REC declares its variables, and any name may be a constant.
     if program.notation.is_rewrite_system() {
+        return Vec::new();
+    }
+    // An abstraction's pattern is one variable.
+    if program.notation == Notation::Lambda {
         return Vec::new();
     }
     let owners = owners(program);

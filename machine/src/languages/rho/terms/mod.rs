@@ -4,6 +4,7 @@ pub(crate) mod build;
 pub(crate) mod comparison;
 pub(crate) mod judge;
 pub(crate) mod matching;
+pub(crate) mod naming;
 pub(crate) mod node;
 pub(crate) mod operations;
 pub(crate) mod read_back;

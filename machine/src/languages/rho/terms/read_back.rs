@@ -1,8 +1,9 @@
-//! Reads terms back with names for their variables, renaming one only where it would capture.
+//! Reads terms back with names for their variables.
 
 use super::{
     matching::Match,
-    node::{self, Binder, DEAD, Mention, NAMED, Op, Terms, Top},
+    naming::{Binders, Scope},
+    node::{Binder, DEAD, Op, Terms, Top},
     setting::Setting,
 };
 use crate::{
@@ -15,18 +16,11 @@ use crate::{
         values::data::{self, Object},
     },
     runtime::{edition::Fault, heap::Value, state::State},
-    text::{layer::VariableKey, tree::Tree},
+    text::tree::Tree,
 };
-use std::cell::RefCell;
 
-/// A search for a capture gives up after this many nodes, and renames.
-const MOST_SEARCHED: usize = 20_000;
 /// A variable that is bound further out than this has no name.
 const MOST_BINDERS: u32 = 500;
-
-/// The binders that a walk is inside, as an index into those it has entered. The default is outside all of them.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Scope(u32);
 
 #[derive(Clone, Copy)]
 pub(crate) enum TermPart {
@@ -43,18 +37,11 @@ impl TermPart {
     }
 }
 
-#[derive(Clone, Default)]
-struct Entered {
-    names: Vec<String>,
-    outer: Scope,
-    level: u32,
-}
-
 #[derive(Clone)]
 pub(crate) struct NamedTerms<'a> {
     setting: Setting<'a>,
     pub(crate) state: &'a State,
-    entered: RefCell<Vec<Entered>>,
+    binders: Binders<'a>,
     /// The subterm to mark.
     clash: Value,
 }
@@ -71,7 +58,7 @@ pub(crate) struct Mismatch<'a> {
 
 impl<'a> NamedTerms<'a> {
     pub(crate) fn new(setting: Setting<'a>, state: &'a State) -> Self {
-        NamedTerms { setting, state, entered: RefCell::new(vec![Entered::default()]), clash: Value::NONE }
+        NamedTerms { setting, state, binders: Binders::new(setting, state), clash: Value::NONE }
     }
 
     /// A term that stands under a list of binders.
@@ -88,48 +75,14 @@ impl<'a> NamedTerms<'a> {
     }
 
     fn enter(&self, binder: Value, outer: Scope) -> Scope {
-        let (heap, program) = (&self.state.heap, self.setting.program);
-        let (mut entered, body) = (self.entered.borrow_mut(), heap.binder(binder).body);
-        let mut names: Vec<String> = match self.setting.source_rule(heap, binder) {
-            Some(rule) => rule.variables.iter().map(|&variable| program.name_of(variable).into()).collect(),
-            None => vec!["X".into()],
-        };
-        let around = || {
-            std::iter::successors(Some(&entered[outer.0 as usize]), |it| Some(&entered[it.outer.0 as usize]))
-                .take_while(|it| it.level > 0)
-        };
-        let store = (!self.setting.edition.has(Fault::CapturesInPrinting)).then_some(&self.state.store);
-        let captures = |name: &str| {
-            let is_called_so = |mention| match mention {
-                Mention::Variable { depth: 0, .. } => false,
-                Mention::Variable { depth, slot } => around()
-                    .nth(depth as usize - 1)
-                    .and_then(|it| it.names.get(slot as usize))
-                    .is_some_and(|it| it == name),
-                Mention::Global(global) => program.symbols[global] == *name,
-            };
-            let may = heap.has(body, NAMED)
-                || around().take(heap.loose(binder) as usize).any(|it| it.names.iter().any(|known| known == name));
-            may && node::mentions(heap, store, body, MOST_SEARCHED, is_called_so)
-        };
-        let level = entered[outer.0 as usize].level + 1;
-        for slot in 0..names.len() {
-            if captures(&names[slot]) {
-                let primed = format!("{}'", names[slot]);
-                let is_free = !names.contains(&primed) && !captures(&primed);
-                names[slot] = if is_free { primed } else { format!("{primed}{level}'{slot}") };
-            }
-        }
-        entered.push(Entered { names, outer, level });
-        Scope(entered.len() as u32 - 1)
+        self.binders.enter(binder, outer)
     }
 
     fn variable<P>(&self, scope: Scope, depth: u32, slot: u32) -> Shape<'a, P> {
-        let entered = self.entered.borrow();
-        let Scope(binder) = (0..depth).fold(scope, |scope, _| entered[scope.0 as usize].outer);
-        let name = entered[binder as usize].names.get(slot as usize).cloned();
-        let key = name.is_some().then_some(VariableKey { binder, variable: slot });
-        Shape::Variable(name.unwrap_or_else(|| format!("V{depth}'{slot}")).into(), key)
+        match self.binders.variable(scope, depth, slot) {
+            Some((name, key)) => Shape::Variable(name.into(), Some(key)),
+            None => Shape::Variable(format!("V{depth}'{slot}").into(), None),
+        }
     }
 
     /// The shape of a part, among the parts `P` of a larger term.
@@ -189,7 +142,10 @@ impl<'a> NamedTerms<'a> {
             Top::Global(name) if self.setting.rewrites_calls() => Shape::Const(&program.symbols[name]),
             Top::Global(name) => Shape::free(&program.symbols[name]),
             Top::App { function, argument } => {
-                match (heap.top(function), self.setting.source_rule(heap, function).map(|rule| rule.form)) {
+                match (
+                    heap.top(function),
+                    self.setting.source_rule(heap, function).map(|rule| program.written_form(rule)),
+                ) {
                     (Top::Rule { pattern, body }, Some(form @ (Form::Let | Form::Shared | Form::Sequence)))
                         if hole(0, scope).is_none() =>
                     {

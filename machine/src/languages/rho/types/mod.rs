@@ -8,7 +8,7 @@ mod laws;
 mod terms;
 mod unify;
 
-use super::syntax::program::{Node, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
+use super::syntax::program::{Node, Notation, Phrase, Program, Term, TypeNode, TypeTerm, VariableId};
 use crate::text::{
     diagnostic::{Diagnostic, Parsed, Refusal},
     nesting::{Nesting, deeper},
@@ -91,7 +91,8 @@ pub(crate) fn check(program: &Program, system: Option<&str>, nesting: Nesting) -
 /// The types of a program that has them, unless finding them would hold up the debugger.
 pub(crate) fn annotate(program: &Program) -> Option<Typing> {
     const MOST_TERMS: usize = 20_000;
-    let is_tried = !program.notation.is_rewrite_system() && program.terms.len() <= MOST_TERMS;
+    let has_types = !program.notation.is_rewrite_system() && program.notation != Notation::Lambda;
+    let is_tried = has_types && program.terms.len() <= MOST_TERMS;
     let mut checker = is_tried.then(|| Checker::new(program, None))?;
     checker.phrases();
     // Types inferred for constants that nobody declared are mostly noise.

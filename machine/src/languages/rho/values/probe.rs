@@ -36,6 +36,14 @@ impl Probe {
         (program.symbols, program.arities) = (of.symbols.clone(), of.arities.clone());
         (program.operations, program.theories) = (of.operations.clone(), of.theories.clone());
         let mut pattern = parse::term(&mut program, source, false)?;
+        // A lambda term's free variables are its constants.
+        for term in &mut program.terms {
+            if let Term::Global(name) = *term
+                && of.lambda.free.contains(&name)
+            {
+                *term = Term::Const(name);
+            }
+        }
         let mut callee = None;
         if let (Term::App(_, argument), Some(name)) = (program[pattern], program.callee(pattern)) {
             (pattern, callee) = (argument, Some(name));

@@ -203,6 +203,12 @@ impl<'a> Values<'a> {
         }
         let (name, key) = (self.program.name_of(variable), VariableKey { binder: copy, variable: variable.0 });
         match self.naming {
+            _ if env != Value::NONE && self.program.lambda.free.contains(&self.program[variable].name) => {
+                let (program, primed) = (self.program, format!("{name}'"));
+                let is_unused = program.symbols.find(&primed).is_none();
+                let name = if is_unused { primed } else { program.unused_name(format!("{primed}{}", variable.0)) };
+                Shape::Variable(name.into(), Some(key))
+            }
             Naming::Apart if env != Value::NONE && self.named_globals().contains(&self.program[variable].name) => {
                 Shape::Variable(format!("{name}'{}", variable.0).into(), Some(key))
             }

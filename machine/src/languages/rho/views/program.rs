@@ -93,6 +93,7 @@ impl ProgramInfo for Script {
             _ if program.symbols.find(function).is_some_and(|name| program.takes_whole_call(name)) => CallForm::Whole,
             Notation::Rec | Notation::Trs => CallForm::Bracketed,
             Notation::Ari => CallForm::Prefixed,
+            Notation::Lambda => CallForm::Lambda,
             _ => CallForm::Juxtaposed,
         }
     }
@@ -113,11 +114,14 @@ impl ProgramInfo for Script {
         let program = &*self.program;
         let rule = &program.rules[rule as usize];
         let pattern = || layout::print(program, rule.pattern, Style::folded(40));
-        match rule.form {
+        match program.written_form(rule) {
             Form::Let | Form::Shared => format!("let {}", pattern()),
             Form::Delayed | Form::Catch => format!("[{} << …]", pattern()),
             Form::Sequence => format!("{}; …", sources.excerpt(program.span(rule.pattern), 40)),
             Form::Fallback => format!("no rule for {}", layout::print(program, rule.body, Style::folded(40))),
+            Form::Written if program.notation == Notation::Lambda => {
+                layout::print(program, rule.node, Style::folded(100)).text
+            }
             Form::Written => sources.excerpt(program.span(rule.node), 100),
         }
     }
@@ -125,7 +129,11 @@ impl ProgramInfo for Script {
     fn shape_of_rule(&self, _: &Sources, rule: u32) -> u64 {
         let rule = &self.program.rules[rule as usize];
         // The body of a `let` is all the rest of its term.
-        let node = if matches!(rule.form, Form::Written | Form::Fallback) { rule.node } else { rule.pattern };
+        let node = match (rule.form, self.program.parent(rule.node).map(|parent| self.program[parent])) {
+            (_, Some(Term::App(_, value))) if self.program.lambda.lets.contains(&rule.id) => value,
+            (Form::Written | Form::Fallback, _) => rule.node,
+            _ => rule.pattern,
+        };
         let mut hasher = DefaultHasher::new();
         equality::hash(&*self.program, node, usize::MAX, &mut hasher);
         hasher.finish()
@@ -143,9 +151,11 @@ impl ProgramInfo for Script {
     }
 
     fn canonical(&self, printed: &str) -> String {
-        let mut program = Program::new(Notation::Paper);
+        let is_lambda = self.program.notation == Notation::Lambda;
+        let mut program = Program::new(if is_lambda { Notation::Lambda } else { Notation::Paper });
         match parse::term(&mut program, &Source::new("", printed), false) {
-            Ok(root) if printed.contains("->") || printed.contains("<<") => {
+            Ok(root) if is_lambda || printed.contains("->") || printed.contains("<<") => {
+                program.lambda.lets.clear();
                 resolve_from(&mut program, 0);
                 layout::print(&Nameless(&program), root, Style::WHOLE).text
             }

@@ -11,7 +11,7 @@ use crate::{
             callee,
             rewriter::{Context, Last, Order, Redex, RedexVisitor, Rewriter},
         },
-        syntax::program::Node,
+        syntax::program::{Node, Notation},
         terms::{
             judge::Judgement,
             node::{DEAD, Op, PENDING, REDEX, REDUCIBLE, Terms, Top, UNFOLDS},
@@ -289,6 +289,11 @@ impl Rewriter<Reduction> {
             _ => Value::NONE,
         };
         self.order.retraced.clear();
+        // A beta step is ρ and then σ, also where the user has chosen the redex.
+        if rule == Rule::Rho && self.script.program.notation == Notation::Lambda {
+            self.cek.control = Control::Redex(Redex::Term(result));
+            return Last { rule, redex, result, binders, attempt, argument, failed: false };
+        }
         let failed = self.reconsider(state, redex, result);
         self.note_returns(depth);
         Last { rule, redex, result, binders, attempt, argument, failed }

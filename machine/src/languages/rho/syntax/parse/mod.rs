@@ -3,8 +3,10 @@
 mod chain;
 mod first_order;
 mod hints;
+pub(crate) mod lambda;
 mod laws;
 pub(crate) mod rec;
+mod stray_lambda;
 pub(crate) mod systems;
 mod term;
 
@@ -49,6 +51,13 @@ pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diag
         program.phrases.push(Phrase::Evaluate(term, None));
         return Ok(warnings);
     }
+    if program.notation == Notation::Lambda {
+        return lambda::phrases(program, source).map(|()| Vec::new());
+    }
+    stray_lambda::hint(rho_phrases(program, source), source, &PAPER)
+}
+
+fn rho_phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diagnostic>> {
     let mut parser = Parser::new(program, source);
     while !parser.lexer.at_end() {
         if parser.lexer.eat(";;") {
@@ -87,6 +96,9 @@ fn first_order_term(
 pub(crate) fn term(program: &mut Program, source: &Source, condition: bool) -> Parsed<Node> {
     if program.notation.is_rewrite_system() {
         return first_order_term(program, source, condition, &mut Vec::new());
+    }
+    if program.notation == Notation::Lambda {
+        return lambda::term(program, source, condition, &|_| false);
     }
     let mut parser = Parser::new(program, source);
     let mut node = parser.term()?;
@@ -130,6 +142,7 @@ pub(crate) fn reserved_word(notation: Notation, source: &Source) -> Option<(&str
     let dialect = match notation {
         Notation::Paper => &PAPER,
         Notation::Software => &SOFTWARE,
+        Notation::Lambda => &lambda::LAMBDA,
         Notation::Rec | Notation::Ari | Notation::Trs => return None,
     };
     let mut lexer = Lexer::new(source, dialect);

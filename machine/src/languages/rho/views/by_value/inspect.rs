@@ -13,7 +13,7 @@ use crate::{
             machine::{ByValue, Frame, Last, Move, Redex, Rule},
             scope::InScope,
         },
-        syntax::program::{Form, RuleId, Term},
+        syntax::program::{Form, Notation, RuleId, Term},
         values::{
             data::{self, Closure, Object},
             pattern::Scratch,
@@ -186,6 +186,11 @@ impl Inspect for ByValue {
         };
         let is_in_place = self.program().is_applied_in_place(self.program()[rule].node);
         Some(Rewrite { is_in_place, body: self.values(state).naming(Naming::Unshared).code(body, env) })
+    }
+
+    fn abstraction<'a>(&'a self, state: &'a State) -> Option<Tree<'a>> {
+        let Move::Accept { closure, .. } = self.cek.last?.next else { return None };
+        (self.program().notation == Notation::Lambda).then(|| self.values(state).tree(closure))
     }
 
     /// A rule's conditions go on as its body, without their frame.

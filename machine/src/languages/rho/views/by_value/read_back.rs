@@ -80,7 +80,9 @@ impl View<'_> {
             (_, Object::Constructor { .. }) => Shape::App(Part::value(function), argument),
             (Some(Term::Global(name)), _) if program.takes_whole_call(name) => Shape::Same(argument),
             (Some(Term::Global(name)), _) => Shape::App(ValuePart::Global(name).into(), argument),
-            (Some(Term::Rule(rule)), Object::Closure(Closure { env, .. })) if program[rule].form != Form::Written => {
+            (Some(Term::Rule(rule)), Object::Closure(Closure { env, .. }))
+                if program.written_form(&program[rule]) != Form::Written =>
+            {
                 shape::sugar(program, rule, argument, |child| ValuePart::code(child, env).into())
             }
             _ => Shape::App(Part::value(function), argument),

@@ -10,7 +10,7 @@ use crate::{
     },
     languages::rho::{
         rules::rewriter::{Context, Order, Rewriter},
-        syntax::program::{Form, Node},
+        syntax::program::{Form, Node, Notation},
         terms::{
             node::{DEAD, Op, Terms, Top},
             read_back::{Mismatch, TermPart},
@@ -186,6 +186,13 @@ impl<O: Order> Inspect for Rewriter<O> {
             is_in_place: self.script.program.is_applied_in_place(rule.node),
             body: self.at_last(state, last.result),
         })
+    }
+
+    fn abstraction<'a>(&'a self, state: &'a State) -> Option<Tree<'a>> {
+        let last = self.cek.last.filter(|_| self.script.program.notation == Notation::Lambda)?;
+        let (terms, binder) = (self.terms(state), last.attempt?.binder);
+        let scope = terms.scope_for(binder, last.binders);
+        Some(Tree::new(terms, TermPart::RuleOf(binder, scope)))
     }
 
     fn is_in_argument(&self) -> bool {

@@ -6,8 +6,9 @@ use crate::{
         rules::rewriter::{Context, Order, Redex, Rewriter},
         syntax::{notation::Shapes, program::Notation, shape::Shape},
         terms::{
+            naming::Scope,
             node::{Op, Terms},
-            read_back::{NamedTerms, Scope, TermPart},
+            read_back::{NamedTerms, TermPart},
         },
     },
     runtime::{heap::Value, state::State},
