@@ -192,6 +192,14 @@ fn an_edge_of_the_graph_is_one_beta_step() {
 }
 
 #[test]
+fn many_binders_are_named_without_a_search_for_each() {
+    let distinct: String = (0..15_000).map(|index| format!("\\x{index}.")).chain(["x0".into()]).collect();
+    assert_eq!(answer("lam", &distinct, under(Strategy::Outermost)).value, distinct);
+    let capturing = format!("(\\y.{}y) x", "\\x.".repeat(5000));
+    assert_eq!(answer("lam", &capturing, under(Strategy::Outermost)).value, "\\x'.".repeat(5000) + "x");
+}
+
+#[test]
 fn deep_terms_need_no_stack() {
     let depth = 30_000;
     let nested = |open: &str, close: &str| format!("{}x{}", open.repeat(depth), close.repeat(depth));

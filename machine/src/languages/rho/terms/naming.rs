@@ -5,11 +5,11 @@ use super::{
     setting::Setting,
 };
 use crate::{
-    languages::rho::syntax::program::Notation,
+    languages::rho::syntax::program::{Form, Notation},
     runtime::{edition::Fault, heap::Value, state::State},
     text::{layer::VariableKey, nesting::deeper},
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use std::{cell::RefCell, rc::Rc};
 
 /// A search for a capture gives up after this many nodes, and renames.
@@ -34,15 +34,27 @@ pub(crate) struct Binders<'a> {
     setting: Setting<'a>,
     state: &'a State,
     entered: RefCell<Vec<Entered>>,
+    /// By [stem]: the one binder among those that has such a variable, or none where several have.
+    stems: RefCell<FxHashMap<&'a str, Value>>,
+    /// Whether a term holds a constant, so that nested binders need not search it again.
+    holders: RefCell<FxHashMap<[u32; 2], bool>>,
 }
 
 impl<'a> Binders<'a> {
     pub(crate) fn new(setting: Setting<'a>, state: &'a State) -> Self {
         let outside = Entered { binder: Value::NONE, names: Some(Rc::default()), outer: Scope::default(), level: 0 };
-        Binders { setting, state, entered: RefCell::new(vec![outside]) }
+        let (stems, holders) = Default::default();
+        Binders { setting, state, entered: RefCell::new(vec![outside]), stems, holders }
     }
 
     pub(crate) fn enter(&self, binder: Value, outer: Scope) -> Scope {
+        for name in self.written_names(binder) {
+            let mut stems = self.stems.borrow_mut();
+            let only = stems.entry(stem(name)).or_insert(binder);
+            if *only != binder {
+                *only = Value::NONE;
+            }
+        }
         let mut entered = self.entered.borrow_mut();
         let level = entered[outer.0 as usize].level + 1;
         entered.push(Entered { binder, names: None, outer, level });
@@ -88,6 +100,10 @@ impl<'a> Binders<'a> {
     fn choose_names(&self, &Entered { binder, outer, level, .. }: &Entered) -> Rc<[String]> {
         let program = self.setting.program;
         let mut names: Vec<String> = self.written_names(binder).map(String::from).collect();
+        // Nothing can mention the variable of a `;`, or another of its name.
+        if self.setting.source_rule(&self.state.heap, binder).is_some_and(|rule| rule.form == Form::Sequence) {
+            return names.into();
+        }
         for slot in 0..names.len() {
             if self.captures(binder, outer, &names[slot]) {
                 let primed = format!("{}'", names[slot]);
@@ -115,25 +131,41 @@ impl<'a> Binders<'a> {
             }
             Mention::Global(global) => program.symbols[global] == *name,
         };
+        let has_namesake = self.stems.borrow().get(stem(name)) != Some(&binder);
         let may = heap.has(body, NAMED)
-            || self.outwards(outer).take(heap.loose(binder) as usize).any(|scope| self.calls(scope, None, name));
+            || has_namesake
+                && self.outwards(outer).take(heap.loose(binder) as usize).any(|scope| self.calls(scope, None, name));
         may && node::mentions(heap, store, body, MOST_SEARCHED, is_called_so) || self.holds_free(body, name)
     }
 
-    /// Whether `root` holds the constant that a lambda term's free variable `name` stands as.
-    fn holds_free(&self, root: Value, name: &str) -> bool {
-        let (heap, program) = (&self.state.heap, self.setting.program);
-        let Some(free) = program.symbols.find(name).filter(|it| program.lambda.free.contains(it)) else { return false };
-        let (mut pending, mut seen) = (vec![root], FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            match heap.top(term) {
-                _ if term == program.constant(free) || seen.len() > MOST_SEARCHED => return true,
-                Top::Constant | Top::Variable { .. } | Top::Global(_) => {}
-                _ if !seen.insert(term.0) => {}
-                Top::Location(cell) | Top::Thunk(cell) => pending.push(self.state.store[cell].value),
-                _ => pending.extend(heap.parts(term).iter()),
-            }
-        }
-        false
+    /// Whether `term` holds the constant that a lambda term's free variable `name` stands as.
+    fn holds_free(&self, term: Value, name: &str) -> bool {
+        let program = self.setting.program;
+        let free = program.symbols.find(name).filter(|it| program.lambda.free.contains(it));
+        free.is_some_and(|free| self.holds(term, program.constant(free), &mut { MOST_SEARCHED }))
     }
+
+    /// Says yes once it has looked at all the nodes that are `left` to it.
+    fn holds(&self, term: Value, constant: Value, left: &mut usize) -> bool {
+        let (heap, key) = (&self.state.heap, [term.0, constant.0]);
+        if let Some(&known) = self.holders.borrow().get(&key) {
+            return known;
+        }
+        *left = left.saturating_sub(1);
+        let holds = match heap.top(term) {
+            Top::Constant | Top::Variable { .. } | Top::Global(_) => return term == constant,
+            _ if *left == 0 => true,
+            Top::Location(cell) | Top::Thunk(cell) => {
+                deeper(|| self.holds(self.state.store[cell].value, constant, left))
+            }
+            _ => heap.parts(term).iter().any(|&part| deeper(|| self.holds(part, constant, left))),
+        };
+        self.holders.borrow_mut().insert(key, holds);
+        holds
+    }
+}
+
+/// What renaming leaves of a name.
+fn stem(name: &str) -> &str {
+    name.split('\'').next().unwrap_or(name)
 }

@@ -144,6 +144,9 @@ impl ProgramInfo for Script {
     }
 
     fn type_of(&self, source: &Source) -> Parsed<String> {
+        if self.program.notation == Notation::Lambda {
+            return Err(String::from("lambda terms have no types").into());
+        }
         let (mut program, first) = (Program::clone(&self.program), self.program.terms.len());
         let root = parse::term(&mut program, source, false)?;
         resolve_from(&mut program, first);
