@@ -320,3 +320,31 @@ fn a_rule_applies_to_a_part_of_the_members_and_leaves_a_normal_form() {
         Machine::new(language("ari"), xor, options(Strategy::Outermost, Failure::Clean, 9)).expect_err("it is");
     assert!(refusal.to_string().contains("`outermost` cannot run a theory"));
 }
+
+#[test]
+fn a_boolean_ring_decides_formulas_and_is_fused_as_it_is_stepped() {
+    /// A formula, and its truth table over four atoms.
+    fn formula(dice: &mut Dice<'_>, depth: usize) -> (String, u16) {
+        if depth == 0 {
+            let (atom, table) = dice.pick(&[("p", 0xff00), ("q", 0xf0f0), ("r", 0xcccc), ("s", 0xaaaa)]);
+            return (atom.into(), table);
+        }
+        let ((left, ours), (right, theirs)) = (formula(dice, depth - 1), formula(dice, depth - 1));
+        let (connective, table) = dice.pick(&[("and", ours & theirs), ("or", ours | theirs), ("xor", ours ^ theirs)]);
+        (format!("({connective} {left} {right})"), table)
+    }
+    let ring = "(format ETRS) (fun xor 2 :theory AC) (fun and 2 :theory AC) (fun or 2) (fun F 0)
+                (rule (xor x F) x) (rule (xor x x) F) (rule (and x F) F) (rule (and x x) x)
+                (rule (and x (xor y z)) (xor (and x y) (and x z))) (rule (or x y) (xor (and x y) (xor x y)))";
+    let normal_forms = std::cell::RefCell::new(BTreeMap::new());
+    for_all(150, |dice| {
+        let depth = 2 + dice.below(2);
+        let (term, table) = formula(dice, depth);
+        let normal = result("ari", ring, &term, Strategy::Value);
+        let mut known = normal_forms.borrow_mut();
+        assert_eq!(known.entry(table).or_insert(normal.clone()), &normal, "{term}");
+        assert_eq!(known.values().filter(|&other| *other == normal).count(), 1, "{term}");
+        crate::fused::agree(&term, start("ari", ring, &term, Strategy::Value), dice, &[]);
+        true
+    });
+}

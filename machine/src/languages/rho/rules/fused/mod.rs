@@ -20,6 +20,7 @@ mod matching;
 mod peephole;
 mod registers;
 mod rehearse;
+mod rejections;
 mod resume;
 mod run;
 mod shape;

@@ -1,6 +1,6 @@
 //! When steps can be fused, and the code that is kept for it.
 
-use super::{compiler::Library, constants::Constants, run::Runner};
+use super::{compiler::Library, constants::Constants, rejections, run::Runner};
 use crate::{
     engine::trigger::{Condition, Trigger},
     languages::rho::{
@@ -59,6 +59,10 @@ impl Cache {
     /// Runs the call in the control as far as it can, and says whether that is any step at all.
     pub(super) fn sprint(&self, machine: &mut ByValue, state: &mut State, most: u64, triggers: &[Trigger]) -> bool {
         let Some(Redex::Call { function, argument, site: Some(site), .. }) = machine.cek.redex() else { return false };
+        if machine.program().takes_whole_call_at(site) {
+            let is_watched = !triggers.is_empty() || state.profile.is_some() || state.tally.is_some();
+            return !is_watched && rejections::pass(machine, state, most);
+        }
         let has_rules = matches!(
             data::decode(&state.heap, function),
             Object::Closure(_) | Object::Structure { .. } | Object::Choice { .. }
@@ -74,7 +78,6 @@ impl Cache {
         if most == 0
             || !has_rules
             || !machine.program().is_call(site)
-            || machine.program().takes_whole_call_at(site)
             || data::is_failure(&state.heap, argument)
             || triggers.iter().any(needs_every_step)
         {

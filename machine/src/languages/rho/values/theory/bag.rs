@@ -148,6 +148,16 @@ pub(super) fn without(heap: &mut Heap, name: Symbol, tree: Value, position: u32,
     make(heap, name, rest)
 }
 
+/// Two trees that share out the members, about evenly on average, unless all members are the same.
+pub(super) fn halves(heap: &mut Heap, name: Symbol, tree: Value) -> Option<[Value; 2]> {
+    let top = open(heap, tree).filter(|top| top.left != Value::NONE || top.right != Value::NONE)?;
+    Some(if size(heap, top.left) >= size(heap, top.right) {
+        [top.left, make(heap, name, Branch { left: Value::NONE, ..top })]
+    } else {
+        [make(heap, name, Branch { right: Value::NONE, ..top }), top.right]
+    })
+}
+
 /// The tree that has a `times`th of each member, if there is one.
 pub(super) fn divide(heap: &mut Heap, name: Symbol, tree: Value, times: u32) -> Option<Value> {
     let Some(Branch { entry, left, right }) = open(heap, tree).filter(|_| times > 1) else { return Some(tree) };

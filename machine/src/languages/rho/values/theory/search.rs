@@ -335,11 +335,29 @@ impl<'a> Search<'a> {
             tree.and_then(|tree| self.algebra.value_of(theory, tree))
                 .or_else(|| self.fail(ObstacleKind::NoShare(times), part, value))?
         } else {
-            let tree = self.choose_members(&mut sharing, part, times)?;
+            let tree = match self.choose_halves(&sharing, times)? {
+                Some([share, rest]) => {
+                    sharing.tree = rest;
+                    share
+                }
+                None => self.choose_members(&mut sharing, part, times)?,
+            };
             self.sharings.push(sharing);
             self.algebra.value_of(theory, tree)?
         };
         self.fit(part, share)
+    }
+
+    /// An equational system takes any one solution, so two variables first try halves: a recursion on both is then
+    /// shallow. That solution comes a second time among the others.
+    fn choose_halves(&mut self, sharing: &Sharing, times: u32) -> Option<Option<[Value; 2]>> {
+        if !self.algebra.program.notation.is_unordered() || times > 1 || !matches!(sharing.parts[..], [(_, 1)]) {
+            return Some(None);
+        }
+        let from = self.choices.from();
+        let halves =
+            (from == 0).then(|| bag::halves(&mut self.algebra.state.heap, sharing.theory.name, sharing.tree)).flatten();
+        self.choices.take((from < 2).then_some((halves, if halves.is_some() { 1 } else { 2 })))
     }
 
     /// Takes some members out, each `times` over, in ascending order.
