@@ -8,6 +8,7 @@ mod growth;
 mod maude;
 mod measure;
 mod programs;
+mod ring;
 mod strategies;
 mod styles;
 mod travel;
@@ -39,6 +40,7 @@ fn main() -> Outcome {
     let scratch = tempfile::tempdir()?;
     if measure::is_installed("maude") {
         maude::compare(&specifications, scratch.path())?;
+        ring::compare(scratch.path())?;
     } else {
         println!("maude is not installed: the comparison with it is left out");
     }
