@@ -14,11 +14,13 @@ struct Example {
     text: &'static str,
     /// The two sides, for one that is about their difference.
     sides: Option<[&'static str; 2]>,
+    /// The term to evaluate, for a format that holds none.
+    term: Option<&'static str>,
 }
 
 macro_rules! example {
     ($file:literal $(, $left:literal, $right:literal)?) => {
-        Example { file: $file, text: include_str!(concat!("../examples/", $file)), sides: example!(@sides $($left, $right)?) }
+        Example { file: $file, text: include_str!(concat!("../examples/", $file)), sides: example!(@sides $($left, $right)?), term: None }
     };
     (@sides) => { None };
     (@sides $left:literal, $right:literal) => { Some([$left, $right]) };
@@ -37,7 +39,10 @@ const EXAMPLES: &[Example] = &[
     example!("effects.irho", "value", "need"),
     example!("failures.irho", "value:clean", "value:pessimistic"),
     example!("ackermann.rho"),
+    example!("sets.irho"),
     example!("sort.rec"),
+    Example { term: Some("(quot (s^12 0) (s^3 0))"), ..example!("division.ari") },
+    Example { term: Some("second(double(s^2(0)), double(s(0)))"), ..example!("orders.trs", "innermost", "outermost") },
     example!("church.lam"),
     example!("factorial.dec"),
     example!("gcd.dec"),
@@ -57,7 +62,8 @@ impl Example {
 
     /// Its first line, which is a comment.
     fn description(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches(['/', '#', '-', ' '])
+        let line = self.text.lines().next().unwrap_or_default();
+        line.trim_start_matches("(COMMENT").trim_start_matches(['/', '#', '-', ';', ' '])
     }
 
     fn program(&self) -> Program {
@@ -90,6 +96,9 @@ pub(crate) fn demo(name: Option<&str>, shows_source: bool, flags: &Flags, script
             return Ok(Status::Value);
         }
     };
+    let eval =
+        if flags.eval.is_empty() { example.term.iter().map(|&term| term.into()).collect() } else { flags.eval.clone() };
+    let flags = &Flags { eval, ..flags.clone() };
     let wants_debugger =
         script.batch || !script.commands.is_empty() || flags.strategy.is_some() || flags.failure.is_some();
     match example.sides {

@@ -1,6 +1,6 @@
 //! What each command prints, and how it exits.
 
-use crate::{Folder, files_in, json_lines, rhodec};
+use crate::{Folder, json_lines, rhodec};
 use serde_json::json;
 use std::io::{Read, Write};
 
@@ -134,10 +134,10 @@ fn a_closed_pipe_ends_the_command_quietly() {
 #[test]
 fn every_example_is_built_in_and_gives_its_result() {
     let mut results = String::new();
-    for path in files_in("examples").iter().filter(|path| !path.ends_with(".py")) {
+    for (ref path, term) in crate::examples() {
         let file = path.rsplit(['/', '\\']).next().unwrap();
         assert_eq!(rhodec(&["demo", file, "--source"]).out, std::fs::read_to_string(path).unwrap());
-        let ran = rhodec(&["run", path, "--max-steps", "1000000"]);
+        let ran = rhodec(&[&["run", path, "--max-steps", "1000000"], term].concat());
         results += &format!("--- {file}: status {}\n{}", ran.status, ran.out);
     }
     insta::assert_snapshot!(results);

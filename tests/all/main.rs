@@ -88,6 +88,15 @@ fn files_in(folder: &str) -> Vec<String> {
     paths
 }
 
+/// Each example's path, and the flags that give it a term if its format holds none.
+fn examples() -> impl Iterator<Item = (String, &'static [&'static str])> {
+    files_in("examples").into_iter().filter(|path| !path.ends_with(".py")).map(|path| match path.rsplit('.').next() {
+        Some("ari") => (path, &["--eval", "(quot (s^12 0) (s^3 0))"][..]),
+        Some("trs") => (path, &["--eval", "second(double(s^9(0)), double(s^9(0)))", "--strategy", "outermost"][..]),
+        _ => (path, &[][..]),
+    })
+}
+
 fn json_lines(text: &str) -> Vec<serde_json::Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap_or_else(|_| panic!("not JSON: {line}"))).collect()
 }

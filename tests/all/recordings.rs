@@ -69,9 +69,9 @@ fn a_killed_recording_opens_as_far_as_it_got_and_spares_the_earlier_file() {
 
 #[test]
 fn every_example_records_replays_and_rewinds() {
-    for path in files_in("examples").iter().filter(|path| !path.ends_with(".py")) {
+    for (ref path, term) in crate::examples() {
         let folder = Folder::new();
-        let recorded = folder.run(&["record", path, "-o", "run.rtrace", "--max-steps", "100000"]);
+        let recorded = folder.run(&[&["record", path, "-o", "run.rtrace", "--max-steps", "100000"], term].concat());
         let replayed = folder.run(&["replay", "run.rtrace"]);
         assert_eq!((recorded.status, &recorded.out), (replayed.status, &replayed.out), "{path}");
         let state_after = |travel: &[&str]| {
