@@ -1,5 +1,6 @@
 //! The command line.
 
+use crate::report::is_smart;
 use clap::{
     Args, Parser, Subcommand, ValueHint,
     builder::{PossibleValuesParser, TypedValueParser},
@@ -218,6 +219,11 @@ fn default_memory() -> u64 {
 }
 
 impl Flags {
+    /// Whether there is a person at a terminal that can show a screen.
+    pub(crate) fn has_screen(&self) -> bool {
+        !self.json && is_smart(&std::io::stdin()) && is_smart(&std::io::stdout())
+    }
+
     pub(crate) fn is_compact(&self, is_on_screen: bool) -> bool {
         (self.compact || is_on_screen) && !self.no_compact
     }

@@ -2,7 +2,6 @@
 
 use crate::{
     arguments::Flags,
-    debug::has_screen,
     files::Program,
     keyboard::Keyboard,
     report::{self, Error},
@@ -30,7 +29,7 @@ pub(crate) fn start(
     let bare = Start { machine: program.load(flags)?, flags: flags.clone(), command: None };
     let start = if is_batch || bare.machine.has_terms() || !flags.eval.is_empty() {
         Some(bare)
-    } else if has_screen(flags) {
+    } else if flags.has_screen() {
         on_screen(program, bare)?
     } else {
         at_prompt(program, bare, keyboard)

@@ -2,7 +2,6 @@
 
 use crate::{
     arguments::{Flags, Input},
-    debug::has_screen,
     files::{self, Opened, Program},
     outside::Outside,
     report::{self, Error, Status},
@@ -108,7 +107,7 @@ pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &
 }
 
 pub(crate) fn sides_of(program: Option<&Program>, sides: [&Path; 2], flags: &Flags) -> Result<Status, Error> {
-    let (console, mut damaged) = (has_screen(flags).then(Console::default), Status::Value);
+    let (console, mut damaged) = (flags.has_screen().then(Console::default), Status::Value);
     let (left, right) = (Side::open(sides[0], program, flags)?, Side::open(sides[1], program, flags)?);
     let language = match (&left, &right) {
         (Side::Live(machine), _) | (_, Side::Live(machine)) => machine.language(),

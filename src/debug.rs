@@ -22,13 +22,8 @@ use std::{
 /// The bytes of a call's argument or result in JSON.
 const JSON_WIDTH: usize = 4000;
 
-/// Whether there is a person at a terminal that can show a screen.
-pub(crate) fn has_screen(flags: &Flags) -> bool {
-    !flags.json && report::is_smart(&io::stdin()) && report::is_smart(&io::stdout())
-}
-
 pub(crate) fn debug(opened: Opened, flags: &Flags, script: &Script) -> Result<Status, Error> {
-    let (started, console) = (std::time::Instant::now(), (has_screen(flags) && !script.batch).then(Console::default));
+    let (started, console) = (std::time::Instant::now(), (flags.has_screen() && !script.batch).then(Console::default));
     let (keyboard, mut script) = (Keyboard::new(), script.clone());
     let (mut debugger, damage) = match opened {
         Opened::Trace(trace) => {

@@ -83,12 +83,10 @@ pub(crate) fn demo(name: Option<&str>, shows_source: bool, flags: &Flags, script
                 )
             })?
         }
-        None if debug::has_screen(flags) && !script.batch => {
-            match rhodec_tui::pick("rhodec: choose an example", &choices)? {
-                Some(index) => &EXAMPLES[index],
-                None => return Ok(Status::Value),
-            }
-        }
+        None if flags.has_screen() && !script.batch => match rhodec_tui::pick("rhodec: choose an example", &choices)? {
+            Some(index) => &EXAMPLES[index],
+            None => return Ok(Status::Value),
+        },
         None => {
             choices
                 .iter()

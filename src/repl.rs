@@ -216,7 +216,7 @@ impl Repl<'_> {
         }
         let source = self.source(term);
         let (machine, console) = (self.extended(source)?, Console::default());
-        if debug::has_screen(self.flags) {
+        if self.flags.has_screen() {
             let mut debugger = Debugger::new(Run::live(
                 machine,
                 Box::new(Outside::on_screen(self.machine.language(), self.flags, &console)),

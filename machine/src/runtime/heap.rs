@@ -271,7 +271,7 @@ impl Heap {
     fn leap(&self, env: Value, order: u32) -> Value {
         let mut shortcuts = self.shortcuts.borrow_mut();
         shortcuts.bring_up_to(self.collections);
-        shortcuts.leap(env, order, self.old, &|env| self.outer(env))
+        Value(shortcuts.leap(env.0, order, self.old, &|env| self.outer(Value(env)).0))
     }
 
     /// The first of `env` and those around it that is not `too_near`, or none. All after that one must be no nearer.

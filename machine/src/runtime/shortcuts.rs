@@ -1,8 +1,10 @@
 //! Reaches an environment that lies far out without following every link, so that a long chain of `let`s which all
 //! name its first variable does not take quadratic time.
 
-use super::heap::Value;
 use rustc_hash::FxHashMap;
+
+/// An environment, or 0 for none.
+type Address = u32;
 
 /// Fewer links than this are followed one by one.
 pub(super) const NEAR: u32 = 64;
@@ -11,7 +13,7 @@ pub(super) const NEAR: u32 = 64;
 #[derive(Default)]
 pub(super) struct Shortcuts {
     /// From the young objects and from the old, each good until those move.
-    known: [FxHashMap<(Value, u32), Value>; 2],
+    known: [FxHashMap<(Address, u32), Address>; 2],
     collections: [u64; 2],
 }
 
@@ -24,9 +26,15 @@ impl Shortcuts {
     }
 
     /// None is further out than every environment. Objects below `old` are old, and `outer` follows one link.
-    pub(super) fn leap(&mut self, env: Value, order: u32, old: usize, outer: &impl Fn(Value) -> Value) -> Value {
-        let generation = usize::from((env.0 as usize) < old);
-        if env == Value::NONE {
+    pub(super) fn leap(
+        &mut self,
+        env: Address,
+        order: u32,
+        old: usize,
+        outer: &impl Fn(Address) -> Address,
+    ) -> Address {
+        let generation = usize::from((env as usize) < old);
+        if env == 0 {
             return env;
         }
         if let Some(&far) = self.known[generation].get(&(env, order)) {
@@ -34,7 +42,7 @@ impl Shortcuts {
         }
         let far = match order.checked_sub(1) {
             Some(half) => (0..2).fold(env, |env, _| self.leap(env, half, old, outer)),
-            None => (0..NEAR).fold(env, |env, _| if env == Value::NONE { env } else { outer(env) }),
+            None => (0..NEAR).fold(env, |env, _| if env == 0 { env } else { outer(env) }),
         };
         self.known[generation].insert((env, order), far);
         far

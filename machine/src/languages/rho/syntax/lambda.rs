@@ -1,6 +1,6 @@
 //! What a program of lambda terms knows beyond its rules.
 
-use super::program::{Form, Program, Rule, RuleId};
+use super::ids::RuleId;
 use crate::text::{source::Span, symbol::Symbol};
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
@@ -66,19 +66,4 @@ pub(crate) fn free_names(items: &[Item]) -> FxHashSet<Symbol> {
         done.push(last);
     }
     done.pop().unwrap_or_default()
-}
-
-impl Program {
-    /// The form in which a rule is shown.
-    pub(crate) fn written_form(&self, rule: &Rule) -> Form {
-        if self.lambda.lets.contains(&rule.id) { Form::Let } else { rule.form }
-    }
-
-    /// `name`, with as many primes as it takes to be none of the program's.
-    pub(crate) fn unused_name(&self, mut name: String) -> String {
-        while self.symbols.find(&name).is_some() {
-            name.push('\'');
-        }
-        name
-    }
 }

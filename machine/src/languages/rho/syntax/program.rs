@@ -1,5 +1,10 @@
 //! The syntax tree of Rho, which all its notations are read into.
 
+pub(crate) use super::{
+    ids::{Node, RuleId, VariableId},
+    theory::{Theory, Unit},
+};
+
 use super::lambda::Lambda;
 use crate::{
     runtime::heap::{Heap, Kind, TAGS, Value},
@@ -36,43 +41,6 @@ impl Notation {
         matches!(self, Notation::Ari | Notation::Trs)
     }
 }
-
-/// The laws of a binary constant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Theory {
-    pub(crate) name: Symbol,
-    pub(crate) is_associative: bool,
-    pub(crate) is_commutative: bool,
-    pub(crate) unit: Option<Unit>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unit {
-    Name(Symbol),
-    Numeral(u64),
-}
-
-impl Theory {
-    /// The theory `A`, `C` or `AC` for a function with so many arguments, or why there is none.
-    pub(crate) fn abbreviated(name: Symbol, laws: &str, arity: usize) -> Result<Theory, String> {
-        match (laws, arity) {
-            ("A" | "C" | "AC", 2) => {
-                Ok(Theory { name, is_associative: laws != "C", is_commutative: laws != "A", unit: None })
-            }
-            ("A" | "C" | "AC", _) => Err(format!("a function with a theory takes 2 arguments, not {arity}")),
-            _ => Err(format!("the theory {laws} is not read: rhodec reads A, C and AC")),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Node(pub(crate) u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct RuleId(pub(crate) u32);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct VariableId(pub(crate) u32);
 
 /// Where a variable's value is: so many environments out, in this slot.
 #[derive(Clone, Copy, Debug, Default)]
@@ -484,6 +452,19 @@ impl Program {
             Unit::Name(name) => self.symbols[name].into(),
             Unit::Numeral(numeral) => numeral.to_string(),
         }
+    }
+
+    /// The form in which a rule is shown.
+    pub(crate) fn written_form(&self, rule: &Rule) -> Form {
+        if self.lambda.lets.contains(&rule.id) { Form::Let } else { rule.form }
+    }
+
+    /// `name`, with as many primes as it takes to be none of the program's.
+    pub(crate) fn unused_name(&self, mut name: String) -> String {
+        while self.symbols.find(&name).is_some() {
+            name.push('\'');
+        }
+        name
     }
 
     pub(crate) fn name_of(&self, variable: VariableId) -> &str {
