@@ -206,7 +206,8 @@ impl Machine {
 
     /// Whether a result is evaluated only at its top, and may hold terms that another strategy would go on with.
     pub fn stops_at_head_form(&self) -> bool {
-        self.language.has_strategies() && self.state.settings.strategy == Strategy::Name
+        let strategy = self.state.settings.strategy;
+        self.language.has_strategies() && strategy == Strategy::Name || self.has_beta_steps() && !strategy.rewrites()
     }
 
     /// From here on, counts firings and depth for [`Machine::statistics`].

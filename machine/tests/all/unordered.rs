@@ -348,3 +348,20 @@ fn a_boolean_ring_decides_formulas_and_is_fused_as_it_is_stepped() {
         true
     });
 }
+
+#[test]
+fn an_edge_of_the_graph_is_a_rule_whose_conditions_hold() {
+    let text = "(VAR x) (RULES\nf(x) -> ok | g(x) == c\ng(a) -> c\nf(x) -> no | x == d)";
+    let graph = |term| {
+        let source = Source::new("a.trs", text).with_terms(&[term]);
+        language("trs")
+            .export(source, &mut |_, _| Err("none".into()), &rhodec_machine::Export::to("dot"))
+            .expect("a graph")
+    };
+    assert!(graph("f(b)").contains("\"f(b)\", peripheries=2") && !graph("f(b)").contains(" -> "));
+    assert!(graph("f(a)").contains("p0_0 -> p0_1 [label=\" line 2\"]") && graph("f(a)").matches(" -> ").count() == 1);
+    let mut machine = start("trs", text, "f(d)", Strategy::Innermost);
+    let entries = [machine.trigger_on_call("f").expect("an operation")];
+    assert_eq!(machine.run(&mut NoHost, u64::MAX, &entries), Stop::Triggered);
+    assert!(matches!(machine.run(&mut NoHost, u64::MAX, &entries), Stop::Answered(answer) if answer.value == "no"));
+}

@@ -44,6 +44,7 @@ impl Comparison {
         let instead = match if is_counted { self.firings(1 - side, moment.shape, keep_going)? } else { None } {
             _ if later => "does so later".into(),
             Some(0) => "never does".into(),
+            Some(1) if self.firings(side, moment.shape, keep_going)? == Some(1) => "fires that rule elsewhere".into(),
             Some(1) => "fires that rule only once in all".into(),
             Some(count) => format!("does not here, and fires that rule {count} times in all"),
             None => "does not at this point".into(),

@@ -130,7 +130,7 @@ fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Pars
     }
     let script = Script::load(notation, reading, &mut state)?;
     match (to.format, state.settings.strategy) {
-        ("dot", _) => graph::graph(script, &mut state, to.limit),
+        ("dot", _) => graph::graph(script, &reading.sources, &mut state, to.limit),
         (_, Strategy::Value) => {
             Ok(latex::derivations(&derivation::derive(Fused::new(script, &mut state), &mut state, to.limit)?))
         }

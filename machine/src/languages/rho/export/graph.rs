@@ -1,12 +1,11 @@
 //! Draws every way to reduce a term, for Graphviz.
 
 use crate::{
-    engine::{continuation::Control, rules::Rules},
+    engine::{continuation::Control, inspect::Inspect, rules::Rules},
     languages::rho::{
         rules::{reduction::search::Reduction, rewriter::Rewriter, script::Script},
         syntax::program::Notation,
         terms::{
-            node::{PENDING, REDUCIBLE, Terms},
             read_back::{NamedTerms, TermPart},
             rule::Rule,
         },
@@ -15,6 +14,7 @@ use crate::{
     text::{
         diagnostic::Parsed,
         equality::{self, Cells},
+        source::Sources,
     },
 };
 use rustc_hash::FxHashMap;
@@ -22,6 +22,8 @@ use std::fmt::Write;
 
 /// A term is looked up by this many of its nodes.
 const HASHED: usize = 1 << 16;
+/// The steps that the conditions of one edge may take.
+const CONDITION_STEPS: usize = 10_000;
 const LABEL: usize = 160;
 const LINE: usize = 48;
 
@@ -43,7 +45,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// The reduction graph of each phrase, with `most` nodes at most. Terms equal up to renaming are one node.
-pub(crate) fn graph(script: Script, state: &mut State, most: usize) -> Parsed<String> {
+pub(crate) fn graph(script: Script, sources: &Sources, state: &mut State, most: usize) -> Parsed<String> {
     let mut out = String::from(
         "digraph reductions {\n  node [shape=box, style=rounded, fontname=monospace];\n  edge [fontname=monospace];\n",
     );
@@ -52,7 +54,7 @@ pub(crate) fn graph(script: Script, state: &mut State, most: usize) -> Parsed<St
         machine.abandon(state);
         machine.begin(state, phrase);
         if let Some(root) = machine.rise(state) {
-            explore(&mut machine, state, root, most.max(1), &format!("p{phrase}_"), &mut out);
+            explore(&mut machine, sources, state, root, most.max(1), &format!("p{phrase}_"), &mut out);
         }
     }
     Ok(out + "}\n")
@@ -88,17 +90,38 @@ impl Reached {
     }
 }
 
-/// Takes the step or, in a lambda term, the two steps of one edge, and gives its name.
-fn contract(machine: &mut Rewriter<Reduction>, state: &mut State) -> Option<&'static str> {
-    let rule = machine.fire(state, &mut NoHost).ok()?;
-    if machine.script.program.notation == Notation::Lambda {
-        return machine.fire(state, &mut NoHost).ok().map(|_| "beta");
+/// What comes of a redex.
+enum Contraction {
+    /// With the name of its edge.
+    Taken(String),
+    /// The conditions of an unordered system's rule do not hold.
+    Rejected,
+    Undecided,
+}
+
+/// Takes the steps of one edge: a lambda term's two, and in an unordered system also those of the rule's conditions.
+fn contract(machine: &mut Rewriter<Reduction>, sources: &Sources, state: &mut State) -> Option<Contraction> {
+    let (notation, mut rule) = (machine.script.program.notation, machine.fire(state, &mut NoHost).ok()?);
+    if notation == Notation::Lambda {
+        return machine.fire(state, &mut NoHost).ok().map(|_| Contraction::Taken("beta".into()));
     }
-    Some(Rule::NAMES[usize::from(rule)])
+    if !notation.is_unordered() {
+        return Some(Contraction::Taken(Rule::NAMES[usize::from(rule)].into()));
+    }
+    let line = sources.position(machine.record(state)?.span).line;
+    for _ in 0..CONDITION_STEPS {
+        if !machine.is_in_chosen_conditions() {
+            let is_rejected = rule == Rule::GuardKo as u8;
+            return Some(if is_rejected { Contraction::Rejected } else { Contraction::Taken(format!("line {line}")) });
+        }
+        rule = machine.fire(state, &mut NoHost).ok()?;
+    }
+    Some(Contraction::Undecided)
 }
 
 fn explore(
     machine: &mut Rewriter<Reduction>,
+    sources: &Sources,
     state: &mut State,
     root: Value,
     most: usize,
@@ -120,14 +143,21 @@ fn explore(
                 cut = true;
                 break;
             }
-            let (Some(rule), Some(reduct)) = (contract(machine, state), machine.rise(state)) else { break };
+            let (rule, reduct) = match contract(machine, sources, state).zip(machine.rise(state)) {
+                Some((Contraction::Taken(rule), reduct)) => (rule, reduct),
+                Some((other, _)) => {
+                    cut |= matches!(other, Contraction::Undecided);
+                    continue;
+                }
+                None => break,
+            };
             match reached.index_of(&machine.terms(state), reduct, most).map(|to| (to, rule)) {
                 Some(edge) if !edges.contains(&edge) => edges.push(edge),
                 Some(_) => {}
                 None => cut = true,
             }
         }
-        let style = match (cut, state.heap.has(term, REDUCIBLE | PENDING)) {
+        let style = match (cut, !edges.is_empty()) {
             (true, _) => ", style=\"rounded,dashed\", xlabel=\"node limit\"",
             (_, false) => ", peripheries=2",
             _ => "",

@@ -135,6 +135,7 @@ impl ProgramInfo for Script {
             _ => rule.pattern,
         };
         let mut hasher = DefaultHasher::new();
+        hasher.write_u8(self.program.lambda.lets.contains(&rule.id).into());
         equality::hash(&*self.program, node, usize::MAX, &mut hasher);
         hasher.finish()
     }

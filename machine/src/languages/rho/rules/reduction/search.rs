@@ -203,6 +203,11 @@ impl Rewriter<Reduction> {
         Some(self.script.setting(state).with_part(&mut state.heap, outer, index, term))
     }
 
+    /// Whether the conditions of a redex that was chosen are under way.
+    pub(crate) fn is_in_chosen_conditions(&self) -> bool {
+        self.order.is_chosen
+    }
+
     /// The whole term, with no frame left.
     pub(crate) fn rise(&mut self, state: &mut State) -> Option<Value> {
         let (Control::Redex(Redex::Term(mut term)) | Control::Done(mut term)) = self.cek.control else { return None };
@@ -259,10 +264,13 @@ impl Rewriter<Reduction> {
             attempt.argument = setting.arguments(heap, otherwise);
         }
         self.cek.frames.begin_step();
-        if let Some(name) = setting.operation(heap, redex) {
+        // A call that one rule's conditions have rejected goes on with the next.
+        let is_under_way = setting.source_rule(heap, redex).is_some() && self.cek.frames.depths().call == Some(depth);
+        let entered = setting.operation(heap, redex).filter(|_| !is_under_way);
+        if let Some(name) = entered {
             self.cek.frames.enter_call(depth, OpenCall { callee: callee::of_global(name), began: state.now() });
         }
-        let argument = rewritten.map_or(Value::NONE, |(_, attempt)| attempt.argument);
+        let argument = entered.and(rewritten).map_or(Value::NONE, |(_, attempt)| attempt.argument);
         self.order.retraced.clear();
         self.reconsider(state, redex, result);
         self.note_returns(depth);
@@ -308,7 +316,7 @@ impl Rewriter<Reduction> {
         while let Some(&turn) = self.cek.frames.last() {
             let heap = &state.heap;
             // No rule further out is to see a call whose conditions are under way.
-            if rewrites_calls && heap.is(term, Op::Else) && !is_chosen {
+            if rewrites_calls && heap.is(term, Op::Else) {
                 break;
             }
             // Outside all bodies, one kind of step is as good as the other.
@@ -330,6 +338,7 @@ impl Rewriter<Reduction> {
             }
             (old, term) = (turn.term, self.leave(state, term).unwrap_or(term));
         }
+        self.order.is_chosen = is_chosen && rewrites_calls && state.heap.is(term, Op::Else);
         failed |= self.cek.frames.is_empty() && state.heap.has(term, DEAD) && !state.heap.has(old, DEAD);
         self.search(state, term);
         failed

@@ -63,11 +63,15 @@ impl<O: Order> Inspect for Rewriter<O> {
             last.attempt.and_then(|it| Some((self.script.setting(state).source_rule(heap, it.binder)?, it.verdict)));
         Some(Record {
             rule: last.rule as u8,
-            span: self.span_of(state, last.redex),
+            span: match tried {
+                Some((rule, _)) if last.rule == Rule::Rewrite => program.span(rule.node),
+                _ => self.span_of(state, last.redex),
+            },
             entered: heap.site(last.redex).map(|site| (program.span(site), None)),
             tried: tried.map(|(rule, verdict)| self.script.tried(rule.id, verdict)),
             passage: self.cek.frames.passage(),
             callee: match heap.top(last.redex) {
+                _ if last.rule == Rule::Rewrite && last.argument == Value::NONE => None,
                 Top::Global(name) => Some(&program.symbols[name]),
                 _ => self.script.setting(state).operation(heap, last.redex).map(|name| &program.symbols[name]),
             },
@@ -138,7 +142,7 @@ impl<O: Order> Inspect for Rewriter<O> {
             (Rule::Rewrite, name)
                 if name.is_none() || name == self.script.setting(state).operation(heap, last.redex) =>
             {
-                Some(last.argument)
+                Some(last.argument).filter(|&argument| argument != Value::NONE)
             }
             (Rule::Unfold, Some(name)) if heap.top(last.redex) == Top::Global(name) => {
                 self.argument_of_unfolded(heap, last)
