@@ -16,6 +16,14 @@ struct Row<'a> {
     arguments: &'a [&'a str],
 }
 
+/// A system of so many rules, in groups of four. Half of its critical pairs meet.
+fn overlapping(size: usize) -> String {
+    let group = |at: usize| {
+        format!("f(g(x, c{at})) -> h(x, c{at})\ng(a, c{at}) -> d{at}\nf(d{at}) -> h(a, c{at})\ng(b, c{at}) -> b\n")
+    };
+    format!("(VAR x)\n(RULES\n{})", (0..size / 4).map(group).collect::<String>())
+}
+
 pub(crate) fn measure(scratch: &Path) -> Outcome {
     let walk = fs::read_to_string(own("walk.irho"))?;
     let walk = &|size: usize| walk.replace("20000", &size.to_string());
@@ -59,6 +67,13 @@ pub(crate) fn measure(scratch: &Path) -> Outcome {
             size: 2000,
             program: cells,
             arguments: &["export", "--to", "gallina"],
+        },
+        Row {
+            what: "`check`, on a system of overlapping rules",
+            file: "overlaps.trs",
+            size: 4000,
+            program: &overlapping,
+            arguments: &["check"],
         },
     ];
     println!("\n| work | size | ten times that size |\n|---|---|---|");

@@ -6,6 +6,7 @@ mod dec;
 mod dec_fused;
 mod dec_programs;
 mod exports;
+mod foresight;
 mod fused;
 mod growth;
 mod higher_order;

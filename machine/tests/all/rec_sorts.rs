@@ -73,7 +73,10 @@ fn files_may_repeat_each_others_declarations_and_have_their_own_variables() {
         "VARS N : Bool\n#include \"again.rec\"\nRULES pick(N, z) -> z",
         "CONS List : -> List SORTS List",
     ] {
-        assert!(check(body).unwrap_or_else(|errors| panic!("{errors}")).is_empty(), "{body}");
+        let warnings = check(body).unwrap_or_else(|errors| panic!("{errors}"));
+        // The library's operations are partial, and `again.rec` repeats its rule.
+        let is_foreseen = |message: &str| message.contains("no rule accepts") || message.contains("can never fire");
+        assert!(warnings.reports().iter().all(|it| is_foreseen(&it.message)), "{body}");
     }
 }
 

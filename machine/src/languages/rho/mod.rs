@@ -1,7 +1,9 @@
 //! Rho: Liquori and Serpette's iRho by value, and four strategies after Cirstea, Kirchner and Liquori's
 //! *Rewriting Calculus with(out) Types*.
 
+mod check;
 pub(crate) mod export;
+mod foresight;
 pub(crate) mod rules;
 pub(crate) mod syntax;
 pub(crate) mod terms;
@@ -19,11 +21,7 @@ use crate::{
 };
 use export::{derivation, graph, latex};
 use rules::{
-    fused::engine::Fused,
-    lazy::machine::Lazy,
-    reduction::search::Reduction,
-    rewriter::Rewriter,
-    script::{self, Script},
+    fused::engine::Fused, lazy::machine::Lazy, reduction::search::Reduction, rewriter::Rewriter, script::Script,
 };
 use syntax::{parse, program::Notation};
 
@@ -39,7 +37,7 @@ pub(crate) const IRHO: Registration = Registration {
     is_whole: |source| parse::is_whole(Notation::Paper, source),
     fault_of_input: values::modify::fault_of_answer,
     load: |reading, state| load(Notation::Paper, reading, state),
-    check: |reading, system| types::check(&script::read(Notation::Paper, reading)?, system, reading.nesting),
+    check: |reading, system| check::phrases(Notation::Paper, reading, system),
     export: |reading, to| export(Notation::Paper, reading, to),
 };
 
@@ -50,7 +48,7 @@ pub(crate) const IRHOSW: Registration = Registration {
     // As in iRhoSW, only `;;` ends a phrase at the prompt.
     is_whole: |source| source.text().trim_end().ends_with(";;"),
     load: |reading, state| load(Notation::Software, reading, state),
-    check: |reading, system| types::check(&script::read(Notation::Software, reading)?, system, reading.nesting),
+    check: |reading, system| check::phrases(Notation::Software, reading, system),
     export: |reading, to| export(Notation::Software, reading, to),
     ..IRHO
 };
@@ -62,7 +60,7 @@ pub(crate) const REC: Registration = Registration {
     systems: &[],
     is_whole: |source| source.text().matches('(').count() <= source.text().matches(')').count(),
     load: |reading, state| load(Notation::Rec, reading, state),
-    check: |reading, _| Ok(vec![parse::rec::check(reading)?]),
+    check: |reading, _| check::specification(reading),
     export: |reading, to| export(Notation::Rec, reading, to),
     ..IRHO
 };
@@ -73,7 +71,7 @@ pub(crate) const ARI: Registration = Registration {
     dialect: &parse::systems::ari::ARI,
     holds_terms: false,
     load: |reading, state| load(Notation::Ari, reading, state),
-    check: |reading, _| check_system(Notation::Ari, reading),
+    check: |reading, _| check::system(Notation::Ari, reading),
     export: |reading, to| export(Notation::Ari, reading, to),
     ..REC
 };
@@ -84,7 +82,7 @@ pub(crate) const TRS: Registration = Registration {
     dialect: &parse::systems::trs::TRS,
     holds_terms: false,
     load: |reading, state| load(Notation::Trs, reading, state),
-    check: |reading, _| check_system(Notation::Trs, reading),
+    check: |reading, _| check::system(Notation::Trs, reading),
     export: |reading, to| export(Notation::Trs, reading, to),
     ..REC
 };
@@ -101,15 +99,6 @@ pub(crate) const LAM: Registration = Registration {
     export: |reading, to| export(Notation::Lambda, reading, to),
     ..IRHO
 };
-
-fn check_system(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
-    let mut program = syntax::program::Program::new(notation);
-    let rules = parse::systems::rules(&mut program, &reading.main)?;
-    for term in reading.main.terms() {
-        reading.warnings.extend(parse::phrases(&mut program, term)?);
-    }
-    Ok(vec![format!("{rules} rules for {} operations: each can be run", program.operations.len())])
-}
 
 fn engine(script: Script, state: &mut State) -> Box<dyn Engine> {
     match state.settings.strategy {

@@ -17,6 +17,7 @@ use crate::{
 };
 use calls::calls;
 use rustc_hash::FxHashSet;
+pub(crate) use sorts::Declaration;
 use sorts::{File, Name, Signature};
 
 pub(crate) const REC: Dialect = Dialect {
@@ -63,24 +64,20 @@ struct Reader<'a, 'r> {
 
 /// Reads the main file and all that it includes into `program`. What is wrong with its sorts is only a warning.
 pub(crate) fn specification(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<()> {
-    let faults = read(program, reading)?;
+    let (faults, _) = read(program, reading)?;
     reading.warnings.extend(faults.into_iter().map(|fault| Diagnostic { warning: true, ..fault }));
     Ok(())
 }
 
-/// Refuses a specification unless it is well sorted, and gives a line about it.
-pub(crate) fn check(reading: &mut Reading<'_>) -> Parsed<String> {
+/// Refuses a specification unless it is well sorted.
+pub(crate) fn well_sorted(reading: &mut Reading<'_>) -> Parsed<(Program, Vec<Declaration>)> {
     let mut program = Program::new(Notation::Rec);
-    Refusal::unless_empty(read(&mut program, reading)?)?;
-    Ok(format!(
-        "{} operations, {} terms: every name is declared, with its number of arguments, and every term is well sorted",
-        program.operations.len(),
-        program.phrases.len()
-    ))
+    let (faults, signature) = read(&mut program, reading)?;
+    Refusal::unless_empty(faults).map(|()| (program, signature.into_declarations()))
 }
 
 /// Gives the faults that would not stop a run.
-fn read(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<Vec<Diagnostic>> {
+fn read(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<(Vec<Diagnostic>, Signature)> {
     let main = reading.main.clone();
     let mut reader = Reader {
         program,
@@ -104,7 +101,7 @@ fn read(program: &mut Program, reading: &mut Reading<'_>) -> Parsed<Vec<Diagnost
     }
     faults.extend(sorts::mismatches(&specification, &program.symbols));
     lower::specification(program, &specification)?;
-    Ok(faults)
+    Ok((faults, specification.signature))
 }
 
 /// Reads a term, or a condition, among the names that `program` knows. Any other name is a variable.
@@ -294,6 +291,7 @@ impl Reader<'_, '_> {
                 lexer.expect("->")?;
                 let result = self.name(lexer, "the sort of the result")?;
                 self.program.arities.insert(name.symbol, arguments.len());
+                self.specification.signature.constructors.extend((section == "CONS").then_some(name.symbol));
                 self.specification.signature.declare_function(self.file, name, &arguments, result);
             }
             "VARS" => {

@@ -27,12 +27,25 @@ struct Profile {
     result: Symbol,
 }
 
+/// A constructor or an operation, where it is first declared.
+pub(crate) struct Declaration {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    /// Some file has it under CONS.
+    pub(crate) is_constructor: bool,
+    pub(crate) arguments: Vec<Symbol>,
+    pub(crate) result: Symbol,
+}
+
 /// A file declares each name once. Another file may repeat a declaration, and may give a variable any sort.
 #[derive(Default)]
 pub(crate) struct Signature {
     sorts: FxHashSet<Symbol>,
     /// None if the declarations disagree.
     profiles: FxHashMap<Symbol, Option<Profile>>,
+    /// The names of `profiles`, in the order of the text.
+    functions: Vec<Name>,
+    pub(super) constructors: FxHashSet<Symbol>,
     /// The names that are variables at this point of the text, each with its latest sort.
     variables: FxHashMap<Symbol, Symbol>,
     /// What each file declares under SORTS.
@@ -59,7 +72,10 @@ impl Signature {
         let is_first_in_file = self.claim(file, name, None);
         let profile = Profile { arguments: arguments.iter().map(|sort| sort.symbol).collect(), result: result.symbol };
         match self.profiles.get_mut(&name.symbol) {
-            None => _ = self.profiles.insert(name.symbol, Some(profile)),
+            None => {
+                self.profiles.insert(name.symbol, Some(profile));
+                self.functions.push(name);
+            }
             Some(earlier) => {
                 if earlier.take_if(|earlier| *earlier != profile).is_some() && is_first_in_file {
                     self.repeated.push((name, "another file gives it other sorts"));
@@ -90,6 +106,14 @@ impl Signature {
     pub(crate) fn sort_of_variable(&self, file: File, name: Symbol) -> Option<Symbol> {
         let latest = *self.variables.get(&name)?;
         Some(self.own_names.get(&(file, name)).copied().flatten().unwrap_or(latest))
+    }
+
+    pub(crate) fn into_declarations(mut self) -> Vec<Declaration> {
+        let declaration = |Name { symbol: name, span }| {
+            let Profile { arguments, result } = self.profiles.remove(&name)??;
+            Some(Declaration { name, span, is_constructor: self.constructors.contains(&name), arguments, result })
+        };
+        self.functions.into_iter().filter_map(declaration).collect()
     }
 
     /// The names that are declared twice, and the sorts that are not declared.
