@@ -16,12 +16,9 @@ use crate::{
         symbol::Symbol,
     },
 };
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use std::{
-    cmp::Ordering,
-    hash::{DefaultHasher, Hasher},
-};
+use std::{cmp::Ordering, hash::Hasher};
 
 /// A member's hash is that of so many of its nodes.
 const HASHED: usize = 4096;
@@ -37,6 +34,30 @@ pub(super) struct Order<'a> {
 struct Seen {
     visits: usize,
     equal: FxHashSet<(Value, Value)>,
+}
+
+/// The order of bags depends on their members' hashes, and a recording on that order. So the hash is our own, and must
+/// never change.
+#[derive(Default)]
+struct Lasting(u64);
+
+impl Hasher for Lasting {
+    fn write_u64(&mut self, word: u64) {
+        let mixed = (self.0.wrapping_add(word) ^ 0x9e37_79b9_7f4a_7c15).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        self.0 = mixed ^ mixed >> 29;
+    }
+
+    fn write_usize(&mut self, word: usize) {
+        self.write_u64(word as u64);
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.wrapping_mul(0x94d0_49bb_1331_11eb)
+    }
 }
 
 impl Order<'_> {
@@ -115,7 +136,7 @@ impl Order<'_> {
 
     /// A hash that is the same for rules or failures that are equal.
     fn code(self, value: Value) -> u64 {
-        let (mut values, mut hasher) = (Values::new(self.program, self.state), DefaultHasher::new());
+        let (mut values, mut hasher) = (Values::new(self.program, self.state), Lasting::default());
         values.notation = Notation::Paper;
         let values = values.naming(Naming::Unsugared);
         equality::hash_with(&values, ValuePart::Value(value), Cells::Identical, 1 << 20, &mut hasher);
@@ -123,7 +144,7 @@ impl Order<'_> {
     }
 
     pub(super) fn hash(self, value: Value) -> u32 {
-        let (heap, mut hasher) = (&self.state.heap, FxHasher::default());
+        let (heap, mut hasher) = (&self.state.heap, Lasting::default());
         let mut pending = SmallVec::<[Value; 8]>::from_slice(&[value]);
         for _ in 0..HASHED {
             let Some(value) = pending.pop() else { break };
@@ -142,8 +163,6 @@ impl Order<'_> {
                 }
             });
         }
-        // Bags add their members' hashes up, which must not cancel.
-        let mixed = hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as u32
+        (hasher.finish() >> 32) as u32
     }
 }
