@@ -11,7 +11,7 @@ mod travel;
 mod versions;
 
 use programs::Program;
-use rhodec_machine::{Datum, HostError, Language, Machine, Options, Outcome};
+use rhodec_machine::{Datum, HostError, Language, Machine, Options, Outcome, Source};
 use rhodec_traces::{Arrival, Command, Debugger, Event, Line, Motion, Response, Run};
 use std::{cell::Cell, rc::Rc};
 
@@ -28,7 +28,7 @@ fn counting_host() -> (Box<dyn rhodec_machine::Host>, Rc<Cell<u64>>) {
 
 impl Program {
     fn new(language: &'static str, strategy: &'static str, text: &str) -> Program {
-        Program { language, strategy, text: text.into() }
+        Program { language, strategy, text: text.into(), terms: Vec::new() }
     }
 
     fn machine(&self) -> Machine {
@@ -36,7 +36,9 @@ impl Program {
         let (strategy, failure) = self.strategy.split_once(':').unwrap_or((self.strategy, "clean"));
         (options.strategy, options.failure) = (strategy.parse().unwrap(), failure.parse().unwrap());
         options.max_steps = Some(1_000_000);
-        Machine::new(Language::named(self.language).unwrap(), &self.text, options)
+        let language = Language::named(self.language).unwrap();
+        let source = Source::new(&format!("program.{}", language.extension()), &self.text).with_terms(&self.terms);
+        Machine::load(language, source, &mut |_, _| Err("there are no files".into()), options)
             .unwrap_or_else(|errors| panic!("{errors}"))
     }
 

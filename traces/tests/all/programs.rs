@@ -12,6 +12,8 @@ pub(crate) struct Program {
     pub(crate) language: &'static str,
     pub(crate) strategy: &'static str,
     pub(crate) text: String,
+    /// For a format that holds none.
+    pub(crate) terms: Vec<String>,
 }
 
 pub(crate) fn seeded(cases: u32) -> Config {
@@ -106,6 +108,34 @@ fn rec() -> impl Strategy<Value = Program> {
     })
 }
 
+fn ari() -> impl Strategy<Value = Program> {
+    const SYSTEM: &str = "(format ETRS) (fun xor 2 :theory AC) (fun and 2 :theory AC) (fun F 0)
+(rule (xor x F) x)
+(rule (xor x x) F)
+(rule (and x x) x)
+(rule (and x (xor y z)) (xor (and x y) (and x z)))";
+    expressions(&["p", "q", "(and p p)"], &["(xor @ @)", "(and @ @)", "(xor @ r)"])
+        .prop_map(|term| Program { terms: vec![term, "(xor p p)".into()], ..Program::new("ari", "value", SYSTEM) })
+}
+
+fn trs() -> impl Strategy<Value = Program> {
+    const SYSTEM: &str = "(VAR m n) (RULES
+add(z, n) -> n
+add(s(m), n) -> s(add(m, n))
+pred(add(s(m), n)) -> add(m, n)
+pred(n) -> m | n == s(m))";
+    let term = expressions(&["z", "s(z)"], &["add(@, @)", "s(@)", "pred(@)"]);
+    (prop::sample::select(&["value", "need", "innermost", "outermost"][..]), term).prop_map(|(strategy, term)| {
+        Program { terms: vec![term, "add(s(z), z)".into()], ..Program::new("trs", strategy, SYSTEM) }
+    })
+}
+
+fn lambda() -> impl Strategy<Value = Program> {
+    let term = expressions(&["a", "(\\x.x)"], &["((\\x.p x x) @)", "(f @)", "((\\x y.x) @ @)", "(\\y.@)"]);
+    (prop::sample::select(&["value", "need", "outermost"][..]), term)
+        .prop_map(|(strategy, term)| Program::new("lam", strategy, &format!("(\\x.x) {term}\n(\\x.x x) b")))
+}
+
 const DECLARATIONS: &str = r"nat :: type;; z :: nat;; s :: nat => nat;; memo :: nat =a> nat;;
 rec add :: p:{a:nat, b:nat} =c> nat = p \ [a = z, b = b] \ b -> b
   | p \ [a = s a, b = b] \ a, b -> let sum = add [a = a, b = b] in s sum;;
@@ -126,13 +156,16 @@ fn rsp() -> impl Strategy<Value = Program> {
 }
 
 pub(crate) fn programs() -> impl Strategy<Value = Program> {
-    prop_oneof![3 => imperative_rho(), 1 => pure_rho(), 1 => irhosw(), 2 => rec(), 2 => dec(), 2 => rsp()]
+    prop_oneof![
+        3 => imperative_rho(), 1 => pure_rho(), 1 => irhosw(), 2 => rec(), 1 => ari(), 2 => trs(), 1 => lambda(),
+        2 => dec(), 2 => rsp(),
+    ]
 }
 
 #[test]
 fn every_language_has_generated_programs() {
     let (mut runner, programs) = (TestRunner::deterministic(), programs());
-    let generated: Vec<_> = (0..60).map(|_| programs.new_tree(&mut runner).unwrap().current().language).collect();
+    let generated: Vec<_> = (0..100).map(|_| programs.new_tree(&mut runner).unwrap().current().language).collect();
     for language in Language::all() {
         assert!(generated.contains(&language.name()), "{language}");
     }
