@@ -40,7 +40,6 @@ fn main() -> Outcome {
     let scratch = tempfile::tempdir()?;
     if measure::is_installed("maude") {
         maude::compare(&specifications, scratch.path())?;
-        ring::compare(scratch.path())?;
     } else {
         println!("maude is not installed: the comparison with it is left out");
     }
@@ -50,5 +49,7 @@ fn main() -> Outcome {
     growth::measure(scratch.path())?;
     strategies::measure(&folder, scratch.path())?;
     let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
-    travel::measure(&long_run, scratch.path())
+    travel::measure(&long_run, scratch.path())?;
+    // Last, since a child's peak memory starts from this process's, which these results swell.
+    if measure::is_installed("maude") { ring::compare(scratch.path()) } else { Ok(()) }
 }

@@ -44,7 +44,7 @@ pub(crate) fn median(mut values: Vec<f64>) -> f64 {
 
 fn once(command: &mut Command) -> Outcome<Measured> {
     let (started, mut output) = (Instant::now(), String::new());
-    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
+    let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     child.stdout.take().ok_or("no output")?.read_to_string(&mut output)?;
     let ended = child.wait4()?;
     if !ended.status.success() {
