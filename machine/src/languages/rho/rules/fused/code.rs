@@ -46,6 +46,8 @@ pub(super) enum Op {
     Equal { left: Register, right: Register, otherwise: u32 },
     /// Jumps unless a comparison of two numerals holds.
     Holds { builtin: Builtin, left: Register, right: Register, otherwise: u32 },
+    /// The same against constants: jumps unless the numeral is one of `least..=least + more`.
+    Within { of: Register, least: u32, more: u32, otherwise: u32 },
     Jump { to: u32 },
 
     Constant { into: Register, value: u32 },
@@ -63,6 +65,7 @@ pub(super) enum Op {
     Make { into: Register, recipe: u32 },
     Numeral { into: Register, low: u32, high: u32 },
     Compute { builtin: Builtin, into: Register, left: Register, right: Register },
+    ComputeWith { builtin: Builtin, into: Register, left: Register, right: u32 },
 
     /// Red·Ref. The register before `into` takes the budget at the last point.
     Ref { into: Register, value: Register, site: u32, block: u32 },
@@ -104,6 +107,7 @@ impl Op {
             | Op::Shaped { otherwise: to, .. }
             | Op::Equal { otherwise: to, .. }
             | Op::Holds { otherwise: to, .. }
+            | Op::Within { otherwise: to, .. }
             | Op::Jump { to }
             | Op::Call { target: to, .. }
             | Op::TailCall { target: to, .. }

@@ -7,6 +7,7 @@ use super::{
 use crate::{
     languages::rho::values::data::{self, LOCATION},
     runtime::{
+        builtin::Builtin,
         heap::{CellId, Header, Kind, Value},
         state::State,
         store::Purpose,
@@ -56,9 +57,14 @@ fn wide(words: &[u32], object: u32) -> u64 {
 }
 
 #[inline(always)]
-fn numerals(words: &[u32], objects: [u32; 2]) -> Option<[u64; 2]> {
+fn numerals<const N: usize>(words: &[u32], objects: [u32; N]) -> Option<[u64; N]> {
     let are_numerals = objects.iter().all(|&object| Header(words[object as usize]).kind() == Kind::Number);
     are_numerals.then(|| objects.map(|object| wide(words, object)))
+}
+
+#[inline(never)]
+fn apply_out_of_line(builtin: Builtin, left: u64, right: u64) -> Option<u64> {
+    builtin.apply(left, right)
 }
 
 #[inline(always)]
@@ -221,6 +227,10 @@ pub(super) fn execute<const TALLY: bool>(
                     };
                     unless!(builtin.apply(left, right) == Some(1), otherwise);
                 }
+                Op::Within { of, least, more, otherwise } => {
+                    let Some([number]) = numerals(words, [register!(of)]) else { break 'calls Exit::Bail };
+                    unless!(number.wrapping_sub(least.into()) <= more.into(), otherwise);
+                }
                 Op::Jump { to } => unless!(false, to),
 
                 Op::Constant { into, value } => register!(into) = value,
@@ -255,6 +265,16 @@ pub(super) fn execute<const TALLY: bool>(
                     let Some(result) = operands.and_then(|[left, right]| builtin.apply(left, right)) else {
                         break 'calls Exit::Bail;
                     };
+                    make!(into, numeral(result));
+                }
+                Op::ComputeWith { builtin, into, left, right } => {
+                    let result = numerals(words, [register!(left)]).and_then(|[left]| match builtin {
+                        // Counting is the commonest, and needs no second jump.
+                        Builtin::Add => Builtin::Add.apply(left, right.into()),
+                        Builtin::Sub => Builtin::Sub.apply(left, right.into()),
+                        _ => apply_out_of_line(builtin, left, right.into()),
+                    });
+                    let Some(result) = result else { break 'calls Exit::Bail };
                     make!(into, numeral(result));
                 }
 

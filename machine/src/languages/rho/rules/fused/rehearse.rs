@@ -322,15 +322,31 @@ impl Compiler<'_> {
             }
             return self.step(None);
         }
-        let (left, right) = (self.register(operands[0])?, self.register(operands[1])?);
+        let (left, heap) = (self.register(operands[0])?, &self.sketch.state.heap);
+        // An unknown is a larger numeral than these.
+        let small = matches!(data::decode(heap, operands[1]), Object::Numeral(_)).then(|| heap.wide(operands[1]));
+        let small = small.and_then(|numeral| u32::try_from(numeral).ok());
         let result = if builtin.gives_bool() {
             if self.path.answer.is_none() {
-                self.fork(Op::Holds { builtin, left, right, otherwise: 0 }, Given::No);
+                let (of, otherwise) = (left, 0);
+                let test = match (builtin, small) {
+                    (Builtin::Eq, Some(least)) => Op::Within { of, least, more: 0, otherwise },
+                    (Builtin::Le, Some(more)) => Op::Within { of, least: 0, more, otherwise },
+                    (Builtin::Lt, Some(bound @ 1..)) => Op::Within { of, least: 0, more: bound - 1, otherwise },
+                    _ => Op::Holds { builtin, left, right: self.register(operands[1])?, otherwise },
+                };
+                self.fork(test, Given::No);
             }
             let truth = self.program().truth(self.path.answer.take().unwrap_or(true));
             self.sketch.state.heap.afresh(truth)
         } else {
-            let into = self.put(|into| Op::Compute { builtin, into, left, right })?;
+            let into = match small {
+                Some(right) => self.put(|into| Op::ComputeWith { builtin, into, left, right })?,
+                None => {
+                    let right = self.register(operands[1])?;
+                    self.put(|into| Op::Compute { builtin, into, left, right })?
+                }
+            };
             let number = self.sketch.find(Source::Register(into));
             self.sketch.facts.fails.insert(number, false);
             number
