@@ -128,6 +128,15 @@ fn outermost_is_normal_order_event_for_event() {
 }
 
 #[test]
+fn a_renamed_variable_has_one_name_on_both_sides_of_an_event() {
+    let mut machine = load("lam", "\\x.(\\y.\\x.y ((\\w.x) y)) x", under(Strategy::Outermost));
+    for _ in 0..2 {
+        assert_eq!(machine.run(&mut NoHost, u64::MAX, &[Trigger::MOMENT]), Stop::Triggered);
+    }
+    assert_eq!(machine.event(WIDE).unwrap().text().text, "(\\w.x') x  →  x'");
+}
+
+#[test]
 fn the_result_of_any_strategy_reads_back_and_has_the_same_normal_form() {
     for_all(500, |dice| {
         let text = generated(dice, 5);

@@ -20,7 +20,7 @@ use crate::{
 };
 
 /// A variable that is bound further out than this has no name.
-const MOST_BINDERS: u32 = 500;
+const MOST_BINDERS: usize = 500;
 
 #[derive(Clone, Copy)]
 pub(crate) enum TermPart {
@@ -67,10 +67,12 @@ impl<'a> NamedTerms<'a> {
         Tree::new(self, TermPart::Term(term, scope))
     }
 
-    /// The scope inside as many of a list of binders as `term` reaches.
+    /// The scope of `term` under a list of binders. An open term enters those that it does not reach as well: the name
+    /// of a variable depends on all that is around its binder, and must be the same in every part that shows it.
     pub(crate) fn scope_for(&self, term: Value, binders: Value) -> Scope {
         let heap = &self.state.heap;
-        let around: Vec<Value> = heap.list(binders).take(heap.loose(term).min(MOST_BINDERS) as usize).collect();
+        let most = if heap.loose(term) == 0 { 0 } else { MOST_BINDERS };
+        let around: Vec<Value> = heap.list(binders).take(most).collect();
         around.into_iter().rev().fold(Scope::default(), |outer, binder| self.enter(binder, outer))
     }
 
