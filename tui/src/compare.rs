@@ -96,16 +96,7 @@ impl Screen<'_> {
     /// Does some work on the comparison, with the screen showing how far it is.
     fn busy<T>(&mut self, work: impl FnOnce(&mut Comparison, KeepGoing<'_>) -> T) -> T {
         let shown = &self.view.shown;
-        work(self.comparison, &mut |side| {
-            self.session.keep_going(&mut |buffer| {
-                if shown.area == buffer.area {
-                    buffer.clone_from(shown);
-                }
-                let line = Rect { y: buffer.area.bottom().saturating_sub(2), height: 1, ..buffer.area };
-                let progress = format!(" Comparing, at step {:1$}", grouped(side.machine().steps()), line.width.into());
-                Row::of(&progress, STRONG).draw(buffer, line.intersection(buffer.area), 0);
-            })
-        })
+        work(self.comparison, &mut |side| self.session.show_progress(shown, "Comparing", side.machine().steps()))
     }
 
     fn attempt(&mut self, action: impl FnOnce(&mut Self) -> Result<(), String>) {

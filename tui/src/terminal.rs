@@ -1,6 +1,6 @@
 //! The terminal: taken over, given back on every way out, and listened to while a command runs.
 
-use crate::text::{ACCENT, ALARM, PLAIN, Row};
+use crate::text::{ACCENT, ALARM, PLAIN, Row, STRONG, grouped};
 use crossterm::{
     cursor,
     event::{self, DisableMouseCapture, EnableMouseCapture, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers},
@@ -213,6 +213,18 @@ impl<'a> Session<'a> {
         }
         self.refreshed = Instant::now();
         event.filter(|_| !self.quit)
+    }
+
+    /// [`Self::keep_going`] with the picture last `shown`, and a line on what it is `doing` and how far it is.
+    pub(crate) fn show_progress(&mut self, shown: &Buffer, doing: &str, step: u64) -> bool {
+        self.keep_going(&mut |buffer| {
+            if shown.area == buffer.area {
+                buffer.clone_from(shown);
+            }
+            let line = Rect { y: buffer.area.bottom().saturating_sub(2), height: 1, ..buffer.area };
+            let progress = format!(" {doing}, at step {:1$}", grouped(step), line.width.into());
+            Row::of(&progress, STRONG).draw(buffer, line.intersection(buffer.area), 0);
+        })
     }
 
     /// Keeps the screen alive while a command runs, and says whether the command is to go on.

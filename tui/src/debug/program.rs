@@ -9,10 +9,8 @@ use crate::{
         inspector::Inspector,
         tree::{Key, Roots, WIDTH},
     },
-    text::{Row, STRONG, grouped},
 };
 use crossterm::event::KeyCode;
-use ratatui::layout::Rect;
 use rhodec_machine::{Place, Text};
 use rhodec_traces::{Arrival, Calls, Command, CommandError, Debugger, KeepGoing, Motion, Question, Target};
 use std::time::{Duration, Instant};
@@ -25,15 +23,7 @@ impl Screen<'_> {
     pub(super) fn busy<T>(&mut self, work: impl FnOnce(&mut CallsPane, &mut Debugger, KeepGoing<'_>) -> T) -> T {
         let (shown, session) = (&self.shown, &mut self.session);
         work(&mut self.view.calls, self.debugger, &mut |debugger| {
-            session.keep_going(&mut |buffer| {
-                if shown.area == buffer.area {
-                    buffer.clone_from(shown);
-                }
-                let line = Rect { y: buffer.area.bottom().saturating_sub(2), height: 1, ..buffer.area };
-                let progress =
-                    format!(" Looking, at step {:1$}", grouped(debugger.machine().steps()), line.width.into());
-                Row::of(&progress, STRONG).draw(buffer, line.intersection(buffer.area), 0);
-            })
+            session.show_progress(shown, "Looking", debugger.machine().steps())
         })
     }
 
