@@ -150,7 +150,7 @@ fn machine(dice: &mut Dice<'_>) -> (String, Machine) {
 }
 
 /// The stops up to the step `until`, taking `stride` steps at a time at most.
-fn stops(machine: &mut Machine, until: u64, stride: u64, triggers: &[Trigger]) -> Vec<(u64, Stop)> {
+pub(crate) fn stops(machine: &mut Machine, until: u64, stride: u64, triggers: &[Trigger]) -> Vec<(u64, Stop)> {
     let mut stops = Vec::new();
     loop {
         match machine.run(&mut NoHost, until.min(machine.steps().saturating_add(stride)), triggers) {

@@ -1,7 +1,7 @@
 //! By name and by need, running to a step gives what single steps give.
 
-use crate::{Dice, FAILURES, answer, for_all, load, options};
-use rhodec_machine::{Failure, Machine, NoHost, Stop, Strategy, Trigger};
+use crate::{Dice, FAILURES, answer, for_all, fused::stops, load, options};
+use rhodec_machine::{Failure, Machine, Strategy, Trigger};
 
 /// All that a debugger can see.
 fn picture(machine: &Machine) -> String {
@@ -63,18 +63,6 @@ fn machine(dice: &mut Dice<'_>) -> (String, Machine) {
         machine.start_tally();
     }
     (format!("{text}\nunder {strategy}:{failure}"), machine)
-}
-
-/// The stops up to the step `until`, taking `stride` steps at a time at most.
-fn stops(machine: &mut Machine, until: u64, stride: u64, triggers: &[Trigger]) -> Vec<(u64, Stop)> {
-    let mut stops = Vec::new();
-    loop {
-        match machine.run(&mut NoHost, until.min(machine.steps().saturating_add(stride)), triggers) {
-            Stop::Reached if machine.steps() < until => {}
-            Stop::Reached | Stop::Finished => return stops,
-            stop => stops.push((machine.steps(), stop)),
-        }
-    }
 }
 
 /// Only the fused side collects its garbage at each of `pauses`.
