@@ -16,15 +16,28 @@ pub(crate) enum Builtin {
     Not,
     And,
     Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
 }
 
 impl Builtin {
-    pub(crate) const NAMES: [&str; 11] = ["add", "sub", "mul", "div", "mod", "eq", "lt", "le", "not", "and", "or"];
+    /// A name with a dot is one that no program can have given to an operation of its own.
+    #[rustfmt::skip]
+    pub(crate) const NAMES: [&str; 16] = [
+        "add", "sub", "mul", "div", "mod", "eq", "lt", "le", "not", "and", "or",
+        "bit.and", "bit.or", "bit.xor", "bit.shl", "bit.shr",
+    ];
+
+    pub(crate) const ALL: [Builtin; 16] = {
+        use Builtin::*;
+        [Add, Sub, Mul, Div, Mod, Eq, Lt, Le, Not, And, Or, BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight]
+    };
 
     pub(crate) fn named(name: &str) -> Option<Builtin> {
-        use Builtin::*;
-        let index = Self::NAMES.iter().position(|known| *known == name)?;
-        Some([Add, Sub, Mul, Div, Mod, Eq, Lt, Le, Not, And, Or][index])
+        Self::NAMES.iter().position(|known| *known == name).map(|index| Self::ALL[index])
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -52,8 +65,12 @@ impl Builtin {
             Builtin::Lt => u64::from(left < right),
             Builtin::Le => u64::from(left <= right),
             Builtin::Not => left ^ 1,
-            Builtin::And => left & right,
-            Builtin::Or => left | right,
+            Builtin::And | Builtin::BitAnd => left & right,
+            Builtin::Or | Builtin::BitOr => left | right,
+            Builtin::BitXor => left ^ right,
+            Builtin::ShiftLeft if left == 0 => 0,
+            Builtin::ShiftLeft => (right <= u64::from(left.leading_zeros())).then(|| left << right)?,
+            Builtin::ShiftRight => left.unbounded_shr(right.min(64) as u32),
         })
     }
 

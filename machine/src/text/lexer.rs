@@ -257,6 +257,15 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// What `modify` names: `add`, or `c.get`.
+    pub(crate) fn operation(&mut self) -> Parsed<String> {
+        let mut name = String::from(self.name("the name of an operation")?.0);
+        if self.eat(".") {
+            name = format!("{name}.{}", self.name("the rest of the operation's name, such as `get`")?.0);
+        }
+        Ok(name)
+    }
+
     pub(crate) fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.token {
             Token::Name(name) => format!("`{}`", name.chars().take(40).collect::<String>()),

@@ -132,7 +132,7 @@ impl Parser<'_> {
                 Token::Fixed("^") if software => (Open::Unary(Term::Ref), Level::Prefix),
                 Token::Fixed("modify") => {
                     self.lexer.advance();
-                    let (name, _) = self.symbol("the name of an operation")?;
+                    let name = self.program.symbols.intern(&self.lexer.operation()?);
                     stack.open.push((Open::Modify(name), Level::Prefix, start));
                     continue;
                 }
