@@ -1,6 +1,6 @@
 //! DEC's fused steps against its single ones: the state, the counts and the stops.
 
-use crate::{Dice, dec_programs, example, for_all, fused::agree, load};
+use crate::{Dice, dec_kernel::sugared_program, dec_programs, example, for_all, fused::agree, load};
 use rhodec_machine::{Datum, Machine, NoHost, Origin, Stop, Trigger};
 
 /// Loops that the generator is unlikely to write: long stretches, wide values, overflow, a bad index and no fuel.
@@ -30,8 +30,9 @@ const LOOPS: [&str; 5] = [
 ];
 
 fn program(dice: &mut Dice<'_>) -> String {
-    match dice.below(3) {
+    match dice.below(4) {
         0 => dice.pick(&LOOPS).into(),
+        1 => sugared_program(dice).replace(" in ", " in\n"),
         _ => dec_programs::program(dice).to_string().replace("; ", ";\n").replace(" in ", " in\n"),
     }
 }

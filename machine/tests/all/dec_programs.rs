@@ -8,6 +8,10 @@ pub(crate) enum Value {
     Nat(u64),
     Bool(bool),
     Unit,
+    /// `(nat, bool)`
+    Pair(u64, bool),
+    /// `((nat, bool), unit, nat)`
+    Triple((u64, bool), u64),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,6 +19,8 @@ pub(crate) enum Type {
     Nat,
     Bool,
     Unit,
+    Pair,
+    Triple,
 }
 
 #[derive(Clone, Copy)]
@@ -45,13 +51,13 @@ pub(crate) enum Expr {
     Modify(&'static str, Vec<Quasi>),
 }
 
-/// Its state is always `c : nat`, `b : bool` and `t : nat[3]`.
+/// Its state is always `c : nat`, `b : bool`, `t : nat[3]`, `p : pair` and `u : triple[2]`.
 pub(crate) struct Program {
     pub(crate) defines: Vec<Function>,
     pub(crate) main: Expr,
 }
 
-pub(crate) const OPERATIONS: [(&str, &[Type], Type); 17] = {
+pub(crate) const OPERATIONS: [(&str, &[Type], Type); 34] = {
     use Type::*;
     [
         ("add", &[Nat, Nat], Nat),
@@ -71,6 +77,23 @@ pub(crate) const OPERATIONS: [(&str, &[Type], Type); 17] = {
         ("b.set", &[Bool], Unit),
         ("t.get", &[Nat], Nat),
         ("t.set", &[Nat, Nat], Unit),
+        ("bit.and", &[Nat, Nat], Nat),
+        ("bit.or", &[Nat, Nat], Nat),
+        ("bit.xor", &[Nat, Nat], Nat),
+        ("bit.shl", &[Nat, Nat], Nat),
+        ("bit.shr", &[Nat, Nat], Nat),
+        ("tuple.make", &[Nat, Bool], Pair),
+        ("tuple.make", &[Pair, Unit, Nat], Triple),
+        ("tuple.1", &[Pair], Nat),
+        ("tuple.2", &[Pair], Bool),
+        ("tuple.1", &[Triple], Pair),
+        ("tuple.2", &[Triple], Unit),
+        ("tuple.3", &[Triple], Nat),
+        ("p.get", &[Unit], Pair),
+        ("p.set", &[Pair], Unit),
+        ("p.set", &[Nat, Bool], Unit),
+        ("u.get", &[Nat], Triple),
+        ("u.set", &[Nat, Triple], Unit),
     ]
 };
 
@@ -80,9 +103,22 @@ impl Value {
             Value::Nat(_) => Type::Nat,
             Value::Bool(_) => Type::Bool,
             Value::Unit => Type::Unit,
+            Value::Pair(..) => Type::Pair,
+            Value::Triple(..) => Type::Triple,
         }
     }
 }
+
+impl Type {
+    /// As `check` prints it.
+    pub(crate) fn in_full(self) -> &'static str {
+        ["nat", "bool", "unit", "(nat, bool)", "((nat, bool), unit, nat)"][self as usize]
+    }
+}
+
+/// The types, constants and state of every generated program.
+pub(crate) const DECLARATIONS: &str = "type pair = (nat, bool) type triple = (pair, unit, nat) const two = 2 const first = (5, false)
+state c : nat = 1\nstate b : bool = true\nstate t : nat[two + 1] = two state p : pair = first state u : triple[two] = (first, (), 0)";
 
 pub(crate) fn listed<T>(items: impl IntoIterator<Item = T>, show: impl FnMut(T) -> String) -> String {
     items.into_iter().map(show).collect::<Vec<_>>().join(", ")
@@ -94,6 +130,8 @@ impl fmt::Display for Value {
             Value::Nat(number) => write!(f, "{number}"),
             Value::Bool(truth) => write!(f, "{truth}"),
             Value::Unit => write!(f, "()"),
+            Value::Pair(number, truth) => write!(f, "({number}, {truth})"),
+            Value::Triple((number, truth), last) => write!(f, "(({number}, {truth}), (), {last})"),
         }
     }
 }
@@ -150,7 +188,7 @@ impl fmt::Display for Expr {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "state c : nat = 1\nstate b : bool = true\nstate t : nat[3] = 2")?;
+        writeln!(f, "{DECLARATIONS}")?;
         self.defines.iter().try_for_each(|function| writeln!(f, "define {function}"))?;
         writeln!(f, "prog {}", self.main)
     }
@@ -158,7 +196,7 @@ impl fmt::Display for Program {
 
 /// Names that the languages exported to keep for themselves, or cannot spell.
 const NAMES: [&str; 5] = ["x", "int", "fix", "é'", "main"];
-const TYPES: [Type; 4] = [Type::Nat, Type::Nat, Type::Bool, Type::Unit];
+const TYPES: [Type; 6] = [Type::Nat, Type::Nat, Type::Bool, Type::Unit, Type::Pair, Type::Triple];
 
 #[derive(Clone, Default)]
 struct Scope {
@@ -177,10 +215,15 @@ struct Generator<'a, 'd> {
 
 impl Generator<'_, '_> {
     fn value(&mut self, of: Type) -> Value {
+        let [first, last] =
+            [(); 2].map(|()| self.dice.pick(&[0, 1, 2, 0, 1, 2, 0, 1, 2, 3, 7, 63, 64, 1 << 40, u64::MAX]));
+        let truth = self.dice.below(2) == 0;
         match of {
-            Type::Nat => Value::Nat(self.dice.pick(&[0, 1, 2, 0, 1, 2, 0, 1, 2, 3, 7, 1 << 40, u64::MAX])),
-            Type::Bool => Value::Bool(self.dice.below(2) == 0),
+            Type::Nat => Value::Nat(first),
+            Type::Bool => Value::Bool(truth),
             Type::Unit => Value::Unit,
+            Type::Pair => Value::Pair(first, truth),
+            Type::Triple => Value::Triple((first, truth), last),
         }
     }
 

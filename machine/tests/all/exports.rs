@@ -1,6 +1,8 @@
 //! Exported programs, compiled by their own tools, against the machine. `.ci/run` installs those tools.
 
-use crate::{check, dec_programs::program, example, for_all, language, load, rsp, rsp_mutants};
+use crate::{
+    check, dec_kernel::sugared_program, dec_programs::program, example, for_all, language, load, rsp, rsp_mutants,
+};
 use rhodec_machine::{Datum, Export, NoHost, Options, Outcome, Source, Strategy};
 use std::{fs, process::Command};
 
@@ -88,10 +90,24 @@ fn coq_proves_the_machines_result() {
     accepts(&format!("{cells} state t : nat[2] = 0 prog {uses}"), true);
     accepts(&format!("{cells} state t : nat[2] = 0 prog modify print 1; {uses}"), false);
     accepts("extern unused : nat -> nat prog 1 + 1", true);
+    accepts(&LONG_LOOP.replace("f(300)", "f(1000000)"), true);
+    accepts(
+        "state t : nat[3000] = 0 define f(i : nat) : unit fuel 2000 zero { () } succ { t.set(i, i); f(i + 1) } prog f(0)",
+        true,
+    );
     for_all(15, |dice| {
         accepts(&program(dice).to_string(), true);
+        accepts(&sugared_program(dice), true);
         true
     });
+}
+
+#[test]
+#[ignore = "needs coqc"]
+fn coq_refuses_a_wrong_final_state() {
+    let gallina = export("dec", "state t : nat[4] = 0 prog t.set(2, 77); 1", "gallina", Strategy::Value);
+    assert!(built("P.v", &gallina, "true", "coqc P.v").1);
+    assert!(!built("P.v", &gallina.replace("[[(2, 77)]]", "[[(2, 78)]]"), "true", "coqc P.v").1);
 }
 
 #[test]

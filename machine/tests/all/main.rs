@@ -4,6 +4,7 @@ mod by_value;
 mod compact;
 mod dec;
 mod dec_fused;
+mod dec_kernel;
 mod dec_programs;
 mod exports;
 mod foresight;

@@ -27,7 +27,9 @@ pub(crate) const DEC: Registration = Registration {
     systems: &["declarative", "algorithmic"],
     formats: &["c", "gallina"],
     is_whole: |source| {
-        Parser::new(&mut Program::default(), source).items(true).err().is_none_or(|refusal| !refusal.wants_more())
+        let program = &mut Program::default();
+        let mut parser = Parser::new(program, source);
+        parser.items(true).map_or_else(|refusal| !refusal.wants_more(), |_| !parser.may_go_on)
     },
     fault_of_input: |word| (!matches!(word, Datum::Nat(_))).then(|| format!("is not a number from 0 to {}", u64::MAX)),
     load: |reading, state| Ok(Box::new(Dec::load(reading, state)?)),

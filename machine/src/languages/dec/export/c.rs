@@ -82,7 +82,7 @@ struct Writer<'a> {
 
 fn literal(literal: &Literal) -> String {
     match literal.of {
-        Type::Nat if literal.word > u64::from(i32::MAX.unsigned_abs()) => format!("UINT64_C({})", literal.word),
+        Type::Nat if literal.words[0] > u64::from(i32::MAX.unsigned_abs()) => format!("UINT64_C({})", literal.words[0]),
         Type::Unit => "0".into(),
         _ => literal.datum().to_string(),
     }
@@ -185,7 +185,7 @@ impl Writer<'_> {
         self.line("\nint main(void) {");
         self.line("srand((unsigned)time(NULL));");
         for (index, cells) in self.program.state.iter().enumerate() {
-            if let Some(length) = cells.length.filter(|&length| length > 0 && cells.initial.word != 0) {
+            if let Some(length) = cells.length.filter(|&length| length > 0 && cells.initial.words[0] != 0) {
                 self.line(format!(
                     "for (nat i = 0; i < {length}; i++) {}[i] = {};",
                     self.state[index],
@@ -271,7 +271,7 @@ impl Writer<'_> {
             Form::Apply { callee: Some(Callee { function, fuel }), arguments, .. } => {
                 let fuel = self.program[*function]
                     .succ
-                    .map(|_| fuel.map_or("fuel - 1".into(), |word| literal(&Literal { of: Type::Nat, word })));
+                    .map(|_| fuel.map_or("fuel - 1".into(), |word| literal(&Literal::word(Type::Nat, word))));
                 let arguments: Vec<String> =
                     fuel.into_iter().chain(arguments.iter().map(|&argument| self.value(argument))).collect();
                 format!("{}({})", self.functions[function.0 as usize], arguments.join(", "))
@@ -292,12 +292,19 @@ impl Writer<'_> {
         if let (Type::Tuple(_), [pair]) = (&of, &parts[..]) {
             parts = vec![format!("{pair}._1"), format!("{pair}._2")];
         }
-        let place = |index: usize| match self.program.state[index].length {
-            Some(length) => format!("{}[dec_index({}, {length})]", self.state[index], parts[0]),
-            None => self.state[index].clone(),
+        let (program, state) = (self.program, self.state.clone());
+        let place = |index: usize| match program.state[index].length {
+            Some(length) => format!("{}[dec_index({}, {length})]", state[index], parts[0]),
+            None => state[index].clone(),
         };
         match (operation, &self.program.symbols[name]) {
             (Operation::Builtin(builtin), _) => format!("dec_{}({})", builtin.name(), parts.join(", ")),
+            (Operation::Tuple, _) => format!(
+                "(({}){{{}}})",
+                self.c_type(&of),
+                atoms.iter().map(|it| self.atom(it)).collect::<Vec<_>>().join(", ")
+            ),
+            (Operation::Member(index), _) => format!("{whole}._{}", index + 1),
             (Operation::Get(index), _) => place(index),
             (Operation::Set(index), _) => {
                 self.line(format!("{} = {};", place(index), parts[parts.len() - 1]));

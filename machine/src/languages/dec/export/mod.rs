@@ -2,4 +2,3 @@
 
 pub(crate) mod c;
 pub(crate) mod gallina;
-mod records;

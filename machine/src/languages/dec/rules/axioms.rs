@@ -114,20 +114,28 @@ impl Dec {
                 stack.truncate(first + 1);
                 Rule::Modify
             }
+            Op::Tuple => Rule::Modify,
+            Op::Member { offset, width, whole } => {
+                let first = stack.len() - whole as usize;
+                stack.truncate(first + (offset + width) as usize);
+                slide(stack, width, first);
+                Rule::Modify
+            }
             // and for those on `W`.
             Op::Get { cells } => {
-                let top = stack.len() - 1;
-                let cell = cell(state, &program.state[cells as usize], stack[top])?;
-                let value = state.read(cell);
-                stack[top] = state.heap.wide(value);
+                let (cells, top) = (&program.state[cells as usize], stack.len() - 1);
+                let content = state.read(cell(state, cells, stack[top])?);
+                stack.resize(top + cells.initial.words.len(), 0);
+                cells.initial.of.load(&state.heap, content, &mut stack[top..]);
                 Rule::Modify
             }
             Op::Set { cells } => {
                 let cells = &program.state[cells as usize];
-                let first = stack.len() - 1 - usize::from(cells.length.is_some());
+                let value = stack.len() - cells.initial.words.len();
+                let first = value - usize::from(cells.length.is_some());
                 let cell = cell(state, cells, stack[first])?;
-                let value = state.heap.number(0, stack[stack.len() - 1]);
-                state.write(cell, value);
+                let content = cells.initial.of.store(&mut state.heap, &stack[value..]);
+                state.write(cell, content);
                 stack[first] = 0;
                 stack.truncate(first + 1);
                 Rule::Modify

@@ -4,7 +4,9 @@
 //! its expression says which congruence rules surround it.
 
 use crate::{
-    languages::dec::syntax::program::{Atom, Callee, ExprId, Form, FunctionId, Operation, Program},
+    languages::dec::syntax::program::{
+        Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Type, type_of_atoms,
+    },
     runtime::builtin::Builtin,
     text::nesting::deeper,
 };
@@ -48,6 +50,14 @@ pub(crate) enum Op {
         depth: u32,
     },
     Builtin(Builtin),
+    /// `tuple.make`: the members lie as the tuple does.
+    Tuple,
+    /// The `width` words from `offset` on, of a tuple of `whole` words.
+    Member {
+        offset: u32,
+        width: u32,
+        whole: u32,
+    },
     Get {
         cells: u32,
     },
@@ -62,6 +72,10 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    pub(crate) fn is_modify(self) -> bool {
+        matches!(self, Op::Builtin(_) | Op::Tuple | Op::Member { .. } | Op::Get { .. } | Op::Set { .. } | Op::Outside)
+    }
+
     pub(crate) fn is_step(self) -> bool {
         !matches!(self, Op::Literal(_) | Op::Jump(_))
     }
@@ -123,18 +137,23 @@ impl Code {
         entry
     }
 
+    fn literal(&mut self, literal: &Literal, id: ExprId, atoms: usize) {
+        literal.words.iter().for_each(|&word| _ = self.emit(Op::Literal(word), id, atoms));
+    }
+
     fn atom(&mut self, atom: &Atom, id: ExprId, index: usize) {
-        let op = match atom {
-            Atom::Var(variable) => Op::Var { slot: variable.slot, width: variable.of.width() },
-            Atom::Value(literal, _) => Op::Literal(literal.word),
-        };
-        self.emit(op, id, index);
+        match atom {
+            Atom::Var(variable) => {
+                _ = self.emit(Op::Var { slot: variable.slot, width: variable.of.width() }, id, index)
+            }
+            Atom::Value(literal, _) => self.literal(literal, id, index),
+        }
     }
 
     fn expr(&mut self, program: &Program, id: ExprId) {
         let (expr, part) = (&program[id], |code: &mut Code, id| deeper(|| code.expr(program, id)));
         let (last, atoms) = match &expr.form {
-            Form::Val(literal) => (Op::Literal(literal.word), 0),
+            Form::Val(literal) => return self.literal(literal, id, 0),
             Form::Return { atom, .. } => {
                 self.atom(atom, id, 0);
                 (Op::Return, 1)
@@ -151,9 +170,15 @@ impl Code {
                 (Op::BindMs { bound: variable.of.width(), width: expr.of.width() }, 0)
             }
             Form::BindMs { values, body, .. } => {
-                values.iter().for_each(|(_, literal)| _ = self.emit(Op::Literal(literal.word), id, 0));
+                values.iter().for_each(|(_, literal)| self.literal(literal, id, 0));
                 part(self, *body);
-                (Op::BindMs { bound: values.len() as u32, width: expr.of.width() }, 0)
+                (
+                    Op::BindMs {
+                        bound: values.iter().map(|(variable, _)| variable.of.width()).sum(),
+                        width: expr.of.width(),
+                    },
+                    0,
+                )
             }
             Form::If(condition, yes, no) => {
                 part(self, *condition);
@@ -174,6 +199,12 @@ impl Code {
                 atoms.iter().enumerate().for_each(|(index, atom)| self.atom(atom, id, index));
                 let op = match *operation {
                     Operation::Builtin(builtin) => Op::Builtin(builtin),
+                    Operation::Tuple => Op::Tuple,
+                    Operation::Member(index) => {
+                        let tuple = type_of_atoms(atoms);
+                        let offset = tuple.members()[..index].iter().map(Type::width).sum();
+                        Op::Member { offset, width: expr.of.width(), whole: tuple.width() }
+                    }
                     Operation::Get(cells) => Op::Get { cells: cells as u32 },
                     Operation::Set(cells) => Op::Set { cells: cells as u32 },
                     Operation::Outside => Op::Outside,

@@ -186,9 +186,7 @@ impl<'a> View<'a> {
                 at += 1;
                 (name, arguments.iter().map(|&argument| &program[argument].of).collect())
             }
-            (Form::Modify { name, atoms, .. }, Op::Builtin(_) | Op::Get { .. } | Op::Set { .. } | Op::Outside) => {
-                (name, atoms.iter().map(Atom::of).collect())
-            }
+            (Form::Modify { name, atoms, .. }, op) if op.is_modify() => (name, atoms.iter().map(Atom::of).collect()),
             _ => return None,
         };
         Some((&program.symbols[*name], values::laid_out(types, at).collect()))

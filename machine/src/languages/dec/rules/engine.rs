@@ -86,7 +86,7 @@ impl Dec {
             return Err(error.help("--max-memory sets this limit").into());
         }
         for (index, cells) in (self.loaded.program.state.len() as u32..).zip(new) {
-            let value = state.heap.number(0, cells.initial.word);
+            let value = cells.initial.of.store(&mut state.heap, &cells.initial.words);
             (0..cells.length.unwrap_or(1))
                 .for_each(|_| _ = state.store.allocate(value, Purpose::State { declaration: index }, state.steps));
         }

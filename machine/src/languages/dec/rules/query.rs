@@ -14,12 +14,13 @@ use crate::{
         state::State,
         store::{Cell, Purpose},
     },
-    text::{diagnostic::Parsed, source::Source},
+    text::{diagnostic::Parsed, source::Source, symbol::Symbol},
 };
 use std::rc::Rc;
 
-fn parse(program: &mut Program, source: &Source) -> Parsed<ExprId> {
+fn parse(program: &mut Program, source: &Source, variables: &[Symbol]) -> Parsed<ExprId> {
     let mut parser = Parser::new(program, source);
+    variables.iter().for_each(|&name| parser.bind(name));
     let main = parser.expr()?;
     parser.lexer.expect_end()?;
     Ok(main)
@@ -38,13 +39,15 @@ impl Dec {
             }
         };
         // A fault of syntax comes before a missing cell.
-        let cells =
-            state.store.named_in(source).or_else(|missing| parse(&mut Program::default(), source).and(Err(missing)))?;
+        let cells = state
+            .store
+            .named_in(source)
+            .or_else(|missing| parse(&mut program.clone(), source, &[]).and(Err(missing)))?;
         for (name, cell) in cells {
             let Cell { value, purpose: Purpose::State { declaration }, .. } = state.store[cell] else { continue };
             let of = &program.state[declaration as usize].initial.of;
             variables.push((name.into(), of.clone()));
-            stack.extend(std::iter::repeat_n(state.heap.wide(value), of.width() as usize));
+            stack.extend(of.numbers(&state.heap, value).into_iter().map(|number| state.heap.wide(number)));
         }
         // The fuel of the recursive name differs from call to call, and matters only to a term that has the name.
         let is_named = |callee: &Callee| {
@@ -66,10 +69,10 @@ impl Dec {
 
     fn read_query(&self, source: &Source, scope: &QueryScope) -> Parsed<(Rc<Loaded>, Option<Phrase>)> {
         let mut loaded = Loaded::clone(&self.loaded);
-        let main = parse(&mut loaded.program, source)?;
-        let (span, symbols) = (loaded.program[main].span, &mut loaded.program.symbols);
-        let variables: Vec<Variable> = (scope.variables.iter())
-            .map(|(name, of)| Variable { of: of.clone(), ..Variable::named(symbols.intern(name), span) })
+        let names: Vec<Symbol> = scope.variables.iter().map(|(name, _)| loaded.program.symbols.intern(name)).collect();
+        let main = parse(&mut loaded.program, source, &names)?;
+        let variables: Vec<Variable> = (names.into_iter().zip(&scope.variables))
+            .map(|(name, (_, of))| Variable { of: of.clone(), ..Variable::named(name, loaded.program[main].span) })
             .collect();
         Checker::new(&mut loaded.program, System::Declarative).among(&variables, &scope.functions, main)?;
         let phrase = loaded.compile(Some(main), 0);

@@ -22,7 +22,9 @@ impl Op {
             Op::BindMs { .. } | Op::BindMsCall { .. } => Rule::BindMs,
             Op::If { .. } => [Rule::IfFalse, Rule::IfTrue][way],
             Op::Apply { .. } => [Rule::ApplyZero, Rule::ApplySucc][way],
-            Op::Builtin(_) | Op::Get { .. } | Op::Set { .. } | Op::Outside => Rule::Modify,
+            Op::Builtin(_) | Op::Tuple | Op::Member { .. } | Op::Get { .. } | Op::Set { .. } | Op::Outside => {
+                Rule::Modify
+            }
             Op::Define { .. } => Rule::Define,
             Op::Literal(_) | Op::Jump(_) | Op::Halt => unreachable!("it takes no step"),
         }

@@ -1,4 +1,5 @@
 //! DEC's syntax tree, and its parser.
 
+pub(crate) mod operators;
 pub(crate) mod parse;
 pub(crate) mod program;

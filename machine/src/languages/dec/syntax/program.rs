@@ -7,6 +7,7 @@ use crate::{
         symbol::{Symbol, Symbols},
     },
 };
+use rustc_hash::FxHashMap;
 use std::{
     fmt,
     ops::{Index, IndexMut},
@@ -39,12 +40,43 @@ impl fmt::Display for Type {
 #[derive(Clone, Debug)]
 pub(crate) struct Literal {
     pub(crate) of: Type,
-    pub(crate) word: u64,
+    /// As they lie on the stack.
+    pub(crate) words: Rc<[u64]>,
+    pub(crate) spelling: Spelling,
+}
+
+/// How the source has a literal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    Plain,
+    Hexadecimal,
+    /// By the name of the constant with this index.
+    Constant(usize),
 }
 
 impl Literal {
+    pub(crate) fn word(of: Type, word: u64) -> Literal {
+        Literal { of, words: [word].into(), spelling: Spelling::Plain }
+    }
+
     pub(crate) fn truth(truth: bool) -> Literal {
-        Literal { of: Type::Bool, word: u64::from(truth) }
+        Literal::word(Type::Bool, u64::from(truth))
+    }
+
+    pub(crate) fn unit() -> Literal {
+        Literal::word(Type::Unit, 0)
+    }
+
+    pub(crate) fn tuple(members: &[Literal]) -> Literal {
+        let words = members.iter().flat_map(|member| member.words.iter().copied()).collect();
+        Literal { of: Type::Tuple(members.iter().map(|it| it.of.clone()).collect()), words, spelling: Spelling::Plain }
+    }
+}
+
+/// Equal in value, however they are spelled.
+impl PartialEq for Literal {
+    fn eq(&self, other: &Literal) -> bool {
+        (&self.of, &self.words) == (&other.of, &other.words)
     }
 }
 
@@ -55,11 +87,28 @@ pub(crate) struct Variable {
     pub(crate) span: Span,
     pub(crate) of: Type,
     pub(crate) slot: u32,
+    pub(crate) role: Role,
+}
+
+/// Where a variable comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The source, which may give its type by a name.
+    Named(Option<AliasId>),
+    /// The parser has made it up for an operand.
+    Operand,
+    /// The parser has made it up for the tuple that this pattern takes apart. Until it is checked, its type is the
+    /// pattern's shape.
+    Pattern(Symbol),
 }
 
 impl Variable {
     pub(crate) fn named(name: Symbol, span: Span) -> Variable {
-        Variable { name, span, of: Type::Any, slot: 0 }
+        Variable { name, span, of: Type::Any, slot: 0, role: Role::Named(None) }
+    }
+
+    pub(crate) fn alias(&self) -> Option<AliasId> {
+        if let Role::Named(alias) = self.role { alias } else { None }
     }
 }
 
@@ -90,6 +139,10 @@ pub(crate) struct ExprId(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FunctionId(pub(crate) u32);
 
+/// An index into [`Program::aliases`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct AliasId(pub(crate) u32);
+
 /// A function value: its code, and how much fuel it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Callee {
@@ -102,11 +155,27 @@ pub(crate) struct Callee {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
     Builtin(Builtin),
+    /// `tuple.make` gives its argument.
+    Tuple,
+    /// `tuple.1` gives the member with the index 0.
+    Member(usize),
     /// With an index into the program's state.
     Get(usize),
     Set(usize),
     /// `print`, `read`, `random`, `clock` or an `extern`.
     Outside,
+}
+
+impl Operation {
+    pub(crate) const TUPLE: &str = "tuple.make";
+
+    pub(crate) fn name_of_member(index: usize) -> String {
+        format!("tuple.{}", index + 1)
+    }
+
+    pub(crate) fn member_named(name: &str) -> Option<usize> {
+        name.strip_prefix("tuple.")?.parse::<usize>().ok()?.checked_sub(1)
+    }
 }
 
 /// An expression (18). The options are filled in by the type checker.
@@ -149,6 +218,7 @@ pub(crate) struct Function {
     pub(crate) span: Span,
     pub(crate) parameters: Vec<Variable>,
     pub(crate) result: Type,
+    pub(crate) result_alias: Option<AliasId>,
     pub(crate) fuel: u64,
     pub(crate) zero: ExprId,
     /// None for a function without recursion, which has no fuel.
@@ -163,6 +233,7 @@ pub(crate) struct Cells {
     pub(crate) name: Symbol,
     pub(crate) span: Span,
     pub(crate) initial: Literal,
+    pub(crate) alias: Option<AliasId>,
     /// None for a single cell.
     pub(crate) length: Option<u64>,
     /// The number of its first cell in the store.
@@ -175,6 +246,36 @@ pub(crate) struct Extern {
     pub(crate) span: Span,
     pub(crate) from: Type,
     pub(crate) to: Type,
+}
+
+/// The items `const` and `type`. The parser replaces their names, so they reach no rule.
+#[derive(Clone, Debug)]
+pub(crate) struct Abbreviations<T> {
+    pub(crate) all: Vec<(Symbol, T)>,
+    by_name: FxHashMap<Symbol, usize>,
+}
+
+impl<T> Default for Abbreviations<T> {
+    fn default() -> Self {
+        Abbreviations { all: Vec::new(), by_name: FxHashMap::default() }
+    }
+}
+
+impl<T> Abbreviations<T> {
+    /// False if the name is taken.
+    pub(crate) fn declare(&mut self, name: Symbol, meaning: T) -> bool {
+        let is_new = *self.by_name.entry(name).or_insert(self.all.len()) == self.all.len();
+        self.all.extend(is_new.then_some((name, meaning)));
+        is_new
+    }
+
+    pub(crate) fn get(&self, name: Symbol) -> Option<(usize, &T)> {
+        self.by_name.get(&name).map(|&index| (index, &self.all[index].1))
+    }
+
+    pub(crate) fn names(&self) -> impl Iterator<Item = Symbol> {
+        self.all.iter().map(|&(name, _)| name)
+    }
 }
 
 /// What one text adds to a program.
@@ -195,6 +296,8 @@ pub(crate) struct Program {
     pub(crate) state: Vec<Cells>,
     pub(crate) externs: Vec<Extern>,
     pub(crate) defines: Vec<FunctionId>,
+    pub(crate) constants: Abbreviations<Literal>,
+    pub(crate) aliases: Abbreviations<Type>,
 }
 
 impl Form {
@@ -224,9 +327,21 @@ impl Program {
         ExprId(self.exprs.len() as u32 - 1)
     }
 
+    /// A type as it was declared.
+    pub(crate) fn type_name(&self, of: &Type, alias: Option<AliasId>) -> String {
+        alias.map_or_else(|| of.to_string(), |AliasId(index)| self.symbols[self.aliases.all[index as usize].0].into())
+    }
+
     pub(crate) fn signature(&self, function: FunctionId) -> String {
-        let parameters = self[function].parameters.iter().map(|it| format!("{} : {}", &self.symbols[it.name], it.of));
-        format!("({}) => {}", parameters.collect::<Vec<_>>().join(", "), self[function].result)
+        let Function { parameters, result, result_alias, .. } = &self[function];
+        let parameter = |it: &Variable| format!("{} : {}", &self.symbols[it.name], self.type_name(&it.of, it.alias()));
+        let parameters: Vec<String> = parameters.iter().map(parameter).collect();
+        format!("({}) => {}", parameters.join(", "), self.type_name(result, *result_alias))
+    }
+
+    /// Whether a branch is the literal that `&&`, `||` or a missing `else` stands for. It has the span of the whole.
+    pub(crate) fn is_implied(&self, branch: ExprId, whole: Span) -> bool {
+        self[branch].span == whole && matches!(self[branch].form, Form::Val(_))
     }
 }
 

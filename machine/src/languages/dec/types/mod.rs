@@ -118,8 +118,8 @@ impl<'a> Checker<'a> {
         Type::Any
     }
 
-    /// `rules` names the typing rule in each system.
-    fn expect(&mut self, span: Span, rules: [&str; 2], expected: &Type, found: &Type) {
+    /// Whether the two agree. `rules` names the typing rule in each system.
+    fn expect(&mut self, span: Span, rules: [&str; 2], expected: &Type, found: &Type) -> bool {
         fn agree(left: &Type, right: &Type) -> bool {
             match (left, right) {
                 (Type::Tuple(left), Type::Tuple(right)) => {
@@ -128,11 +128,13 @@ impl<'a> Checker<'a> {
                 _ => left == right || *left == Type::Any || *right == Type::Any,
             }
         }
-        if !agree(expected, found) {
+        let agrees = agree(expected, found);
+        if !agrees {
             self.fail(|checker| {
                 Diagnostic::mismatch(span, rules[checker.system as usize], &expected.to_string(), &found.to_string())
             });
         }
+        agrees
     }
 
     fn require_distinct(&mut self, names: Vec<(Symbol, Span)>) {
@@ -200,7 +202,9 @@ impl<'a> Checker<'a> {
             }
             // (51), (90)
             Form::BindS(variable, value, body) => {
-                (variable.of, variable.slot) = (self.expr(*value, inner), inner.height);
+                let (shape, found) = (std::mem::take(&mut variable.of), self.expr(*value, inner));
+                let fits = self.expect(variable.span, ["(51)", "(90)"], &shape, &found);
+                (variable.of, variable.slot) = (if fits { found } else { shape }, inner.height);
                 self.variables.push(variable.name, variable.clone());
                 let of = self.expr(*body, Place { height: inner.height + variable.of.width(), ..inner });
                 self.variables.pop(variable.name);
@@ -213,6 +217,9 @@ impl<'a> Checker<'a> {
                 self.check(*condition, inner, ["(53)", "(92)"], &Type::Bool);
                 // The conditional is gone once it has chosen.
                 let branch = Place { depth: inner.depth - 1, ..inner };
+                if self.program.is_implied(*no, span) && self.expr(*no, branch) == Type::Unit {
+                    return self.without_else(*yes, branch);
+                }
                 let of = self.expr(*yes, branch);
                 self.check(*no, branch, ["(53)", "(92)"], &of);
                 of
@@ -230,6 +237,17 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn without_else(&mut self, branch: ExprId, place: Place) -> Type {
+        let (found, span) = (self.expr(branch, place), self.program[branch].span);
+        if matches!(found, Type::Unit | Type::Any) {
+            return Type::Unit;
+        }
+        self.fail(|checker| {
+            Diagnostic::mismatch(span, ["(53)", "(92)"][checker.system as usize], "unit", &found.to_string())
+                .help("an `if` without `else` has type `unit`")
+        })
+    }
+
     #[inline(never)]
     fn bind_ms(
         &mut self,
@@ -243,11 +261,13 @@ impl<'a> Checker<'a> {
             functions.iter().map(|&function| (self.program[function].name, self.program[function].span)).collect(),
         );
         functions.iter().for_each(|&function| self.function(function, inner.owner));
-        for (slot, (variable, literal)) in (inner.height..).zip(values.iter_mut()) {
-            (variable.of, variable.slot) = (literal.of.clone(), slot);
+        let mut height = inner.height;
+        for (variable, literal) in values.iter_mut() {
+            (variable.of, variable.slot) = (literal.of.clone(), height);
+            height += literal.of.width();
             self.variables.push(variable.name, variable.clone());
         }
-        let of = self.expr(body, Place { height: inner.height + values.len() as u32, ..inner });
+        let of = self.expr(body, Place { height, ..inner });
         values.iter().for_each(|(variable, _)| self.variables.pop(variable.name));
         functions.iter().for_each(|&function| self.functions.pop(self.program[function].name));
         of
@@ -264,7 +284,10 @@ impl<'a> Checker<'a> {
         self.fail(|checker| {
             let (symbols, name) = (&checker.program.symbols, &checker.program.symbols[variable.name]);
             let error = Diagnostic::error(variable.span, format!("unbound variable `{name}` in rule (39)"));
-            let error = error.suggest(name, checker.variables.names().map(|known| &symbols[known]));
+            let error = error.suggest(
+                name,
+                checker.variables.names().chain(checker.program.constants.names()).map(|known| &symbols[known]),
+            );
             if checker.operations.contains_key(&format!("{name}.get")) {
                 error.help(format!("read the state with `{name}.get (…)`"))
             } else {

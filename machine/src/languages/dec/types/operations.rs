@@ -40,7 +40,7 @@ impl Checker<'_> {
         );
     }
 
-    /// An operation with the types that it takes and gives. `print`, `random` and `eq` take more than one.
+    /// An operation with the types that it takes and gives. `print`, `random`, `eq` and those on tuples take more than one.
     pub(super) fn operation(&self, name: &str, found: &Type) -> Option<(Operation, Type, Type)> {
         let pair = |of: Type| Type::Tuple([of.clone(), of].into());
         if let Some(builtin) = Builtin::named(name) {
@@ -56,6 +56,14 @@ impl Checker<'_> {
             ));
         }
         Some(match name {
+            Operation::TUPLE => (Operation::Tuple, found.clone(), found.clone()),
+            _ if let Some(index) = Operation::member_named(name) => match found {
+                Type::Tuple(parts) if index < parts.len() => {
+                    (Operation::Member(index), found.clone(), parts[index].clone())
+                }
+                Type::Any => (Operation::Member(index), Type::Any, Type::Any),
+                _ => return None,
+            },
             "print" => (Operation::Outside, found.clone(), Type::Unit),
             "random" if *found != Type::Unit => (Operation::Outside, Type::Nat, Type::Nat),
             "read" | "random" | "clock" => (Operation::Outside, Type::Unit, Type::Nat),
@@ -76,25 +84,33 @@ impl Checker<'_> {
             return self.fail(|checker| {
                 let known = checker.operations.keys().map(String::as_str).chain(Builtin::NAMES).chain(OUTSIDE);
                 let name = &checker.program.symbols[name];
+                if let Some(index) = Operation::member_named(name) {
+                    return Diagnostic::error(span, format!("a value of type `{found}` has no member {}", index + 1));
+                }
                 Diagnostic::error(span, format!("unknown operation `{name}`"))
                     .help("declare it with `state` or `extern`")
                     .suggest(name, known)
             });
         };
         *resolved = Some(operation);
+        if let (Operation::Tuple, Err(error)) = (operation, to.require_small(span)) {
+            return self.fail(|_| error);
+        }
         match &from {
             Type::Tuple(parts) if parts.len() == atoms.len() => {
                 parts
                     .iter()
                     .zip(atoms)
-                    .for_each(|(part, atom)| self.expect(atom.span(), ["(55)", "(94)"], part, atom.of()));
+                    .for_each(|(part, atom)| _ = self.expect(atom.span(), ["(55)", "(94)"], part, atom.of()));
             }
-            _ => self.expect(
-                atoms.iter().map(Atom::span).reduce(Span::to).unwrap_or(span),
-                ["(55)", "(94)"],
-                &from,
-                &found,
-            ),
+            _ => {
+                _ = self.expect(
+                    atoms.iter().map(Atom::span).reduce(Span::to).unwrap_or(span),
+                    ["(55)", "(94)"],
+                    &from,
+                    &found,
+                )
+            }
         }
         to
     }

@@ -5,7 +5,7 @@ use crate::{
     engine::edits::{Deed, Edits},
     languages::dec::{
         rules::machine::{Loaded, Rule},
-        syntax::program::{Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Variable},
+        syntax::program::{Atom, Callee, ExprId, Form, FunctionId, Operation, Program, Variable},
     },
 };
 use rustc_hash::FxHashSet;
@@ -31,10 +31,6 @@ struct Walk<'a> {
     edits: [Edits; 2],
 }
 
-fn same_literal(ours: &Literal, theirs: &Literal) -> bool {
-    (&ours.of, ours.word) == (&theirs.of, theirs.word)
-}
-
 fn same_variable(ours: &Variable, theirs: &Variable) -> bool {
     (&ours.of, ours.slot) == (&theirs.of, theirs.slot)
 }
@@ -42,7 +38,7 @@ fn same_variable(ours: &Variable, theirs: &Variable) -> bool {
 fn same_atom(ours: &Atom, theirs: &Atom) -> bool {
     match (ours, theirs) {
         (Atom::Var(ours), Atom::Var(theirs)) => same_variable(ours, theirs),
-        (Atom::Value(ours, _), Atom::Value(theirs, _)) => same_literal(ours, theirs),
+        (Atom::Value(ours, _), Atom::Value(theirs, _)) => ours == theirs,
         _ => false,
     }
 }
@@ -73,12 +69,12 @@ impl Walk<'_> {
     fn has_same_top(&self, [one, other]: [ExprId; 2]) -> bool {
         let [ours, theirs] = self.programs;
         let is_same = match (&ours[one].form, &theirs[other].form) {
-            (Form::Val(a), Form::Val(b)) => same_literal(a, b),
+            (Form::Val(a), Form::Val(b)) => a == b,
             (Form::Return { atom: a, .. }, Form::Return { atom: b, .. }) => same_atom(a, b),
             (Form::BindN(..), Form::BindN(..)) | (Form::If(..), Form::If(..)) => true,
             (Form::BindS(a, ..), Form::BindS(b, ..)) => same_variable(a, b),
             (Form::BindMs { values: a, .. }, Form::BindMs { values: b, .. }) => {
-                all_same(a, b, |a, b| same_variable(&a.0, &b.0) && same_literal(&a.1, &b.1))
+                all_same(a, b, |a, b| same_variable(&a.0, &b.0) && a.1 == b.1)
             }
             (Form::Apply { callee: Some(a), .. }, Form::Apply { callee: Some(b), .. }) => {
                 let (f, g) = (&ours[a.function], &theirs[b.function]);
@@ -104,7 +100,7 @@ impl Walk<'_> {
         match (one, other) {
             (Operation::Get(a), Operation::Get(b)) | (Operation::Set(a), Operation::Set(b)) => {
                 let (a, b) = (&self.programs[0].state[a], &self.programs[1].state[b]);
-                a.length == b.length && (matches!(one, Operation::Set(_)) || same_literal(&a.initial, &b.initial))
+                a.length == b.length && (matches!(one, Operation::Set(_)) || a.initial == b.initial)
             }
             _ => one == other,
         }

@@ -179,7 +179,7 @@ impl Inspect for Dec {
             let binds_it = |expr: &Expr| matches!(&expr.form, Form::BindMs { values, .. } if values.iter().any(|(it, _)| it.span == variable.span));
             list.local(&program.symbols[variable.name], || VariableView {
                 value: view.tree(state, Part::Value(&variable.of, slot)),
-                type_name: Some(variable.of.to_string()),
+                type_name: Some(program.type_name(&variable.of, variable.alias())),
                 // No step binds the literal of a `with`.
                 origin: if program.exprs.iter().any(binds_it) {
                     Origin::At(0)
@@ -193,6 +193,13 @@ impl Inspect for Dec {
             list.global(&program.symbols[program[function].name], || VariableView {
                 value: view.tree(state, Part::Function(function, fuel.unwrap_or(program[function].fuel))),
                 type_name: Some(program.signature(function)),
+                origin: Origin::At(0),
+            });
+        }
+        for (name, value) in program.constants.all.iter().rev() {
+            list.global(&program.symbols[*name], || VariableView {
+                value: view.tree(state, Part::of(value)),
+                type_name: Some(value.of.to_string()),
                 origin: Origin::At(0),
             });
         }
@@ -211,8 +218,8 @@ impl Inspect for Dec {
         Content {
             name: Some(cells.length.map_or_else(|| name.into(), |_| format!("{name}[{}]", cell.number - cells.first))),
             key: None,
-            value: self.view().tree(state, Part::Word(of, state.heap.wide(cell.value))),
-            type_name: Some(of.to_string()),
+            value: self.view().tree(state, Part::Held(of, cell.value)),
+            type_name: Some(self.loaded.program.type_name(of, cells.alias)),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{
         rules::{machine::Loaded, probe::Probe},
         syntax::{
             parse::Parser,
-            program::{Atom, FunctionId, Program},
+            program::{Atom, FunctionId},
         },
         types::{Checker, System},
     },
@@ -79,10 +79,10 @@ impl ProgramInfo for Loaded {
     }
 
     fn pattern(&self, source: &Source) -> Parsed<Pattern> {
-        let mut program = Program::default();
+        let mut program = self.program.clone();
         let mut parser = Parser::new(&mut program, source);
         parser.lexer.eat("modify");
-        let name = parser.operation()?;
+        let name = parser.lexer.operation()?;
         parser.lexer.expect("(")?;
         let atoms = parser.list(Parser::atom)?;
         parser.lexer.expect_end()?;

@@ -97,11 +97,17 @@ impl Compiler<'_> {
         match op {
             Op::Literal(_) | Op::FVar { .. } | Op::FVarSelf => height + 1,
             Op::Var { width, .. } => height + width,
-            Op::Jump(_) | Op::Return | Op::BindS | Op::BindMsCall { .. } | Op::Define { .. } | Op::Halt => height,
-            Op::BindN { .. } | Op::If { .. } => expr.place.height,
-            Op::BindMs { .. } | Op::Apply { .. } | Op::Builtin(_) | Op::Get { .. } | Op::Set { .. } | Op::Outside => {
-                expr.place.height + expr.of.width()
+            Op::Jump(_) | Op::Return | Op::Tuple | Op::BindS | Op::BindMsCall { .. } | Op::Define { .. } | Op::Halt => {
+                height
             }
+            Op::BindN { .. } | Op::If { .. } => expr.place.height,
+            Op::BindMs { .. }
+            | Op::Apply { .. }
+            | Op::Builtin(_)
+            | Op::Member { .. }
+            | Op::Get { .. }
+            | Op::Set { .. }
+            | Op::Outside => expr.place.height + expr.of.width(),
         }
     }
 
@@ -120,7 +126,8 @@ impl Compiler<'_> {
             Op::BindMs { width: 1, .. } => copy(after - 1, self.original(top - 1, after - 1), 1),
             Op::BindMs { width, .. } => copy(after - width, top - width, width),
             Op::Builtin(builtin) => self.builtin(builtin, after - 1, top - 1),
-            Op::Get { cells } => Action::Get { cells, at: after - 1 },
+            Op::Member { offset, width, whole } => copy(top - whole, top - whole + offset, width),
+            Op::Get { cells } => Action::Get { cells, at: top - 1 },
             Op::Set { cells } => Action::Set { cells, at: after - 1 },
             Op::If { otherwise } => {
                 let next = [otherwise as usize, pc + 1].map(|branch| self.block_at(branch, after));
@@ -132,7 +139,14 @@ impl Compiler<'_> {
             }
             Op::BindMsCall { width: 1 } => return Some(Exit::Return { from: self.original(top - 1, 0), width: 1 }),
             Op::BindMsCall { width } => return Some(Exit::Return { from: top - width, width }),
-            Op::Jump(_) | Op::Return | Op::BindN { .. } | Op::BindS | Op::Outside | Op::Define { .. } | Op::Halt => {
+            Op::Jump(_)
+            | Op::Return
+            | Op::Tuple
+            | Op::BindN { .. }
+            | Op::BindS
+            | Op::Outside
+            | Op::Define { .. }
+            | Op::Halt => {
                 return None;
             }
         };

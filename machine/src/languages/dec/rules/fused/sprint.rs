@@ -98,16 +98,16 @@ fn touch_cell(machine: &Dec, state: &mut State, triggers: &[Trigger], action: Ac
     let (Action::Get { cells, at } | Action::Set { cells, at }) = action else { return None };
     let (cells, operands) = (&machine.loaded.program.state[cells as usize], &mut slots[at as usize..]);
     let cell = cell(state, cells, operands[0])?;
-    operands[0] = if let Action::Get { .. } = action {
-        let value = state.read(cell);
-        state.heap.wide(value)
+    if let Action::Get { .. } = action {
+        let content = state.read(cell);
+        cells.initial.of.load(&state.heap, content, operands);
     } else if state.heap.top > state.heap.threshold || watch::watches_cell(triggers, state.store[cell].number) {
         return None;
     } else {
-        let value = state.heap.number(0, operands[usize::from(cells.length.is_some())]);
-        state.write(cell, value);
-        0
-    };
+        let content = cells.initial.of.store(&mut state.heap, &operands[usize::from(cells.length.is_some())..]);
+        state.write(cell, content);
+        operands[0] = 0;
+    }
     Some(())
 }
 

@@ -2,9 +2,17 @@
 
 use super::Parser;
 use crate::{
-    languages::dec::syntax::program::{Atom, ExprId, Form},
-    text::{diagnostic::Parsed, lexer::Token, source::Span},
+    languages::dec::syntax::program::{Atom, ExprId, Form, Literal},
+    text::{diagnostic::Parsed, lexer::Token, source::Span, symbol::Symbol},
 };
+
+fn bound_by(form: &Form) -> Vec<Symbol> {
+    match form {
+        Form::BindS(variable, ..) => vec![variable.name],
+        Form::BindMs { values, .. } => values.iter().map(|(variable, _)| variable.name).collect(),
+        _ => Vec::new(),
+    }
+}
 
 impl Parser<'_> {
     /// A text that is one expression.
@@ -40,6 +48,7 @@ impl Parser<'_> {
                 if let Form::BindN(_, rest) | Form::BindS(_, _, rest) | Form::BindMs { body: rest, .. } = &mut form {
                     *rest = last;
                 }
+                bound_by(&form).into_iter().for_each(|name| parser.unbind(name));
                 last = parser.add(form, start);
             }
             Ok(last)
@@ -48,26 +57,32 @@ impl Parser<'_> {
 
     /// `let … in` or `with … in`.
     #[inline(never)]
-    pub(super) fn binder(&mut self, open: &mut Vec<(Form, Span)>) -> Parsed<()> {
-        let (is_let, start) = (self.lexer.at("let"), self.lexer.advance());
+    fn binder(&mut self, open: &mut Vec<(Form, Span)>) -> Parsed<()> {
+        let (is_let, start, mut forms) = (self.lexer.at("let"), self.lexer.advance(), Vec::new());
+        if is_let {
+            let (pattern, value) = (self.pattern()?, self.lexer.expect("=").and_then(|_| self.expr())?);
+            self.take_apart(pattern, value, &mut forms);
+        } else {
+            forms.push(self.bindings()?);
+        }
+        forms.iter().flat_map(bound_by).for_each(|name| self.bind(name));
+        open.extend(forms.into_iter().map(|form| (form, start)));
+        self.lexer.expect("in").map(|_| ())
+    }
+
+    /// What stands between `with` and `in`.
+    fn bindings(&mut self) -> Parsed<Form> {
         let (mut values, mut functions) = (Vec::new(), Vec::new());
-        let form = loop {
-            if !is_let && self.lexer.token == Token::Name("fun") && self.lexer.peek() != Token::Fixed("=") {
+        loop {
+            if self.lexer.token == Token::Name("fun") && self.lexer.peek() != Token::Fixed("=") {
                 functions.push(self.function()?);
             } else {
-                let variable = self.variable()?;
-                self.lexer.expect("=")?;
-                if is_let {
-                    break Form::BindS(variable, self.expr()?, ExprId(0));
-                }
-                values.push((variable, self.literal()?));
+                values.push((self.variable()?, self.lexer.expect("=").and_then(|_| self.constant())?));
             }
             if !self.lexer.eat(",") {
-                break Form::BindMs { values, functions, body: ExprId(0) };
+                return Ok(Form::BindMs { values, functions, body: ExprId(0) });
             }
-        };
-        open.push((form, start));
-        self.lexer.expect("in").map(|_| ())
+        }
     }
 
     pub(crate) fn atom(&mut self) -> Parsed<Atom> {
@@ -78,7 +93,10 @@ impl Parser<'_> {
         }
         let start = self.lexer.span;
         match self.lexer.token {
-            Token::Name(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => self.variable().map(Atom::Var),
+            Token::Name(name) if !name.starts_with(|c: char| c.is_ascii_digit()) => {
+                let variable = self.variable()?;
+                Ok(self.constant_named(variable.name).map_or(Atom::Var(variable), |value| Atom::Value(value, start)))
+            }
             Token::Name(_) | Token::Fixed("true" | "false" | "(") => {
                 Ok(Atom::Value(self.literal()?, start.to(self.lexer.previous)))
             }
@@ -86,37 +104,32 @@ impl Parser<'_> {
         }
     }
 
-    /// A name such as `add` or `c.get`.
-    pub(crate) fn operation(&mut self) -> Parsed<String> {
-        let mut name = String::from(self.lexer.name("the name of an operation")?.0);
-        if self.lexer.eat(".") {
-            name = format!("{name}.{}", self.lexer.name("`get` or `set`")?.0);
-        }
-        Ok(name)
-    }
-
     pub(super) fn primary(&mut self) -> Parsed<ExprId> {
         match self.lexer.token {
             Token::Fixed("{") => self.block(),
             Token::Fixed("(") if self.lexer.peek() != Token::Fixed(")") => {
-                self.lexer.advance();
-                let inner = self.expr()?;
-                self.lexer.expect(")").map(|_| inner)
+                let (start, inner) = (self.lexer.advance(), self.expr()?);
+                if self.lexer.at(",") { self.tuple(inner, start) } else { self.lexer.expect(")").map(|_| inner) }
             }
             _ => self.construct(),
         }
     }
 
     #[inline(never)]
-    pub(super) fn construct(&mut self) -> Parsed<ExprId> {
+    fn construct(&mut self) -> Parsed<ExprId> {
         let start = self.lexer.span;
         let form = match (self.lexer.token, self.lexer.peek()) {
             (Token::Fixed("let" | "with"), _) => return self.expr(),
             (Token::Fixed("if"), _) => {
                 let condition = self.lexer.expect("if").and_then(|_| self.expr())?;
-                let mut branch =
-                    |keyword| self.lexer.expect(keyword).and_then(|_| self.nested(|parser| parser.operators(0)));
-                Form::If(condition, branch("then")?, branch("else")?)
+                let yes = self.lexer.expect("then").and_then(|_| self.nested(|parser| parser.operators(0)))?;
+                let no = if self.lexer.eat("else") {
+                    self.nested(|parser| parser.operators(0))?
+                } else {
+                    self.may_go_on = self.lexer.at_end();
+                    self.add(Form::Val(Literal::unit()), start)
+                };
+                Form::If(condition, yes, no)
             }
             (Token::Fixed("!"), _) if !self.lexer.at_content() => {
                 self.lexer.advance();
@@ -125,7 +138,7 @@ impl Parser<'_> {
             }
             (Token::Fixed("modify"), _) | (Token::Name(_), Token::Fixed(".")) => {
                 self.lexer.eat("modify");
-                let name = self.operation()?;
+                let name = self.lexer.operation()?;
                 let operands = match (self.lexer.token, self.lexer.peek()) {
                     (Token::Name(_), Token::Fixed(".")) => vec![self.nested(Self::primary)?],
                     _ if self.lexer.eat("(") => self.list(Self::expr)?,
@@ -137,11 +150,17 @@ impl Parser<'_> {
                 self.lexer.advance();
                 let is_tagged = matches!(next, Token::Name("LL" | "RR"))
                     && matches!(self.lexer.peek(), Token::Name(_) | Token::Fixed("true" | "false" | "("));
+                let tag = if is_tagged && next == Token::Name("RR") { "RR" } else { "LL" };
                 is_tagged.then(|| self.lexer.advance());
-                Form::Return {
-                    tag: if is_tagged && next == Token::Name("RR") { "RR" } else { "LL" },
-                    atom: self.atom()?,
+                // `return (q, r)` is the tuple.
+                if self.lexer.at("(") && self.lexer.peek() != Token::Fixed(")") {
+                    let value = self.nested(Self::primary)?;
+                    let Form::Val(literal) = self.program[value].form.clone() else { return Ok(value) };
+                    return Ok(
+                        self.add(Form::Return { tag, atom: Atom::Value(literal, self.program[value].span) }, start)
+                    );
                 }
+                Form::Return { tag, atom: self.atom()? }
             }
             (Token::Name(_), Token::Fixed("(")) => {
                 let (name, _) = self.symbol("the name of a function")?;
@@ -153,7 +172,7 @@ impl Parser<'_> {
         Ok(self.add(form, start))
     }
 
-    pub(super) fn atom_expr(&mut self) -> Parsed<ExprId> {
+    fn atom_expr(&mut self) -> Parsed<ExprId> {
         let atom = self.atom()?;
         let span = atom.span();
         Ok(self.program.add(

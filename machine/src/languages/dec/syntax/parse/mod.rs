@@ -3,7 +3,8 @@
 mod expressions;
 mod items;
 mod literals;
-mod sugar;
+mod operators;
+mod patterns;
 
 use super::program::{ExprId, Form, Program, Variable};
 use crate::text::{
@@ -13,11 +14,12 @@ use crate::text::{
     source::{Source, Span},
     symbol::Symbol,
 };
+use rustc_hash::FxHashMap;
 
 pub(crate) const DEC: Dialect = Dialect {
     punctuation: &[
-        "->", "==", "!=", "<>", "<=", ">=", "&&", "||", "(", ")", "{", "}", "[", "]", ",", ";", ":", "=", ".", "+",
-        "-", "*", "/", "%", "<", ">", "!",
+        "->", "<<", ">>", "==", "!=", "<>", "<=", ">=", "&&", "||", "(", ")", "{", "}", "[", "]", ",", ";", ":", "=",
+        ".", "+", "-", "*", "/", "%", "<", ">", "!", "&", "|", "^",
     ],
     keywords: &["prog", "define", "let", "in", "with", "if", "then", "else", "modify", "return", "true", "false"],
     comments: &["//"],
@@ -28,6 +30,10 @@ pub(crate) struct Parser<'a> {
     pub(crate) lexer: Lexer<'a>,
     program: &'a mut Program,
     temporaries: usize,
+    /// How many variables in scope have each name. They hide a constant.
+    bound: FxHashMap<Symbol, usize>,
+    /// The text ends where an `else` could follow.
+    pub(crate) may_go_on: bool,
     pub(crate) nesting: Nesting,
 }
 
@@ -35,7 +41,23 @@ impl<'a> Parser<'a> {
     pub(crate) fn new(program: &'a mut Program, source: &'a Source) -> Self {
         // A query can name the program's temporaries, which its own must not hide.
         let temporaries = if source.is_query { program.symbols.len() } else { 0 };
-        Parser { lexer: Lexer::new(source, &DEC), program, temporaries, nesting: Nesting::default() }
+        Parser {
+            lexer: Lexer::new(source, &DEC),
+            program,
+            temporaries,
+            bound: FxHashMap::default(),
+            may_go_on: false,
+            nesting: Nesting::default(),
+        }
+    }
+
+    /// Says that a variable of this name is in scope from here on.
+    pub(crate) fn bind(&mut self, name: Symbol) {
+        *self.bound.entry(name).or_default() += 1;
+    }
+
+    fn unbind(&mut self, name: Symbol) {
+        self.bound.entry(name).and_modify(|count| *count -= 1);
     }
 
     fn symbol(&mut self, what: &str) -> Parsed<(Symbol, Span)> {
@@ -76,7 +98,7 @@ impl<'a> Parser<'a> {
         self.program.add(form, start.to(self.lexer.previous))
     }
 
-    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Parsed<ExprId>) -> Parsed<ExprId> {
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.nesting.enter(self.lexer.span)?;
         let inner = deeper(|| read(self));
         self.nesting.leave();

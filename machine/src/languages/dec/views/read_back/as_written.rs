@@ -1,26 +1,31 @@
 //! Reads a configuration back with the sugar that its source has: operators, `let`, calls and `;`.
 
-use super::{Configuration, LIST, MOST_LISTED, Part, Progress};
+use super::{Configuration, LIST, MOST_LISTED, Part, Progress, tuple};
 use crate::{
     languages::dec::{
         rules::{code::Op, contexts::Context},
-        syntax::program::{Atom, ExprId, Form, FunctionId, Literal, Type, Variable},
+        syntax::{
+            operators::Operator,
+            program::{self, Atom, ExprId, Form, FunctionId, Literal, Operation, Spelling, Type, Variable},
+        },
     },
-    text::layer::{
-        ATOM,
-        Element::{self, Inner, Last, Left, Own, Same, Word},
-        LOOSEST, Layer, Level, Role, Template, VARIABLE, layer,
+    runtime::builtin::Builtin,
+    text::{
+        layer::{
+            ATOM,
+            Element::{self, Inner, Last, Left, Own, Same, Word},
+            LOOSEST, Layer, Level, NUMBER, Role, Template, VARIABLE, layer,
+        },
+        lexer::Token,
     },
 };
 
 // The grammar's levels, from the loosest after `let` and `;`.
-const IF: Level = Level(1);
-const OR: Level = Level(2);
-const AND: Level = Level(3);
-const COMPARISON: Level = Level(4);
-const SUM: Level = Level(5);
-const PRODUCT: Level = Level(6);
-const PREFIX: Level = Level(7);
+const HALF_IF: Level = Level(1);
+const IF: Level = Level(2);
+/// That of the loosest operator; the others follow.
+const OPERATORS: u8 = 3;
+const PREFIX: Level = Level(OPERATORS + 9);
 
 const OPEN: Element = Inner(LOOSEST);
 const BOUND: [Element; 3] = [Own, Word(" = "), OPEN];
@@ -35,34 +40,18 @@ fn just(part: Part<'_>) -> Top<'_> {
 
 fn infix<'a>(mark: &'static str, operands: [Part<'a>; 2]) -> Top<'a> {
     macro_rules! at {
-        ($level:expr) => {
-            layer!(Code "operator", $level, [Left($level), Word(" "), Own, Word(" "), Last(Level($level.0 + 1))], mark, operands)
+        ($($level:literal)*) => {
+            match Operator::at(Token::Fixed(mark)).map(|operator| operator.level) {
+                $(Some($level) => layer!(
+                    Code "operator", Level(OPERATORS + $level),
+                    [Left(Level(OPERATORS + $level)), Word(" "), Own, Word(" "), Last(Level(OPERATORS + $level + 1))],
+                    mark, operands
+                ),)*
+                _ => unreachable!("`{mark}` is an operator"),
+            }
         };
     }
-    match mark {
-        "||" => at!(OR),
-        "&&" => at!(AND),
-        "+" | "-" => at!(SUM),
-        "*" | "/" | "%" => at!(PRODUCT),
-        _ => at!(COMPARISON),
-    }
-}
-
-/// The operator for an operation, whose operands may be written in the other order.
-fn mark(operation: &str, is_swapped: bool) -> Option<&'static str> {
-    Some(match (operation, is_swapped) {
-        ("eq", _) => "==",
-        ("lt", false) => "<",
-        ("lt", true) => ">",
-        ("le", false) => "<=",
-        ("le", true) => ">=",
-        ("add", _) => "+",
-        ("sub", _) => "-",
-        ("mul", _) => "*",
-        ("div", _) => "/",
-        ("mod", _) => "%",
-        _ => return None,
-    })
+    at!(0 1 2 3 4 5 6 7 8)
 }
 
 impl<'a> Configuration<'a> {
@@ -71,10 +60,10 @@ impl<'a> Configuration<'a> {
         match part {
             Part::Val(id, base) => self.layer_of(Part::Value(&program[id].of, view.place(id, base))),
             Part::Code(id) => self.source(id, Progress::NotStarted),
-            Part::Atom(Atom::Value(Literal { of, word }, _), _) => self.layer_of(Part::Word(of, *word)),
+            Part::Atom(Atom::Value(literal, _), _) => self.spelled(literal),
             Part::Atom(Atom::Var(variable), Some(at)) => self.layer_of(Part::Value(&variable.of, at)),
             Part::Atom(Atom::Var(Variable { name, of, slot, .. }), None)
-                if self.filled_in.iter().any(|it| (it.name, it.slot) == (*name, *slot)) =>
+                if self.filled_in.unwrap_or_default().iter().any(|it| (it.name, it.slot) == (*name, *slot)) =>
             {
                 self.layer_of(Part::Value(of, view.at.base + *slot as usize))
             }
@@ -82,8 +71,8 @@ impl<'a> Configuration<'a> {
             Part::Variable(Variable { name, of, slot, .. }, base) => {
                 layer!(Field "entry", ATOM, BOUND, self.name(*name), [Part::Value(of, base + *slot as usize)])
             }
-            Part::Literal(variable, Literal { of, word }) => {
-                layer!(Field "entry", ATOM, BOUND, self.name(variable.name), [Part::Word(of, *word)])
+            Part::Literal(variable, literal) => {
+                layer!(Field "entry", ATOM, BOUND, self.name(variable.name), [Part::of(literal)])
             }
             Part::From(index) if self.prog_at == Some(index) => just(Part::InProg(index)),
             Part::From(index) | Part::InProg(index) => match self.shown.get(index) {
@@ -132,9 +121,23 @@ impl<'a> Configuration<'a> {
         )
     }
 
-    /// Whether the parser has made up this variable for an operand.
-    fn is_temporary(&self, variable: &Variable) -> bool {
-        self.name(variable.name).starts_with('%')
+    fn spelled(&self, literal: &'a Literal) -> Top<'a> {
+        match (literal.spelling, self.filled_in) {
+            (Spelling::Constant(index), None) => VARIABLE.leaf(self.name(self.view.program.constants.all[index].0)),
+            (Spelling::Hexadecimal, None) => NUMBER.leaf(format!("{:#x}", literal.words[0])),
+            _ => self.layer_of(Part::of(literal)),
+        }
+    }
+
+    /// What follows the `in` of the pattern whose `bindS`s start at `id`. They all have one span.
+    fn past_pattern(&self, mut id: ExprId) -> ExprId {
+        let (program, span) = (self.view.program, self.view.program[id].span);
+        while let Form::BindS(_, _, rest) = program[id].form
+            && program[id].span == span
+        {
+            id = rest;
+        }
+        id
     }
 
     #[rustfmt::skip]
@@ -143,10 +146,9 @@ impl<'a> Configuration<'a> {
         let (program, form) = (self.view.program, &self.view.program[id].form);
         let body = |body| self.operands(vec![body], 1, progress).next().unwrap_or(Part::Hole);
         let operands: Vec<_> = self.operands(form.children(), 1, progress).collect();
-        // The literal that `&&` or `||` stands for has the span of the whole.
-        let is_implied = |part: ExprId| program[part].span == program[id].span;
+        let is_implied = |part: ExprId| program.is_implied(part, program[id].span);
         match form {
-            Form::Val(Literal { of, word }) => self.layer_of(Part::Word(of, *word)),
+            Form::Val(literal) => self.spelled(literal),
             Form::Return { atom, .. } =>
                 just(self.atoms(id, std::slice::from_ref(atom), progress).next().unwrap_or(Part::Hole)),
             Form::Modify { .. } => self.operation(id, progress),
@@ -156,13 +158,16 @@ impl<'a> Configuration<'a> {
                     Progress::Ready { base } if matches!(self.view.op(), Op::BindMs { .. }) => Some(base),
                     _ => None,
                 };
-                let parts = match (bound_in, self.is_temporary(variable), progress) {
-                    (None, true, _) => return self.operation(id, progress),
-                    (Some(_), true, Progress::In { inside: Some(_), .. }) => return just(body(*rest)),
-                    (Some(base), ..) => vec![Part::Value(&variable.of, base + variable.slot as usize), body(*rest)],
-                    (None, false, _) => operands,
+                let (name, parts) = match (bound_in, variable.role, progress) {
+                    (None, program::Role::Operand, _) => return self.operation(id, progress),
+                    (Some(_), program::Role::Operand, Progress::In { inside: Some(_), .. }) => return just(body(*rest)),
+                    (Some(base), ..) =>
+                        (variable.name, vec![Part::Value(&variable.of, base + variable.slot as usize), body(*rest)]),
+                    (None, program::Role::Pattern(written), _) =>
+                        (written, vec![operands[0], Part::Code(self.past_pattern(id))]),
+                    (None, program::Role::Named(_), _) => (variable.name, operands),
                 };
-                layer!(Code "let", LOOSEST, LET, self.name(variable.name), parts)
+                layer!(Code "let", LOOSEST, LET, self.name(name), parts)
             }
             Form::BindMs { values, functions, body: rest } => {
                 let values = values.iter().map(|(variable, literal)| Part::Literal(variable, literal));
@@ -172,8 +177,11 @@ impl<'a> Configuration<'a> {
                     [body(*rest)].into_iter().chain(entries.take(MOST_LISTED))
                 )
             }
-            Form::BindN(..) => layer!(Code ";", LOOSEST, [Left(IF), Word("; "), Last(LOOSEST)], operands),
+            Form::BindN(..) => layer!(Code ";", LOOSEST, [Left(HALF_IF), Word("; "), Last(LOOSEST)], operands),
             Form::If(_, yes, _) if is_implied(*yes) => infix("||", [operands[0], operands[2]]),
+            // It is looser than an `if` with `else`, before whose `else` it needs parentheses.
+            Form::If(_, _, no) if is_implied(*no) && program[*no].of == Type::Unit =>
+                layer!(Code "if", HALF_IF, [Word("if "), OPEN, Word(" then "), Last(HALF_IF)], [operands[0], operands[1]]),
             Form::If(_, _, no) if is_implied(*no) => infix("&&", [operands[0], operands[1]]),
             Form::If(..) =>
                 layer!(Code "if", IF, [Word("if "), OPEN, Word(" then "), Inner(IF), Word(" else "), Last(IF)], operands),
@@ -199,12 +207,19 @@ impl<'a> Configuration<'a> {
             {
                 infix("!=", [left, right])
             }
+            (Operation::TUPLE, _) => tuple(operands),
             ("not", [_]) => layer!(Code "not", PREFIX, [Word("!"), Last(PREFIX)], operands),
-            (_, &[left, right]) if let Some(mark) = mark(name, is_swapped) => {
+            (_, &[left, right])
+                if let Some(Operator { mark, .. }) =
+                    Builtin::named(name).and_then(|it| Operator::for_operation(it, is_swapped)) =>
+            {
                 infix(mark, if is_swapped { [right, left] } else { [left, right] })
             }
             _ => {
-                operands.pop_if(|it| matches!(it, Part::Atom(Atom::Value(Literal { of: Type::Unit, .. }, _), _)));
+                let is_alone = operands.len() == 1;
+                operands.pop_if(|it| {
+                    is_alone && matches!(it, Part::Atom(Atom::Value(Literal { of: Type::Unit, .. }, _), _))
+                });
                 if name.contains('.') {
                     layer!(Code "modify", ATOM, [Own, Word("("), LIST, Word(")")], name, operands)
                 } else {
@@ -222,7 +237,7 @@ impl<'a> Configuration<'a> {
         }
         let Form::Modify { name, atoms, .. } = &program[modify].form else { return ("", Vec::new(), false) };
         let operand = |part| match part {
-            Part::Atom(Atom::Var(variable), None) if self.is_temporary(variable) => {
+            Part::Atom(Atom::Var(variable), None) if variable.role == program::Role::Operand => {
                 self.temporary(variable, modify, id, progress).unwrap_or(part)
             }
             _ => part,

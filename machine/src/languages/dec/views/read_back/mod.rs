@@ -5,13 +5,14 @@ mod as_written;
 use crate::{
     languages::dec::{
         rules::{
+            births,
             code::Op,
             contexts::{Context, View},
         },
         syntax::program::{Atom, Cells, ExprId, Form, FunctionId, Literal, Type, Variable},
         values,
     },
-    runtime::state::State,
+    runtime::{heap::Value, state::State},
     text::{
         layer::{
             ATOM, CONSTANT,
@@ -31,6 +32,9 @@ pub(crate) enum Part<'a> {
     /// A value on the stack, and a value in a word.
     Value(&'a Type, usize),
     Word(&'a Type, u64),
+    /// The value of a literal, and the content of a cell.
+    Words(&'a Type, &'a [u64]),
+    Held(&'a Type, Value),
     /// `val v`, for the expression that has ended in the call at this base.
     Val(ExprId, usize),
     /// An expression that has not started.
@@ -70,6 +74,12 @@ pub(crate) enum Part<'a> {
     Entries(&'a Cells, u64),
 }
 
+impl<'a> Part<'a> {
+    pub(crate) fn of(literal: &'a Literal) -> Part<'a> {
+        Part::Words(&literal.of, &literal.words)
+    }
+}
+
 /// How far an expression has come.
 #[derive(Clone, Copy)]
 pub(crate) enum Progress {
@@ -94,8 +104,8 @@ pub(crate) struct Configuration<'a> {
     /// Where among them `prog` stands, if that is shown.
     prog_at: Option<usize>,
     is_compact: bool,
-    /// The parameters of the call just entered, if their values are to stand for them.
-    filled_in: &'a [Variable],
+    /// The parameters of the call just entered, if values are to stand for them and for constants.
+    filled_in: Option<&'a [Variable]>,
 }
 
 impl<'a> View<'a> {
@@ -110,7 +120,10 @@ impl<'a> View<'a> {
 
     /// The body of the call just entered, as it was written, with the values of its parameters.
     pub(crate) fn instance(self, state: &'a State, parameters: &'a [Variable], body: ExprId) -> Tree<'a> {
-        Tree::new(Configuration { is_compact: true, filled_in: parameters, ..self.reader(state) }, Part::Code(body))
+        Tree::new(
+            Configuration { is_compact: true, filled_in: Some(parameters), ..self.reader(state) },
+            Part::Code(body),
+        )
     }
 
     fn reader(self, state: &'a State) -> Configuration<'a> {
@@ -120,7 +133,7 @@ impl<'a> View<'a> {
             shown: Vec::new(),
             prog_at: None,
             is_compact: state.is_compact,
-            filled_in: &[],
+            filled_in: None,
         }
     }
 
@@ -143,6 +156,10 @@ const LIST: Element = Each(LOOSEST, ", ");
 fn list<'a>(entries: impl Iterator<Item = Part<'a>>) -> Layer<'a, Part<'a>> {
     let list = layer!(Members "environment", ATOM, [Word("["), LIST, Word("]")], entries.take(MOST_LISTED));
     if list.children.is_empty() { layer!(Members "environment", ATOM, [Word("∅")], []) } else { list }
+}
+
+fn tuple<'a>(members: impl IntoIterator<Item = Part<'a>>) -> Layer<'a, Part<'a>> {
+    layer!(Members "tuple", ATOM, [Word("("), LIST, Word(")")], members)
 }
 
 fn bind_ms<'a>(functions: Part<'a>, variables: Part<'a>, body: Part<'a>) -> Layer<'a, Part<'a>> {
@@ -201,7 +218,7 @@ impl<'a> Configuration<'a> {
         let body = |body| self.operands(vec![body], 1, progress).next().unwrap_or(Part::Hole);
         let operands = self.operands(form.children(), 1, progress);
         match (form, progress) {
-            (Form::Val(literal), _) => val(Part::Word(&literal.of, literal.word)),
+            (Form::Val(literal), _) => val(Part::of(literal)),
             (Form::Return { tag, atom }, _) => layer!(
                 Code "return", LOOSEST, [Word("return "), Own, Word(" ("), LIST, Word(")")],
                 *tag, self.atoms(id, std::slice::from_ref(atom), progress)
@@ -269,21 +286,24 @@ impl<'a> Configuration<'a> {
     }
 
     fn entry(&self, cells: &'a Cells, index: u64) -> Part<'a> {
-        let State { heap, store, .. } = self.state;
-        Part::Word(&cells.initial.of, heap.wide(store[store.order()[(cells.first + index) as usize]].value))
+        let store = &self.state.store;
+        Part::Held(&cells.initial.of, store[store.order()[(cells.first + index) as usize]].value)
     }
 
     #[rustfmt::skip]
     fn layer_of(&self, part: Part<'a>) -> Layer<'a, Part<'a>> {
         const BOUND: [Element; 3] = [Own, Word(" ↦ "), OPERAND];
         let (view, program) = (self.view, self.view.program);
-        let tuple = |members: Vec<(&'a Type, usize)>| {
-            let members = members.into_iter().map(|(of, at)| Part::Value(of, at));
-            layer!(Members "tuple", ATOM, [Word("("), LIST, Word(")")], members)
-        };
+        let on_stack = |(of, at)| Part::Value(of, at);
         let more = |first, rest: Option<_>| layer!(More "", LOOSEST, [LIST], [first].into_iter().chain(rest));
         match part {
-            Part::Value(Type::Tuple(parts), at) => tuple(values::laid_out(&parts[..], at).collect()),
+            Part::Value(Type::Tuple(parts), at) => tuple(values::laid_out(&parts[..], at).map(on_stack)),
+            Part::Words(Type::Tuple(parts), words) =>
+                tuple(values::laid_out(&parts[..], 0).map(|(of, at)| Part::Words(of, &words[at..]))),
+            Part::Held(Type::Tuple(parts), content) =>
+                tuple(parts.iter().zip(self.state.heap.list(content)).map(|(of, member)| Part::Held(of, member))),
+            Part::Words(of, words) => self.layer_of(Part::Word(of, words[0])),
+            Part::Held(of, number) => self.layer_of(Part::Word(of, self.state.heap.wide(number))),
             Part::Value(of, at) => self.layer_of(Part::Word(of, view.word(at))),
             Part::Word(Type::Nat, number) => NUMBER.leaf(number),
             Part::Word(Type::Bool, truth) => CONSTANT.leaf(if truth == 0 { "false" } else { "true" }),
@@ -293,7 +313,7 @@ impl<'a> Configuration<'a> {
             Part::Atom(Atom::Var(variable), None) =>
                 layer!(Code "Var", LOOSEST, [Word("Var "), Own], self.name(variable.name), []),
             Part::Atom(atom, at) => layer!(Code "QV", LOOSEST, [Word("QV "), OPERAND], match atom {
-                Atom::Value(literal, _) => Some(Part::Word(&literal.of, literal.word)),
+                Atom::Value(literal, _) => Some(Part::of(literal)),
                 Atom::Var(variable) => at.map(|at| Part::Value(&variable.of, at)),
             }),
             Part::Function(function, fuel) => layer!(
@@ -308,13 +328,13 @@ impl<'a> Configuration<'a> {
             Part::Variable(Variable { name, of, slot, .. }, base) =>
                 layer!(Field "entry", ATOM, BOUND, self.name(*name), [Part::Value(of, base + *slot as usize)]),
             Part::Literals(entries) => list(entries.iter().map(|(variable, literal)| Part::Literal(variable, literal))),
-            Part::Literal(variable, Literal { of, word }) =>
-                layer!(Field "entry", ATOM, BOUND, self.name(variable.name), [Part::Word(of, *word)]),
+            Part::Literal(variable, literal) =>
+                layer!(Field "entry", ATOM, BOUND, self.name(variable.name), [Part::of(literal)]),
             Part::Parameters(id, progress) => match program[id].form.children() {
                 none if none.is_empty() => layer!(Code "PS", LOOSEST, [Word("PS")], []),
                 all => layer!(Code "PS", LOOSEST, [Word("PS "), Each(ATOM, " ")], self.operands(all, usize::MAX, progress)),
             },
-            Part::Arguments => tuple(view.call().unwrap_or_default().1),
+            Part::Arguments => tuple(view.call().unwrap_or_default().1.into_iter().map(on_stack)),
             Part::From(index) if self.prog_at == Some(index) =>
                 layer!(Code "prog", LOOSEST, [Word("prog ("), Inner(LOOSEST), Word(")")], [Part::InProg(index)]),
             Part::From(index) | Part::InProg(index) => match self.shown.get(index) {
@@ -361,7 +381,14 @@ impl<'a> ReadBack for Configuration<'a> {
     }
 
     fn made_at(&self, part: &Part<'a>) -> Option<u64> {
-        if let Part::Value(_, at) = *part { self.view.birth(at) } else { None }
+        // A tuple is made when its last member is.
+        match *part {
+            Part::Value(of, at) => (at..at + of.width() as usize).filter_map(|at| self.view.birth(at)).max(),
+            Part::Held(of, content) => {
+                of.numbers(&self.state.heap, content).into_iter().map(|it| births::of_number(self.state, it)).max()
+            }
+            _ => None,
+        }
     }
 
     fn is_compact(&self) -> bool {

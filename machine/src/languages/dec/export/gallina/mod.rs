@@ -1,72 +1,33 @@
 //! The translation to Gallina, after Section 7: a state monad in which being stuck is `None`.
 
-use super::records::{Field, Records};
+mod example;
+mod records;
+
 use crate::{
-    engine::{
-        drive::{Engine, Pause},
-        inspect::Inspect,
-        rules::Rules,
-    },
     languages::dec::{
         rules::machine::Dec,
         syntax::program::{
-            Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Type, Variable, type_of_atoms,
+            AliasId, Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Spelling, Type, Variable,
+            type_of_atoms,
         },
     },
-    runtime::{builtin::Builtin, effect::NoHost, state::State},
+    runtime::{builtin::Builtin, effect::Datum, state::State},
     text::{mangle::Names, nesting::deeper},
 };
+use records::{Field, Records};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
 
-/// A longer run gets no `Example`.
-const MOST_STEPS: u64 = 20_000_000;
-/// More fuel than this is not built in advance, but as lazy evaluation asks for it.
-const MOST_EAGER_FUEL: u64 = 2_000_000;
-
-const OPENING: &str = "(* Translated from DEC by rhodec. *)
-Require Import NArith.
-Open Scope N_scope.
-Set Warnings \"-non-recursive\".
-
-(* The fuel p + rest. Lazy evaluation builds only as much of it as a run uses. *)
-Fixpoint fuel_above (p : positive) (rest : nat) : nat :=
-  match p with
-  | xH => S rest
-  | xO half => fuel_above half (fuel_above half rest)
-  | xI half => S (fuel_above half (fuel_above half rest))
-  end.
-Definition fuel_of (n : N) : nat := match n with N0 => O | Npos p => fuel_above p O end.
-";
-
-const MONAD: &str = "
-(* A computation that is stuck gives None. *)
-Definition M (A : Type) : Type := W -> option (W * A).
-Definition ret {A : Type} (a : A) : M A := fun w => Some (w, a).
-Definition stuck {A : Type} : M A := fun _ => None.
-Definition bind {A B : Type} (m : M A) (k : A -> M B) : M B :=
-  fun w => match m w with Some (w', a) => k a w' | None => None end.
-Local Notation \"x <- m ;; k\" := (bind m (fun x => k)) (at level 61, m at next level, right associativity).
-
-Definition checked (n : N) : M N := if n <? 2 ^ 64 then ret n else stuck.
-Definition dec_add (p : N * N) : M N := checked (fst p + snd p).
-Definition dec_sub (p : N * N) : M N := ret (fst p - snd p).
-Definition dec_mul (p : N * N) : M N := checked (fst p * snd p).
-Definition dec_div (p : N * N) : M N := ret (fst p / snd p).
-Definition dec_mod (p : N * N) : M N := ret (if snd p =? 0 then fst p else fst p mod snd p).
-Definition dec_eq (p : N * N) : M bool := ret (fst p =? snd p).
-Definition dec_lt (p : N * N) : M bool := ret (fst p <? snd p).
-Definition dec_le (p : N * N) : M bool := ret (fst p <=? snd p).
-Definition dec_not (b : bool) : M bool := ret (negb b).
-Definition dec_and (p : bool * bool) : M bool := ret (andb (fst p) (snd p)).
-Definition dec_or (p : bool * bool) : M bool := ret (orb (fst p) (snd p)).
-Definition dec_iff (p : bool * bool) : M bool := ret (if fst p then snd p else negb (snd p)).
-";
+const OPENING: &str = include_str!("opening.v");
+const TABLES: &str = include_str!("tables.v");
+const MONAD: &str = include_str!("monad.v");
 
 struct Writer<'a> {
     program: &'a Program,
     functions: Vec<String>,
     state: Vec<String>,
+    constants: Vec<String>,
+    aliases: Vec<String>,
     /// The operations of the world outside: each one's name in DEC, its types and its name here.
     outside: Vec<(&'a str, Type, Type, String)>,
     /// Their indices, by name and by the type that they take.
@@ -85,8 +46,8 @@ fn coq_type(of: &Type) -> String {
     }
 }
 
-fn literal(literal: &Literal) -> String {
-    literal.datum().to_string().replace("()", "tt")
+fn coq_value(datum: &Datum) -> String {
+    datum.to_string().replace("()", "tt")
 }
 
 pub(crate) fn export(mut machine: Dec, main: ExprId, state: &mut State) -> String {
@@ -110,34 +71,59 @@ pub(crate) fn export(mut machine: Dec, main: ExprId, state: &mut State) -> Strin
         program,
         functions: program.functions.iter().map(|it| names.fresh("fn_", &program.symbols[it.name])).collect(),
         state: program.state.iter().map(|it| names.fresh("", &program.symbols[it.name])).collect(),
+        constants: program.constants.names().map(|it| names.fresh("const_", &program.symbols[it])).collect(),
+        aliases: program.aliases.names().map(|it| names.fresh("type_", &program.symbols[it])).collect(),
         outside,
         outside_by_use,
         names: Names::default(),
         variables: FxHashMap::default(),
         out: OPENING.into(),
     };
-    writer.world();
+    writer.abbreviations();
+    let records = writer.world();
     (0..program.functions.len() as u32).for_each(|function| writer.function(FunctionId(function)));
     _ = write!(writer.out, "\nDefinition main : M {} :=", coq_type(&program[main].of));
     writer.body(main, 1);
     writer.out += ".\n";
     if used.count() == 0 {
-        writer.example(&mut machine, state);
+        writer.out += &example::of_run(&mut machine, state, &records);
     }
     writer.out + if writer.outside.is_empty() { "" } else { "\nEnd Program.\n" }
 }
 
 impl Writer<'_> {
+    fn literal(&self, literal: &Literal) -> String {
+        match literal.spelling {
+            Spelling::Constant(index) => self.constants[index].clone(),
+            Spelling::Hexadecimal => format!("{:#x}", literal.words[0]),
+            Spelling::Plain => coq_value(&literal.datum()),
+        }
+    }
+
+    fn declared_type(&self, of: &Type, alias: Option<AliasId>) -> String {
+        alias.map_or_else(|| coq_type(of), |AliasId(index)| self.aliases[index as usize].clone())
+    }
+
+    fn abbreviations(&mut self) {
+        for ((_, of), name) in self.program.aliases.all.iter().zip(&self.aliases) {
+            _ = write!(self.out, "\nDefinition {name} : Set := {}.", coq_type(of));
+        }
+        for ((_, value), name) in self.program.constants.all.iter().zip(&self.constants) {
+            self.out += &format!("\nDefinition {name} : {} := {}.", coq_type(&value.of), self.literal(value));
+        }
+        self.out += if self.aliases.is_empty() && self.constants.is_empty() { "" } else { "\n" };
+    }
+
     /// The state `W`, the monad over it, and the operations on it.
-    fn world(&mut self) {
+    fn world(&mut self) -> Records {
+        if self.program.state.iter().any(|cells| cells.length.is_some()) {
+            self.out += TABLES;
+        }
         let mut fields = Vec::new();
         for (cells, name) in self.program.state.iter().zip(&self.state) {
-            let (of, initial) = (coq_type(&cells.initial.of), literal(&cells.initial));
-            let (of, initial) = if cells.length.is_some() {
-                (format!("N -> {of}"), format!("(fun _ => {initial})"))
-            } else {
-                (of, initial)
-            };
+            let (of, initial) = (coq_type(&cells.initial.of), self.literal(&cells.initial));
+            let (of, initial) =
+                if cells.length.is_some() { (format!("table {of}"), "unwritten".into()) } else { (of, initial) };
             fields.push(Field { name: format!("state_{name}"), of, initial });
         }
         if !self.outside.is_empty() {
@@ -165,9 +151,10 @@ impl Writer<'_> {
                 ),
                 Some(length) => writeln!(
                     self.out,
-                    "Definition get_{name} (i : N) : M {of} := fun w => if i <? {length} then Some (w, state_{name} w i) else None.\n\
+                    "Definition get_{name} (i : N) : M {of} := fun w =>\n  if i <? {length} then Some (w, entry (state_{name} w) i {}) else None.\n\
                      Definition set_{name} (p : N * {of}) : M unit := fun w =>\n  if fst p <? {length} then Some ({}, tt) else None.",
-                    records.with(index, &format!("(fun i => if i =? fst p then snd p else state_{name} w i)"))
+                    self.literal(&cells.initial),
+                    records.with(index, &format!("(with_entry (state_{name} w) p)"))
                 ),
             };
         }
@@ -178,30 +165,7 @@ impl Writer<'_> {
                 "Definition do_{name} (a : {from}) : M {to} := fun w =>\n  let (after, b) := ext_{name} (world w) a in Some ({next}, b)."
             );
         }
-    }
-
-    /// States what the machine gives, for Coq to check by computation.
-    fn example(&mut self, machine: &mut Dec, state: &mut State) {
-        machine.begin(state, 0);
-        let result = match machine.drive(state, &mut NoHost, MOST_STEPS, &[]) {
-            Pause::Done => {
-                format!("Some {}", machine.result(state).map_or(String::new(), |it| it.to_string()).replace("()", "tt"))
-            }
-            Pause::Halted(_) => "None".into(),
-            _ => {
-                return self.out +=
-                    &format!("\n(* No Example: the machine has no result within {MOST_STEPS} steps. *)\n");
-            }
-        };
-        let tactic = if self.program.functions.iter().any(|function| function.fuel > MOST_EAGER_FUEL) {
-            "lazy"
-        } else {
-            "vm_compute"
-        };
-        _ = writeln!(
-            self.out,
-            "\nExample result : option_map snd (main initial) = {result}.\nProof. {tactic}. reflexivity. Qed."
-        );
+        records
     }
 
     fn name(&mut self, variable: &Variable) -> String {
@@ -214,21 +178,25 @@ impl Writer<'_> {
     fn function(&mut self, id: FunctionId) {
         let function = &self.program[id];
         self.names = Names::default();
-        let parameters: String =
-            function.parameters.iter().map(|it| format!(" ({} : {})", self.name(it), coq_type(&it.of))).collect();
-        let (name, result) = (&self.functions[id.0 as usize], coq_type(&function.result));
+        let parameters: String = function
+            .parameters
+            .iter()
+            .map(|it| format!(" ({} : {})", self.name(it), self.declared_type(&it.of, it.alias())))
+            .collect();
+        let (name, result) =
+            (&self.functions[id.0 as usize], self.declared_type(&function.result, function.result_alias));
         match function.succ {
             None => _ = write!(self.out, "\nDefinition {name}{parameters} : M {result} := fun w => ("),
             Some(_) => {
                 _ = write!(
                     self.out,
-                    "\nFixpoint {name} (fuel : nat){parameters} {{struct fuel}} : M {result} := fun w => (\n  match fuel with\n  | O =>"
+                    "\nFixpoint {name} (fuel : Fuel){parameters} {{struct fuel}} : M {result} := fun w => (\n  match fuel with\n  | Zero =>"
                 )
             }
         }
         self.body(function.zero, if function.succ.is_some() { 2 } else { 1 });
         if let Some(succ) = function.succ {
-            self.out += "\n  | S less =>";
+            self.out += "\n  | Succ less =>";
             self.body(succ, 2);
             self.out += "\n  end";
         }
@@ -238,7 +206,7 @@ impl Writer<'_> {
     fn atom(&self, atom: &Atom) -> String {
         match atom {
             Atom::Var(variable) => self.variables[&variable.slot].clone(),
-            Atom::Value(value, _) => literal(value),
+            Atom::Value(value, _) => self.literal(value),
         }
     }
 
@@ -263,7 +231,7 @@ impl Writer<'_> {
 
     fn pure(&self, id: ExprId) -> Option<String> {
         match &self.program[id].form {
-            Form::Val(value) => Some(literal(value)),
+            Form::Val(value) => Some(self.literal(value)),
             Form::Return { atom, .. } => Some(self.atom(atom)),
             _ => None,
         }
@@ -278,7 +246,8 @@ impl Writer<'_> {
     }
 
     fn call(&self, Callee { function, fuel }: Callee, arguments: Vec<String>) -> String {
-        let fuel = self.program[function].succ.map(|_| fuel.map_or("less".into(), |fuel| format!("(fuel_of {fuel})")));
+        let fuel =
+            self.program[function].succ.map(|_| fuel.map_or("(less tt)".into(), |fuel| format!("(fuel_of {fuel})")));
         [self.functions[function.0 as usize].clone()]
             .into_iter()
             .chain(fuel)
@@ -299,7 +268,13 @@ impl Writer<'_> {
                     Operation::Builtin(Builtin::Eq) if matches!(&of, Type::Tuple(parts) if parts[0] == Type::Bool) => {
                         "dec_iff".into()
                     }
-                    Operation::Builtin(builtin) => format!("dec_{}", builtin.name()),
+                    Operation::Builtin(builtin) => format!("dec_{}", builtin.name().replace('.', "_")),
+                    Operation::Tuple => "ret".into(),
+                    Operation::Member(index) => {
+                        let members: Vec<&str> =
+                            (0..of.members().len()).map(|it| if it == index { "m" } else { "_" }).collect();
+                        return Some(format!("ret (let '({}) := ({}) in m)", members.join(", "), parts.join(", ")));
+                    }
                     Operation::Get(index) => format!("get_{}", self.state[index]),
                     Operation::Set(index) => format!("set_{}", self.state[index]),
                     Operation::Outside => {
@@ -334,7 +309,7 @@ impl Writer<'_> {
                     for (variable, value) in values {
                         let name = self.name(variable);
                         self.new_line(indent);
-                        _ = write!(self.out, "{name} <- ret {} ;;", literal(value));
+                        self.out += &format!("{name} <- ret {} ;;", self.literal(value));
                     }
                     *body
                 }

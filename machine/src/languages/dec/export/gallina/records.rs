@@ -65,6 +65,23 @@ impl Records {
         out
     }
 
+    /// The state whose own fields have these values, or else their initial ones.
+    pub(super) fn value(&self, own: &[String]) -> String {
+        let mut values: Vec<String> =
+            own.iter().chain(self.fields[own.len()..self.own].iter().map(|it| &it.initial)).cloned().collect();
+        for (record, range) in self.records.iter().enumerate() {
+            let prefix = self.holder(record).map_or("", |_| "in_");
+            let field = |index: usize| format!("{prefix}{} := {}", self.fields[index].name, values[index]);
+            let fields: Vec<String> = range.clone().map(field).collect();
+            values.push(if fields.is_empty() {
+                "make_W".into()
+            } else {
+                format!("{{| {} |}}", fields.join(";\n     "))
+            });
+        }
+        values.pop().unwrap_or_default()
+    }
+
     /// The state `w` with `value` in one of its fields.
     pub(super) fn with(&self, changed: usize, value: &str) -> String {
         let record = changed / MOST_FIELDS;
