@@ -110,20 +110,13 @@ pub(crate) enum Command {
     },
     /// Translate a program, or draw its run
     #[command(
-        after_help = "Examples:\n  rhodec export gcd.dec --to c > gcd.c\n  rhodec export -e '(X -> X) ((Y -> Y) a)' --to dot | dot -Tsvg > graph.svg"
+        after_help = "Examples:\n  rhodec export gcd.dec --to c > gcd.c\n  rhodec export pagetable.dec --to c --freestanding -o pip.c\n  rhodec export -e '(X -> X) ((Y -> Y) a)' --to dot | dot -Tsvg > graph.svg"
     )]
     Export {
         #[command(flatten)]
         input: Input,
-        /// latex or dot for Rho; c or gallina for DEC; ocaml for RSP1
-        #[arg(long, value_name = "FORMAT", value_parser = offered(Language::formats))]
-        to: String,
-        /// Write to this file; `-`, the default, is stdout
-        #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-        output: Option<PathBuf>,
-        /// The most nodes of a graph, or steps of a derivation
-        #[arg(long, value_name = "N", default_value_t = 100)]
-        limit: usize,
+        #[command(flatten)]
+        target: Target,
     },
     /// Evaluate phrases at a prompt
     #[command(after_help = "Examples:\n  rhodec repl\n  rhodec repl definitions.irho\n  rhodec repl --lang dec")]
@@ -153,6 +146,22 @@ pub(crate) struct Input {
     /// A program, in place of FILE
     #[arg(short, long, value_name = "TERM", allow_hyphen_values = true)]
     pub(crate) expression: Option<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Target {
+    /// latex or dot for Rho; c, gallina or compcert for DEC; ocaml for RSP1
+    #[arg(long, value_name = "FORMAT", value_parser = offered(Language::formats))]
+    pub(crate) to: String,
+    /// Write to this file; `-`, the default, is stdout
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(crate) output: Option<PathBuf>,
+    /// Write a module that has no main and needs no C library; in C, with a header beside it
+    #[arg(long)]
+    pub(crate) freestanding: bool,
+    /// The most nodes of a graph, or steps of a derivation
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    pub(crate) limit: usize,
 }
 
 #[derive(Args, Clone, Default)]

@@ -5,6 +5,7 @@ mod ask;
 mod compare;
 mod debug;
 mod examples;
+mod export;
 mod files;
 mod host;
 mod keyboard;
@@ -19,8 +20,7 @@ use arguments::{Arguments, Command, Flags, Input};
 use clap::{CommandFactory, Parser};
 use files::Opened;
 use report::{Error, Status};
-use rhodec_machine::Export;
-use std::{io::Write, path::Path, process::ExitCode};
+use std::{io::Write, process::ExitCode};
 
 fn main() -> ExitCode {
     let Arguments { command, flags } = Arguments::parse();
@@ -46,7 +46,7 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
             Ok(check(&input, system.as_deref(), flags).unwrap_or_else(Error::report_json))
         }
         Command::Check { input, system } => check(&input, system.as_deref(), flags),
-        Command::Export { input, to, output, limit } => export(&input, &to, limit, output.as_deref(), flags),
+        Command::Export { input, target } => export::export(&input, &target, flags),
         Command::Repl { file } => repl::repl(file, flags),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -55,23 +55,6 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
             Ok(Status::Value)
         }
     }
-}
-
-fn export(input: &Input, format: &str, limit: usize, output: Option<&Path>, flags: &Flags) -> Result<Status, Error> {
-    let (program, mut export) = (files::program(input, flags)?, Export::to(format));
-    (export.options, export.limit) = (flags.options(program.language)?, limit);
-    let mut sources = vec![program.source.clone()];
-    let include =
-        &mut |from: &str, name: &str| files::include(from, name, flags).inspect(|source| sources.push(source.clone()));
-    let text = program.language.export(program.main(flags), include, &export)?;
-    program.require_term(flags)?;
-    match output.filter(|&path| path != Path::new("-")) {
-        Some(path) => rhodec_traces::check_output(path, &sources)
-            .and_then(|()| std::fs::write(path, text))
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?,
-        None => std::io::stdout().write_all(text.as_bytes())?,
-    }
-    Ok(Status::Value)
 }
 
 fn check(input: &Input, system: Option<&str>, flags: &Flags) -> Result<Status, Error> {

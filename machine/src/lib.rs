@@ -69,7 +69,7 @@ pub use {
     api::{
         calls::{Entry, ProgramEvent},
         history::Built,
-        language::{Export, Language},
+        language::{Export, Exported, Language},
         machine::{Machine, Stop},
         moment::{Moment, MomentKind},
         options::Options,

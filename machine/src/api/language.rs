@@ -2,7 +2,7 @@
 
 use super::options::Options;
 use crate::{
-    engine::registration::{Includes, Reading, Registration, Target},
+    engine::registration::{Includes, Reading, Registration, Target, Translation},
     languages::REGISTERED,
     runtime::{effect::Datum, settings::Strategy},
     text::{
@@ -26,12 +26,27 @@ pub struct Export<'a> {
     pub options: Options,
     /// The most nodes of a graph or steps of a derivation.
     pub limit: usize,
+    /// For `c` and `compcert`: a module of this name, which has no `main` and needs no library. Its functions start with
+    /// the name, and its header is to be called `NAME.h`.
+    pub module: Option<&'a str>,
+}
+
+/// What [`Language::translate`] gives.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The file.
+    pub text: String,
+    /// The header, for a module in C.
+    pub header: Option<String>,
+    /// What its reader should know.
+    pub warnings: Diagnostics,
 }
 
 impl<'a> Export<'a> {
     /// An export to `format` with the default options and limit.
     pub fn to(format: &'a str) -> Self {
-        Export { format, options: Options::default(), limit: 100 }
+        Export { format, options: Options::default(), limit: 100, module: None }
     }
 }
 
@@ -45,7 +60,7 @@ impl Language {
         REGISTERED.iter().map(|registration| Language(registration))
     }
 
-    /// The language with this name: `irho`, `irhosw`, `rec`, `ari`, `trs`, `dec` or `rsp`.
+    /// The language with this name: `irho`, `irhosw`, `rec`, `ari`, `trs`, `lam`, `dec` or `rsp`.
     pub fn named(name: &str) -> Option<Language> {
         Self::all().find(|language| language.name() == name)
     }
@@ -122,14 +137,36 @@ impl Language {
 
     /// Translates a program, or draws its run.
     pub fn export(self, source: Source, includes: Includes<'_>, export: &Export<'_>) -> Result<String, Diagnostics> {
-        let written = read(self, source, includes, export.options, |reading| {
-            self.offers("export format", export.format, self.formats())?;
-            (self.0.export)(
-                reading,
-                Target { format: export.format, settings: export.options.settings(), limit: export.limit },
-            )
-        });
-        written.map(|(text, _, _)| text)
+        self.translate(source, includes, export).map(|exported| exported.text)
+    }
+
+    /// [`Language::export`], with the header and the warnings.
+    pub fn translate(
+        self,
+        source: Source,
+        includes: Includes<'_>,
+        export: &Export<'_>,
+    ) -> Result<Exported, Diagnostics> {
+        let Export { format, options, limit, module } = *export;
+        let (Translation { text, header }, _, warnings) = read(self, source, includes, options, |reading| {
+            self.offers("export format", format, self.formats())?;
+            module.map_or(Ok(()), |name| self.offers_module(format, name))?;
+            (self.0.export)(reading, Target { format, settings: options.settings(), limit, module })
+        })?;
+        Ok(Exported { text, header, warnings })
+    }
+
+    fn offers_module(self, format: &str, name: &str) -> Parsed<()> {
+        let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+        let error = if !self.0.module_formats.contains(&format) {
+            Diagnostic::general(format!("`{format}` has no freestanding form")).help("DEC's `c` and `compcert` have")
+        } else if !is_plain || !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            Diagnostic::general(format!("`{name}` cannot name a module"))
+                .help("its functions start with it: use a letter, then letters, digits, `_`, `-` and `.`")
+        } else {
+            return Ok(());
+        };
+        Err(error.into())
     }
 
     fn offers(self, what: &str, asked: &str, offered: &[&str]) -> Parsed<()> {

@@ -28,6 +28,8 @@ pub(crate) struct Registration {
     pub(crate) holds_terms: bool,
     pub(crate) systems: &'static [&'static str],
     pub(crate) formats: &'static [&'static str],
+    /// Those of them that can be written as a module.
+    pub(crate) module_formats: &'static [&'static str],
     /// Whether a text typed at a prompt is whole, or wants another line.
     pub(crate) is_whole: fn(&Source) -> bool,
     /// Why `read` could not give this, if it could not.
@@ -35,7 +37,7 @@ pub(crate) struct Registration {
     pub(crate) load: fn(&mut Reading<'_>, &mut State) -> Parsed<Box<dyn Engine>>,
     /// Gives a line for each phrase. The system is one of `systems`, or none for the default.
     pub(crate) check: fn(&mut Reading<'_>, Option<&str>) -> Parsed<Vec<String>>,
-    pub(crate) export: fn(&mut Reading<'_>, Target<'_>) -> Parsed<String>,
+    pub(crate) export: fn(&mut Reading<'_>, Target<'_>) -> Parsed<Translation>,
 }
 
 /// Finds the file that a program includes, given the name of the including source and the name that it asks for.
@@ -58,4 +60,17 @@ pub(crate) struct Target<'a> {
     pub(crate) settings: Settings,
     /// The most nodes of a graph or steps of a derivation.
     pub(crate) limit: usize,
+    /// The name of a module that is to stand without a library.
+    pub(crate) module: Option<&'a str>,
+}
+
+pub(crate) struct Translation {
+    pub(crate) text: String,
+    pub(crate) header: Option<String>,
+}
+
+impl From<String> for Translation {
+    fn from(text: String) -> Translation {
+        Translation { text, header: None }
+    }
 }

@@ -11,6 +11,10 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.taken.contains_key(name)
+    }
+
     /// A new identifier like `name`. The prefix keeps it clear of the target's keywords and library.
     pub(crate) fn fresh(&mut self, prefix: &str, name: &str) -> String {
         let mut stem = String::from(prefix);

@@ -9,10 +9,8 @@ pub(crate) mod views;
 
 use crate::{
     engine::registration::Registration,
-    runtime::{effect::Datum, settings::Strategy, state::State},
-    text::diagnostic::Diagnostic,
+    runtime::{effect::Datum, settings::Strategy},
 };
-use export::{c, gallina};
 use rules::{engine, machine::Dec};
 use syntax::{parse::Parser, program::Program};
 use types::System;
@@ -25,7 +23,8 @@ pub(crate) const DEC: Registration = Registration {
     strategy: Strategy::Value,
     holds_terms: true,
     systems: &["declarative", "algorithmic"],
-    formats: &["c", "gallina"],
+    formats: &["c", "gallina", "compcert"],
+    module_formats: &["c", "compcert"],
     is_whole: |source| {
         let program = &mut Program::default();
         let mut parser = Parser::new(program, source);
@@ -46,18 +45,5 @@ pub(crate) const DEC: Registration = Registration {
             .map(|&it| format!("{} : {}", &program.symbols[program[it].name], program.signature(it)));
         Ok(functions.chain(mains.iter().map(|&main| program[main].of.to_string())).collect())
     },
-    export: |reading, to| {
-        if let Some(second) = reading.main.terms().get(1) {
-            let whole = second.span(0..second.text().len());
-            return Err(Diagnostic::error(whole, "an exported DEC program has one term, and this is a second").into());
-        }
-        let mut state = State::new(to.settings);
-        let machine = Dec::load(reading, &mut state)?;
-        let main = machine.phrases.first().ok_or_else(|| Diagnostic::general("there is no program to export"))?.main;
-        Ok(if to.format == "c" {
-            c::export(&machine.loaded.program, main)
-        } else {
-            gallina::export(machine, main, &mut state)
-        })
-    },
+    export: export::export,
 };

@@ -1,7 +1,7 @@
 //! How DEC's values lie on the stack: a word for a number, a truth value or unit, and a tuple flat. In a cell a word
 //! is a number of the heap, and a tuple is a list of its members.
 
-use super::syntax::program::{Literal, Type};
+use super::syntax::program::{Literal, Spelling, Type};
 use crate::{
     runtime::{
         effect::Datum,
@@ -100,6 +100,15 @@ impl Type {
 }
 
 impl Literal {
+    /// The members of a tuple.
+    pub(crate) fn members(&self) -> impl Iterator<Item = Literal> {
+        laid_out(self.of.members(), 0).map(|(of, at)| Literal {
+            of: of.clone(),
+            words: self.words[at..][..of.width() as usize].into(),
+            spelling: Spelling::Plain,
+        })
+    }
+
     pub(crate) fn datum(&self) -> Datum {
         self.of.read(&mut self.words.iter().copied())
     }

@@ -14,7 +14,7 @@ pub(crate) mod views;
 use crate::{
     engine::{
         drive::Engine,
-        registration::{Reading, Registration, Target},
+        registration::{Reading, Registration, Target, Translation},
     },
     runtime::{settings::Strategy, state::State},
     text::diagnostic::Parsed,
@@ -34,6 +34,7 @@ pub(crate) const IRHO: Registration = Registration {
     holds_terms: true,
     systems: &["church", "poly"],
     formats: &["latex", "dot"],
+    module_formats: &[],
     is_whole: |source| parse::is_whole(Notation::Paper, source),
     fault_of_input: values::modify::fault_of_answer,
     load: |reading, state| load(Notation::Paper, reading, state),
@@ -112,17 +113,18 @@ fn load(notation: Notation, reading: &mut Reading<'_>, state: &mut State) -> Par
     Ok(engine(Script::load(notation, reading, state)?, state))
 }
 
-fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Parsed<String> {
+fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Parsed<Translation> {
     let mut state = State::new(to.settings);
     if to.format == "dot" && state.settings.strategy != Strategy::Innermost {
         state.settings.strategy = Strategy::Outermost;
     }
     let script = Script::load(notation, reading, &mut state)?;
-    match (to.format, state.settings.strategy) {
+    let text = match (to.format, state.settings.strategy) {
         ("dot", _) => graph::graph(script, &reading.sources, &mut state, to.limit),
         (_, Strategy::Value) => {
             Ok(latex::derivations(&derivation::derive(Fused::new(script, &mut state), &mut state, to.limit)?))
         }
         _ => latex::sequences(&mut *engine(script, &mut state), &mut state, to.limit),
-    }
+    };
+    text.map(Translation::from)
 }

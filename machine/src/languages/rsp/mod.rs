@@ -32,6 +32,7 @@ pub(crate) const RSP: Registration = Registration {
     holds_terms: true,
     systems: &[],
     formats: &["ocaml"],
+    module_formats: &[],
     is_whole: |source| source.text().trim_end().ends_with(";;"),
     fault_of_input: |_| None,
     load: |reading, state| Ok(Box::new(Rsp::new(read(reading, state.settings.edition)?, state))),
@@ -53,7 +54,7 @@ pub(crate) const RSP: Registration = Registration {
         };
         Ok(program.phrases.iter().flat_map(lines).collect())
     },
-    export: |reading, _| Ok(ocaml::export(&read(reading, Edition::default())?)),
+    export: |reading, _| Ok(ocaml::export(&read(reading, Edition::default())?).into()),
 };
 
 fn read(reading: &Reading<'_>, edition: Edition) -> Parsed<Program> {

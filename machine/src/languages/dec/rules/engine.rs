@@ -45,6 +45,17 @@ pub(crate) fn read(reading: &Reading<'_>, system: System) -> Parsed<(Program, It
     Ok((program, items))
 }
 
+/// A program for its definitions, which need not have a `prog`.
+pub(crate) fn read_module(reading: &Reading<'_>) -> Parsed<Program> {
+    let mut program = Program::default();
+    let mut parser = Parser::new(&mut program, &reading.main);
+    parser.nesting = reading.nesting;
+    let mut items = parser.library()?;
+    items.main = parser.lexer.at("prog").then(|| parser.main()).transpose()?;
+    Checker::new(&mut program, System::Declarative).items(&items)?;
+    Ok(program)
+}
+
 /// Adds one of the terms that come after the first.
 pub(crate) fn read_further(
     program: &mut Program,

@@ -59,6 +59,10 @@ impl Literal {
         Literal { of, words: [word].into(), spelling: Spelling::Plain }
     }
 
+    pub(crate) fn number(number: u64, spelling: Spelling) -> Literal {
+        Literal { spelling, ..Literal::word(Type::Nat, number) }
+    }
+
     pub(crate) fn truth(truth: bool) -> Literal {
         Literal::word(Type::Bool, u64::from(truth))
     }
@@ -120,6 +124,11 @@ pub(crate) enum Atom {
 }
 
 impl Atom {
+    /// Whether the source has two operands in the other order, as in `a > b`.
+    pub(crate) fn are_swapped(atoms: &[Atom]) -> bool {
+        matches!(atoms, [left, right] if left.span().start > right.span().start)
+    }
+
     pub(crate) fn of(&self) -> &Type {
         match self {
             Atom::Var(Variable { of, .. }) | Atom::Value(Literal { of, .. }, _) => of,
@@ -220,6 +229,7 @@ pub(crate) struct Function {
     pub(crate) result: Type,
     pub(crate) result_alias: Option<AliasId>,
     pub(crate) fuel: u64,
+    pub(crate) fuel_spelling: Spelling,
     pub(crate) zero: ExprId,
     /// None for a function without recursion, which has no fuel.
     pub(crate) succ: Option<ExprId>,
@@ -236,6 +246,7 @@ pub(crate) struct Cells {
     pub(crate) alias: Option<AliasId>,
     /// None for a single cell.
     pub(crate) length: Option<u64>,
+    pub(crate) length_spelling: Spelling,
     /// The number of its first cell in the store.
     pub(crate) first: u64,
 }

@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::{
     languages::dec::{
-        syntax::program::{AliasId, Cells, Extern, Function, FunctionId, Items, Role, Type, Variable},
+        syntax::program::{AliasId, Cells, Extern, Function, FunctionId, Items, Role, Spelling, Type, Variable},
         values::DEEPEST_TYPE,
     },
     text::{
@@ -71,14 +71,22 @@ impl Parser<'_> {
 
     fn state(&mut self) -> Parsed<(Cells, Type)> {
         let (start, (name, _)) = (self.lexer.advance(), self.symbol("a name")?);
-        let ((of, alias), mut length) = (self.type_after(":")?, None);
+        let ((of, alias), mut length, mut length_spelling) = (self.type_after(":")?, None, Spelling::Plain);
         if self.lexer.eat("[") {
-            length = Some(self.number()?);
+            (length, length_spelling) = self.number().map(|(length, spelling)| (Some(length), spelling))?;
             self.lexer.expect("]")?;
         }
         self.lexer.expect("=")?;
         Ok((
-            Cells { name, initial: self.constant()?, alias, span: start.to(self.lexer.previous), length, first: 0 },
+            Cells {
+                name,
+                initial: self.constant()?,
+                alias,
+                span: start.to(self.lexer.previous),
+                length,
+                length_spelling,
+                first: 0,
+            },
             of,
         ))
     }
@@ -102,8 +110,8 @@ impl Parser<'_> {
         // A function is closed.
         let outer = std::mem::take(&mut self.bound);
         parameters.iter().for_each(|parameter| self.bind(parameter.name));
-        let (fuel, zero, succ) = match self.lexer.token {
-            Token::Fixed("{") => (0, self.block()?, None),
+        let ((fuel, fuel_spelling), zero, succ) = match self.lexer.token {
+            Token::Fixed("{") => ((0, Spelling::Plain), self.block()?, None),
             Token::Name("fuel") => {
                 let fuel = self.word("fuel").and_then(|()| self.number())?;
                 let zero = self.word("zero").and_then(|()| self.block())?;
@@ -120,6 +128,7 @@ impl Parser<'_> {
             result,
             result_alias,
             fuel,
+            fuel_spelling,
             zero,
             succ,
             locals,

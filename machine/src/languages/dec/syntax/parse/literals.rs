@@ -34,12 +34,12 @@ impl Parser<'_> {
     }
 
     /// An amount of fuel, or a table's length.
-    pub(super) fn number(&mut self) -> Parsed<u64> {
+    pub(super) fn number(&mut self) -> Parsed<(u64, Spelling)> {
         let (start, value) = (self.lexer.span, self.constant()?);
         let wrong = || {
             Diagnostic::error(start.to(self.lexer.previous), format!("expected a number, found `{}`", value.datum()))
         };
-        if value.of == Type::Nat { Ok(value.words[0]) } else { Err(wrong().into()) }
+        if value.of == Type::Nat { Ok((value.words[0], value.spelling)) } else { Err(wrong().into()) }
     }
 
     /// Literals and constants, with any operators between them.
@@ -52,8 +52,10 @@ impl Parser<'_> {
         while let Some(operator) = Operator::at(self.lexer.token).filter(|operator| operator.level >= loosest) {
             self.lexer.advance();
             let mut operands = [left, self.constant_from(operator.level + 1)?];
-            let is_about_bits =
-                operator.builtin.name().starts_with("bit.") || operands.iter().any(|it| self.is_hexadecimal(it));
+            let is_about_bits = match operator.builtin {
+                Builtin::Add | Builtin::Sub => self.is_hexadecimal(&operands[0]),
+                builtin => builtin.name().starts_with("bit."),
+            };
             if operator.swaps {
                 operands.reverse();
             }
@@ -122,6 +124,6 @@ impl Parser<'_> {
         };
         let number =
             number.map_err(|_| Diagnostic::error(span, format!("expected a number from 0 to {}", u64::MAX)))?;
-        Ok(Literal { spelling, ..Literal::word(Type::Nat, number) })
+        Ok(Literal::number(number, spelling))
     }
 }

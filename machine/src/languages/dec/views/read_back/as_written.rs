@@ -244,8 +244,7 @@ impl<'a> Configuration<'a> {
         };
         let operands =
             self.atoms(modify, atoms, if modify == id { progress } else { Progress::NotStarted }).map(operand);
-        let is_swapped = matches!(&atoms[..], [left, right] if left.span().start > right.span().start);
-        (self.name(*name), operands.collect(), is_swapped)
+        (self.name(*name), operands.collect(), Atom::are_swapped(atoms))
     }
 
     /// What a temporary of `modify` stands for, when the expression `at` has come so far.
