@@ -1,12 +1,10 @@
 //! Exported programs, compiled by their own tools, against the machine. `.ci/run` installs those tools.
 
-use crate::{
-    check, dec_kernel::sugared_program, dec_programs::program, example, for_all, language, load, rsp, rsp_mutants,
-};
+use crate::{check, example, language, load, rsp, rsp_mutants};
 use rhodec_machine::{Datum, Export, NoHost, Options, Outcome, Source, Strategy};
 use std::{fs, process::Command};
 
-fn export(name: &str, text: &str, format: &str, strategy: Strategy) -> String {
+pub(crate) fn export(name: &str, text: &str, format: &str, strategy: Strategy) -> String {
     let mut export = Export::to(format);
     export.options.strategy = strategy;
     language(name)
@@ -15,9 +13,13 @@ fn export(name: &str, text: &str, format: &str, strategy: Strategy) -> String {
 }
 
 /// Writes `text` to `file` in a new folder, runs `build` and then `run` there, and gives the latter's output and success.
-fn built(file: &str, text: &str, build: &str, run: &str) -> (String, bool) {
-    let folder = tempfile::tempdir().expect("a folder");
-    fs::write(folder.path().join(file), text).expect("written");
+pub(crate) fn built(file: &str, text: &str, build: &str, run: &str) -> (String, bool) {
+    built_from(&[(file, text)], build, run)
+}
+
+pub(crate) fn built_from(files: &[(&str, &str)], build: &str, run: &str) -> (String, bool) {
+    let (folder, text) = (tempfile::tempdir().expect("a folder"), files[0].1);
+    files.iter().for_each(|(file, text)| fs::write(folder.path().join(file), text).expect("written"));
     let shell = |line: &str| Command::new("sh").args(["-c", line]).current_dir(&folder).output().expect("a shell");
     let made = shell(build);
     assert!(
@@ -31,7 +33,7 @@ fn built(file: &str, text: &str, build: &str, run: &str) -> (String, bool) {
 }
 
 /// What `run` prints, and whether it succeeds.
-fn on_the_machine(name: &str, text: &str) -> (String, bool) {
+pub(crate) fn on_the_machine(name: &str, text: &str) -> (String, bool) {
     let mut output = String::new();
     let answers =
         load(name, text, Options::default()).finish(&mut |name: &str, argument: &Datum| match (name, argument) {
@@ -43,71 +45,6 @@ fn on_the_machine(name: &str, text: &str) -> (String, bool) {
         });
     output.extend(answers.iter().filter(|answer| answer.printed).map(|answer| format!("{}\n", answer.value)));
     (output, answers.iter().all(|answer| answer.outcome == Outcome::Value))
-}
-
-const DEC_EXAMPLES: [&str; 4] = ["factorial.dec", "gcd.dec", "fuel.dec", "pagetable.dec"];
-const LONG_LOOP: &str =
-    "define f(n : nat) : nat fuel 18446744073709551615 zero { 0 } succ { if n == 0 then 7 else f(n - 1) } prog f(300)";
-const WITH_EXTERN: &str =
-    "extern double : nat -> (nat, bool) prog let p = modify double 4 in modify print (p, (), 1); p";
-
-fn c_agrees(text: &str, added: &str) {
-    let c = export("dec", text, "c", Strategy::Value) + added;
-    assert_eq!(
-        built("p.c", &c, "cc -std=c99 -pedantic -O1 -Wall -Wextra p.c", "./a.out"),
-        on_the_machine("dec", text),
-        "{text}\n{c}"
-    );
-}
-
-#[test]
-#[ignore = "needs cc"]
-fn c_gives_what_the_machine_gives() {
-    DEC_EXAMPLES.iter().for_each(|file| c_agrees(&example(file), ""));
-    c_agrees(&LONG_LOOP.replace("f(300)", "f(3000000)"), "");
-    c_agrees(WITH_EXTERN, "tuple1 ext_double(nat n) { return (tuple1){n, true}; }\n");
-    for_all(40, |dice| {
-        let text = program(dice).to_string().replacen("prog ", "prog let all = ", 1)
-            + " in modify print (c.get(), b.get(), t.get(0), t.get(2)); all";
-        c_agrees(&text, "");
-        true
-    });
-}
-
-#[test]
-#[ignore = "needs coqc"]
-fn coq_proves_the_machines_result() {
-    let accepts = |text: &str, has_example: bool| {
-        let gallina = export("dec", text, "gallina", Strategy::Value);
-        assert_eq!(gallina.contains("Example result"), has_example, "{gallina}");
-        built("P.v", &gallina, "coqc P.v", "true");
-    };
-    DEC_EXAMPLES.iter().for_each(|file| accepts(&example(file), !example(file).contains("modify print")));
-    accepts(LONG_LOOP, true);
-    accepts(WITH_EXTERN, false);
-    let cells: String = (0..300).map(|cell| format!("state c{cell} : nat = {cell} ")).collect();
-    let uses = "c7.set(1); c299.set(c7.get() + c8.get()); t.set(1, c299.get()); t.get(1) + c150.get()";
-    accepts(&format!("{cells} state t : nat[2] = 0 prog {uses}"), true);
-    accepts(&format!("{cells} state t : nat[2] = 0 prog modify print 1; {uses}"), false);
-    accepts("extern unused : nat -> nat prog 1 + 1", true);
-    accepts(&LONG_LOOP.replace("f(300)", "f(1000000)"), true);
-    accepts(
-        "state t : nat[3000] = 0 define f(i : nat) : unit fuel 2000 zero { () } succ { t.set(i, i); f(i + 1) } prog f(0)",
-        true,
-    );
-    for_all(15, |dice| {
-        accepts(&program(dice).to_string(), true);
-        accepts(&sugared_program(dice), true);
-        true
-    });
-}
-
-#[test]
-#[ignore = "needs coqc"]
-fn coq_refuses_a_wrong_final_state() {
-    let gallina = export("dec", "state t : nat[4] = 0 prog t.set(2, 77); 1", "gallina", Strategy::Value);
-    assert!(built("P.v", &gallina, "true", "coqc P.v").1);
-    assert!(!built("P.v", &gallina.replace("[[(2, 77)]]", "[[(2, 78)]]"), "true", "coqc P.v").1);
 }
 
 #[test]

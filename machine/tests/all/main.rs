@@ -3,6 +3,7 @@
 mod by_value;
 mod compact;
 mod dec;
+mod dec_exports;
 mod dec_fused;
 mod dec_kernel;
 mod dec_programs;
