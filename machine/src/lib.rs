@@ -67,7 +67,7 @@ mod text;
 
 pub use {
     api::{
-        calls::{Entry, ProgramEvent},
+        calls::{Activation, Entry, ProgramEvent},
         history::Built,
         language::{Export, Exported, Language},
         machine::{Machine, Stop},

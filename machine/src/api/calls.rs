@@ -52,6 +52,18 @@ pub struct Entry {
     pub level: usize,
 }
 
+/// The part of the continuation that belongs to one call under way, or to the phrase around them all.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Activation {
+    /// What the source calls the function; none for the phrase.
+    pub name: Option<String>,
+    /// The frame that has its variables, as [`Machine::bindings`] takes it. None if it has no frame left.
+    pub frame: Option<usize>,
+    /// Where it waits for the call inside it. None for the innermost, and if that is not known.
+    pub waits_at: Option<Span>,
+}
+
 impl Machine {
     fn call_text(&self, function: Text, argument: &Tree<'_>, width: usize) -> Text {
         let (text, is_tuple) = (argument.brief(width), argument.kind() == TreeKind::Structure);
@@ -118,6 +130,21 @@ impl Machine {
     /// The step that entered the call under way at a level, from 1.
     pub fn call_began(&self, level: usize) -> Option<u64> {
         Some(self.view().open_call(level.checked_sub(1)?)?.began)
+    }
+
+    /// The call under way at a level, or at level 0 the phrase.
+    pub fn activation(&self, level: usize) -> Option<Activation> {
+        let name = match level.checked_sub(1) {
+            Some(index) => Some(self.view().program().name_of(&self.sources, self.view().open_call(index)?.callee)),
+            None => None,
+        };
+        let Some(inner) = self.view().call_site(level) else {
+            return Some(Activation { name, frame: Some(0), waits_at: None });
+        };
+        let frame = (inner.outside > 0).then(|| self.depth().saturating_sub(inner.outside) + 1);
+        let waits_at =
+            inner.span.or_else(|| self.view().frames(&self.state, frame? - 1..frame?.min(self.depth())).pop()?.1);
+        Some(Activation { name, frame, waits_at })
     }
 
     /// The step at which each phrase so far began. The last may be under way.

@@ -1,6 +1,6 @@
 //! The control and the continuation, for the languages that keep theirs as frames.
 
-use super::step::{Callee, Depths, OpenCall, Passage};
+use super::step::{CallSite, Callee, Depths, OpenCall, Passage};
 use crate::runtime::{collector::Collector, heap::Value, state};
 use std::ops::Range;
 
@@ -194,6 +194,10 @@ impl<F> Continuation<F> {
     /// The call under way with so many around it.
     pub(crate) fn call(&self, index: usize) -> Option<OpenCall> {
         self.calls.get(index).map(|&(_, call)| call)
+    }
+
+    pub(crate) fn call_site(&self, index: usize) -> Option<CallSite> {
+        self.calls.get(index).map(|&(outside, _)| CallSite { outside: outside as usize, span: None })
     }
 
     /// The calls under way, from the outermost, each with the number of frames outside it.

@@ -2,7 +2,7 @@
 
 use super::{
     edits::Edits,
-    step::{Callee, Depths, Entered, OpenCall, Record, Rewrite, StepTerms},
+    step::{CallSite, Callee, Depths, Entered, OpenCall, Record, Rewrite, StepTerms},
     trigger::{Pattern, Trigger},
 };
 use crate::{
@@ -40,6 +40,9 @@ pub(crate) trait Inspect {
 
     /// The call under way that has so many around it.
     fn open_call(&self, index: usize) -> Option<OpenCall>;
+
+    /// Where that call stands.
+    fn call_site(&self, index: usize) -> Option<CallSite>;
 
     /// The call that the last step entered.
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>>;

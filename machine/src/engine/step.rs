@@ -70,6 +70,14 @@ pub(crate) struct OpenCall {
     pub(crate) began: u64,
 }
 
+/// Where a call under way stands in its caller.
+pub(crate) struct CallSite {
+    /// The frames outside the call.
+    pub(crate) outside: usize,
+    /// Its source, where the innermost of those frames would not tell.
+    pub(crate) span: Option<Span>,
+}
+
 /// The call that a step has entered.
 pub(crate) struct Entered<'a> {
     /// The function, where that says more than its name does.

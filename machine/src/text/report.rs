@@ -57,13 +57,8 @@ pub struct Extent {
 impl Report {
     fn new(sources: &Sources, diagnostic: &Diagnostic) -> Report {
         let extent = |span: Span| {
-            let (start, end) = (sources.position(span), sources.position(Span { start: span.end, ..span }));
-            // A term of a textual include may end in another file.
-            Extent {
-                file: sources.files()[start.file].name().into(),
-                start,
-                end: if end.file == start.file { end } else { start },
-            }
+            let start = sources.position(span);
+            Extent { file: sources.files()[start.file].name().into(), start, end: sources.end_of(span) }
         };
         let parts = [&*diagnostic.message, &*diagnostic.label, diagnostic.help.as_deref().unwrap_or_default()];
         let summary: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).map(printable).collect();

@@ -208,6 +208,12 @@ impl Sources {
         Position { file, line, column: before.chars().count() + 1 }
     }
 
+    /// The position just after `span`. A term of a textual include may end in another file, and then has its start.
+    pub fn end_of(&self, span: Span) -> Position {
+        let [start, end] = [span.start, span.end].map(|start| self.position(Span { start, ..span }));
+        if end.file == start.file { end } else { start }
+    }
+
     /// `file:line`, for a listing.
     pub fn label(&self, span: Span) -> String {
         let (file, line) = self.line_of(span);

@@ -27,6 +27,11 @@ enum Kind {
 }
 
 impl Breakpoint {
+    /// The term that must give `true` for it to stop.
+    pub fn condition(&self) -> Option<&str> {
+        self.condition.as_deref()
+    }
+
     pub(super) fn is_watch(&self) -> bool {
         matches!(self.kind, Kind::Watch { .. })
     }
@@ -82,13 +87,11 @@ fn resolve(machine: &Machine, location: Location) -> Result<Resolved, CommandErr
 
 fn resolve_line(machine: &Machine, name: Option<&str>, line: usize) -> Result<Resolved, CommandError> {
     let files = machine.sources().files();
-    let is_named = |&file: &usize| {
-        name.is_none_or(|name| {
-            files[file].name() == name
-                || files[file].short_name().eq_ignore_ascii_case(name.rsplit('/').next().unwrap_or(name))
-        })
-    };
-    let candidates: Vec<usize> = (0..files.len()).filter(is_named).collect();
+    let named = |is_named: &dyn Fn(&Source) -> bool| (0..files.len()).filter(|&file| is_named(&files[file])).collect();
+    let mut candidates: Vec<usize> = named(&|file| name.is_none_or(|name| file.name() == name));
+    if let Some(name) = name.filter(|_| candidates.is_empty()) {
+        candidates = named(&|file| file.short_name().eq_ignore_ascii_case(name.rsplit('/').next().unwrap_or(name)));
+    }
     let Some(&first) = candidates.first() else {
         let names: Vec<&str> = files.iter().map(|file| file.short_name()).collect();
         return Err(CommandError::NotFound(format!(

@@ -1,6 +1,13 @@
 //! Finds the step that built a value, by running again with births noted.
 
-use super::{Debugger, KeepGoing, command::Designator, error::CommandError, response::StopReason, search::NOTHING};
+use super::{
+    Debugger, KeepGoing,
+    command::{Designator, Motion},
+    error::CommandError,
+    parse,
+    response::StopReason,
+    search::NOTHING,
+};
 use rhodec_machine::{Built, Place};
 use std::ops::Range;
 
@@ -11,23 +18,31 @@ impl Debugger {
         path: &[usize],
         keep_going: KeepGoing<'_>,
     ) -> Result<StopReason, CommandError> {
-        let (machine, mut step) = (self.machine(), self.timeline.step());
+        let (place, mut step) = (self.designated(of, path)?, self.timeline.step());
+        if place.is_in_result() && self.machine().result().is_none() {
+            let last_ending = self.timeline.answers().rev().map(|(step, _)| step).find(|&ending| ending <= step);
+            step = last_ending.ok_or_else(|| {
+                CommandError::NotFound("nothing has a result yet: `continue` or `finish` gives one".into())
+            })?;
+        }
+        self.built(step, &place, keep_going)
+    }
+
+    fn designated(&self, of: &Designator, path: &[usize]) -> Result<Place, CommandError> {
         let root = match of {
-            Designator::Name(name) if machine.binding(self.frame, name, 0).is_some() => {
+            Designator::Name(name) if self.machine().binding(self.frame, name, 0).is_some() => {
                 Place::variable(self.frame, name)
             }
-            Designator::Name(name) if name == "result" => {
-                let last_ending = self.timeline.answers().rev().map(|(step, _)| step).find(|&ending| ending <= step);
-                if machine.result().is_none() {
-                    step = last_ending.ok_or_else(|| {
-                        CommandError::NotFound("nothing has a result yet: `continue` or `finish` gives one".into())
-                    })?;
-                }
-                Place::result()
-            }
+            Designator::Name(name) if name == "result" => Place::result(),
             _ => Place::cell(self.cell(self.cell_number(of)?, 0)?.number),
         };
-        self.built(step, &path.iter().copied().fold(root, Place::child), keep_going)
+        Ok(path.iter().copied().fold(root, Place::child))
+    }
+
+    /// The place that a text such as `result.2.1`, `X` or `#3.1` names in the selected frame, if a term is there.
+    pub fn place_named(&self, text: &str) -> Option<Place> {
+        let Ok(Motion::Built { of, path }) = parse::built(text) else { return None };
+        self.designated(&of, &path).ok().filter(|place| self.machine().tree(place).is_some())
     }
 
     /// Goes to the step that built what is at `place` at `step`.

@@ -58,6 +58,11 @@ pub enum Motion {
     Next,
     /// Until the current call has its result.
     Finish,
+    /// Until the call at this [level](rhodec_machine::Machine::call_level) has its result; at level 0, the phrase.
+    Leave(usize),
+    /// To the next event or end of a phrase and, if that is inside a further call, on to that call's result. It ends
+    /// with the current call at the latest.
+    HopOver,
     /// To a breakpoint, so many times, or to the end.
     Continue(u64),
     /// To the next event or end of a phrase, so many times.
@@ -90,6 +95,14 @@ pub enum Motion {
     },
     /// By the redex with this number, from 1, among [`Question::Redexes`]. The old future is forgotten.
     Fire(usize),
+}
+
+impl Motion {
+    /// Whether it looks for its goal by running on, without a limit.
+    pub(super) fn runs_on(&self) -> bool {
+        use Motion::*;
+        matches!(self, Next | Finish | Leave(_) | HopOver | Continue(_) | Hop(_))
+    }
 }
 
 /// A question about the present step.

@@ -175,7 +175,8 @@ impl Debugger {
         })
     }
 
-    pub(super) fn cell_number(&self, designator: &Designator) -> Result<u64, CommandError> {
+    /// The number of the cell that a designator stands for in the selected frame.
+    pub fn cell_number(&self, designator: &Designator) -> Result<u64, CommandError> {
         match designator {
             Designator::Cell(number) => Ok(*number),
             Designator::Name(name) => self.cell_named(name),

@@ -158,6 +158,12 @@ impl Debugger {
         self.timeline.transcript(0)
     }
 
+    /// How many lines the run has shown up to the present step, and those after the first `seen`, unless they are so
+    /// old that they are forgotten.
+    pub fn shown_since(&self, seen: usize) -> (usize, impl Iterator<Item = &Line>) {
+        (self.timeline.run.cursor.lines, self.timeline.transcript(seen).map(|(_, line)| line))
+    }
+
     /// The worst outcome of any phrase that has been seen to end.
     pub fn worst_outcome(&self) -> Outcome {
         self.worst

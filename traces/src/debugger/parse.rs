@@ -229,7 +229,7 @@ fn calls(text: &str) -> Result<Question, CommandError> {
 }
 
 /// What follows `built`: a name, and then `.N`, or `.N^K` for that K times.
-fn built(mut text: &str) -> Result<Motion, CommandError> {
+pub(super) fn built(mut text: &str) -> Result<Motion, CommandError> {
     /// No path is longer.
     const LONGEST: usize = 1 << 24;
     let mut path = Vec::new();

@@ -1,6 +1,7 @@
 //! Puts the debugger's responses in words. Every front end shows these, and none reads them.
 
 use super::{
+    breakpoints::FailedCondition,
     command::Designator,
     error::CommandError,
     parse::help,
@@ -168,8 +169,16 @@ fn warning_line(warning: &Report) -> Text {
     format!("  warning: {}{}", parts.join("; "), place.unwrap_or_default()).into()
 }
 
+impl Arrival {
+    /// A sentence on the first condition that could not be evaluated on the way.
+    pub fn failed_condition(&self) -> Option<String> {
+        let FailedCondition { breakpoint, why } = self.details.failed_condition.as_ref()?;
+        Some(format!("The condition of breakpoint {breakpoint} could not always be evaluated: {}", why.summary()))
+    }
+}
+
 /// Nothing, if the motion just did what it was asked.
-fn why_stopped(Arrival { stop, step, details, .. }: &Arrival) -> String {
+fn why_stopped(arrival @ Arrival { stop, step, details, .. }: &Arrival) -> String {
     let breakpoint = details.breakpoint.as_ref().map(ToString::to_string);
     let reason = match stop {
         StopReason::Interrupt => Some("Interrupted."),
@@ -179,10 +188,7 @@ fn why_stopped(Arrival { stop, step, details, .. }: &Arrival) -> String {
         StopReason::Start if details.ran_into_start => Some("Back at the start."),
         StopReason::Start | StopReason::Step | StopReason::Breakpoint(_) | StopReason::Watch(_) => None,
     };
-    let warning = details.failed_condition.as_ref().map(|failed| {
-        let (number, why) = (failed.breakpoint, failed.why.summary());
-        format!("The condition of breakpoint {number} could not always be evaluated: {why}")
-    });
+    let warning = arrival.failed_condition();
     let between = if breakpoint.is_some() { ". " } else { " " };
     [breakpoint.as_deref(), reason, warning.as_deref()].into_iter().flatten().collect::<Vec<_>>().join(between)
 }

@@ -104,9 +104,24 @@ impl Debugger {
         Ok(Some(here - 1))
     }
 
-    /// Runs until the innermost call has its result or, outside all calls, the phrase.
-    pub(super) fn out_of_call(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
-        let trigger = match self.machine().call_level() {
+    pub(super) fn hop_over(&mut self, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let level = self.machine().call_level();
+        let triggers: Vec<Trigger> =
+            [Trigger::MOMENT].into_iter().chain((level > 0).then(|| Trigger::leaves(level))).collect();
+        match self.forward(
+            u64::MAX,
+            StopAt { triggers: &triggers, breakpoints: true, phrase_ends: true },
+            keep_going,
+        )? {
+            StopReason::Step if self.machine().call_level() > level => self.out_of_call(level + 1, keep_going),
+            stop => Ok(stop),
+        }
+    }
+
+    /// Runs until the call at `level` has its result or, at level 0, the phrase.
+    pub(super) fn out_of_call(&mut self, level: usize, keep_going: KeepGoing<'_>) -> Result<StopReason, TraceError> {
+        let trigger = match level {
+            _ if level > self.machine().call_level() => return Ok(StopReason::Step),
             0 => Trigger::returns_into(0),
             level => Trigger::leaves(level),
         };

@@ -17,10 +17,13 @@ impl Debugger {
     pub(super) fn go(&mut self, motion: Motion, keep_going: KeepGoing<'_>) -> Result<Arrival, CommandError> {
         self.breakpoints.failed_condition = None;
         let from = self.timeline.step();
-        let is_forward = matches!(motion, Motion::Next | Motion::Finish | Motion::Continue(_) | Motion::Hop(_));
-        let shows_event = matches!(motion, Motion::Hop(_) | Motion::ReverseHop(_));
-        let finished = Place::returned(self.machine().call_level());
-        let shows_result = matches!(motion, Motion::Finish);
+        let is_forward = motion.runs_on();
+        let shows_event = matches!(motion, Motion::Hop(_) | Motion::ReverseHop(_) | Motion::HopOver);
+        let finished = match motion {
+            Motion::Finish => Some(self.machine().call_level()),
+            Motion::Leave(level) => Some(level),
+            _ => None,
+        };
         self.marked = None;
         let found = self.find(motion, keep_going);
         // A search that fails may have moved, too.
@@ -33,7 +36,7 @@ impl Debugger {
         let mut arrival = self.arrive(from, found, is_forward);
         arrival.event = self.machine().event(self.width).filter(|_| shows_event && arrival.step > self.first_step());
         arrival.returned =
-            self.machine().tree(&finished).filter(|_| shows_result).map(|result| result.brief(self.width));
+            finished.and_then(|level| Some(self.machine().tree(&Place::returned(level))?.brief(self.width)));
         Ok(arrival)
     }
 
@@ -51,7 +54,9 @@ impl Debugger {
             Motion::Built { of, path } => return self.built_designated(&of, &path, keep_going),
             Motion::BuiltAt { step, place } => return self.built(step, &place, keep_going),
             Motion::Next => self.over_redex(keep_going),
-            Motion::Finish => self.out_of_call(keep_going),
+            Motion::Finish => self.out_of_call(self.machine().call_level(), keep_going),
+            Motion::Leave(level) => self.out_of_call(level, keep_going),
+            Motion::HopOver => self.hop_over(keep_going),
             Motion::ReverseContinue(count) => self.repeat(count, |debugger| {
                 debugger.backward(debugger.timeline.step().saturating_sub(1), BREAKPOINTS, keep_going)
             }),

@@ -4,7 +4,7 @@ use super::read_back::Part;
 use crate::{
     engine::{
         inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
-        step::{self, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
+        step::{self, CallSite, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
         trigger::{Condition, Pattern, Trigger},
     },
     languages::dec::{
@@ -110,6 +110,15 @@ impl Inspect for Dec {
     fn open_call(&self, index: usize) -> Option<OpenCall> {
         let function = self.loaded.applied(*self.calls.get(index)? as usize)?;
         Some(OpenCall { callee: step::Callee(function.0), began: self.began[index] })
+    }
+
+    fn call_site(&self, index: usize) -> Option<CallSite> {
+        let span = self.loaded.span(*self.calls.get(index)? as usize);
+        let around = |&pc: &u32| self.loaded.code.depth(&self.loaded.program, pc as usize) as usize;
+        Some(CallSite {
+            outside: self.at.depth - self.calls[index + 1..].iter().map(around).sum::<usize>(),
+            span: Some(span),
+        })
     }
 
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {

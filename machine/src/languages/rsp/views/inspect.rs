@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, Origin, ProgramInfo, VariableList, VariableView},
-        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Tried, Verdict},
+        step::{CallSite, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Tried, Verdict},
         trigger::Pattern,
     },
     languages::rsp::{
@@ -242,6 +242,10 @@ impl Inspect for Rsp {
 
     fn open_call(&self, index: usize) -> Option<OpenCall> {
         self.cek.frames.call(index)
+    }
+
+    fn call_site(&self, index: usize) -> Option<CallSite> {
+        self.cek.frames.call_site(index)
     }
 
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {

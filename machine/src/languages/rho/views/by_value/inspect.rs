@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, NEAREST_FRAMES, ProgramInfo, VariableList, VariableView},
-        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Verdict},
+        step::{CallSite, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms, Verdict},
         trigger::Pattern,
     },
     languages::rho::{
@@ -165,6 +165,10 @@ impl Inspect for ByValue {
 
     fn open_call(&self, index: usize) -> Option<OpenCall> {
         self.cek.frames.call(index)
+    }
+
+    fn call_site(&self, index: usize) -> Option<CallSite> {
+        self.cek.frames.call_site(index)
     }
 
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {

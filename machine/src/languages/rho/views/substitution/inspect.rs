@@ -5,7 +5,7 @@ use crate::{
     engine::{
         continuation::Control,
         inspect::{Content, Inspect, NEAREST_FRAMES, Origin, ProgramInfo, VariableList, VariableView},
-        step::{Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
+        step::{CallSite, Depths, Entered, MOST_BINDINGS, OpenCall, Record, Rewrite, StepTerms},
         trigger::Pattern,
     },
     languages::rho::{
@@ -168,6 +168,10 @@ impl<O: Order> Inspect for Rewriter<O> {
 
     fn open_call(&self, index: usize) -> Option<OpenCall> {
         self.cek.frames.call(index)
+    }
+
+    fn call_site(&self, index: usize) -> Option<CallSite> {
+        self.cek.frames.call_site(index)
     }
 
     fn entered<'a>(&'a self, state: &'a State) -> Option<Entered<'a>> {
