@@ -53,6 +53,10 @@ fn c_gives_what_the_machine_gives() {
     DEC_EXAMPLES.iter().for_each(|file| c_agrees(&example(file), ""));
     c_agrees(&LONG_LOOP.replace("f(300)", "f(3000000)"), "");
     c_agrees(LONG_TABLES, "");
+    c_agrees(
+        "define f(x : nat) : bool fuel 3 zero { 1 << 64 == 0 } succ { f(x) && x >= (if true then 0 else 1) } prog f(1)",
+        "",
+    );
     c_agrees("prog modify print (((), ()), ()); ()", "");
     c_agrees(WITH_EXTERN, "struct tuple2_nat_bool ext_double(nat n) { return (struct tuple2_nat_bool){n, true}; }\n");
     for_all(30, |dice| {
@@ -130,6 +134,12 @@ fn an_export_says_how_deep_calls_go_and_which_names_it_has_changed() {
         messages,
         ["in C, `stuck` is called `m_stuck_2`", "in C, calls of `deep` can nest 50001 deep, and overflow the stack"]
     );
+    let warnings = |text, name| {
+        translated(text, "c", Some(name)).warnings.reports().iter().map(|it| it.message.clone()).collect::<Vec<_>>()
+    };
+    let chain = "define f() : nat fuel 6000 zero { 0 } succ { 1 + f() } define g() : nat fuel 6000 zero { f() } succ { 1 + g() }";
+    assert_eq!(warnings(chain, "m"), ["in C, calls of `g` can nest 12003 deep, and overflow the stack"]);
+    assert_eq!(warnings("const max = 1 const h = 2", "size"), ["in C, `max` is called `SIZE_MAX_2`"]);
 }
 
 #[test]
@@ -167,6 +177,8 @@ fn coq_proves_the_machines_result() {
     DEC_EXAMPLES.iter().for_each(|file| accepts(&example(file), !example(file).contains("modify print")));
     accepts(LONG_LOOP, true);
     accepts(LONG_TABLES, true);
+    let fill = "state t : (nat, bool, nat)[9000] = (0, false, 0) define f(i : nat) : unit fuel 3000 zero { () } succ";
+    accepts(&format!("{fill} {{ t.set(3 * i, (9999 - i, true, i / 20)); f(i + 1) }} prog f(0)"), true);
     accepts(WITH_EXTERN, false);
     let cells: String = (0..300).map(|cell| format!("state c{cell} : nat = {cell} ")).collect();
     let uses = "c7.set(1); c299.set(c7.get() + c8.get()); t.set(1, c299.get()); t.get(1) + c150.get()";
@@ -175,7 +187,7 @@ fn coq_proves_the_machines_result() {
     accepts("extern unused : nat -> nat prog 1 + 1", true);
     accepts(&LONG_LOOP.replace("f(300)", "f(1000000)"), true);
     accepts(
-        "state t : nat[3000] = 0 define f(i : nat) : unit fuel 2000 zero { () } succ { t.set(i, i); f(i + 1) } prog f(0)",
+        "state t : nat[3000] = 0 define f(i : nat) : unit fuel 2000 zero { () } succ { t.set(i, i * i); f(i + 1) } prog f(0)",
         true,
     );
     for_all(15, |dice| {

@@ -1,7 +1,7 @@
 //! DEC's forms for kernel code: tuples, bits, constants, type names and `if` without `else`.
 
 use crate::{Dice, answer, check, dec_programs::DECLARATIONS, for_all, language, load};
-use rhodec_machine::{Datum, NoHost, Options, Outcome};
+use rhodec_machine::{Datum, NoHost, Options, Outcome, Stop};
 
 /// Writes programs in the sugar, with effects inside operands, over the state of [`DECLARATIONS`].
 struct Writer<'a, 'd> {
@@ -107,6 +107,7 @@ fn misuse_is_refused_by_both_systems_with_its_cause() {
         ("prog let (a, b) = (1, 2, 3) in a", "expected `(_, _)`, found `(nat, nat, nat)`"),
         ("prog let (a, a) = (1, 2) in a", "`a` is bound twice"),
         ("prog modify tuple.3 (1, 2)", "`(nat, nat)` has no member 3"),
+        ("prog let p = (1, 2) in p.1", "`p.1` is no operation"),
         ("prog if true then 1", "expected `unit`, found `nat`"),
         ("prog true & false", "expected `nat`, found `bool`"),
         ("const a = 1 const a = 2 prog a", "already a constant `a`"),
@@ -134,6 +135,17 @@ fn the_names_of_earlier_programs_stay_theirs() {
         "40"
     );
     assert!(!language("dec").is_whole("if true then 1") && language("dec").is_whole("if true then ();"));
+}
+
+#[test]
+fn a_breakpoints_pattern_looks_inside_tuples() {
+    let text = "const nine = 9 define f(p : (nat, nat)) : unit { () } prog f((9, 1)); f((2, 2)); f((9, 9))";
+    let stops = |pattern| {
+        let mut machine = load("dec", text, Options::default());
+        let triggers = [machine.trigger_on_match(pattern).expect(pattern)];
+        (0..).take_while(|_| matches!(machine.run(&mut NoHost, u64::MAX, &triggers), Stop::Triggered)).count()
+    };
+    assert_eq!(["f((nine, _))", "f((x, x))", "f((2, 1))", "f(p)"].map(stops), [2, 2, 0, 3]);
 }
 
 #[test]

@@ -190,6 +190,13 @@ impl Debugger {
         {
             return Ok(number);
         }
+        if let Some((_, ranks)) = machine.tables().into_iter().find(|&(table, _)| table == Some(bare)) {
+            let entry = machine.cell(ranks.start, NARROW).and_then(|cell| cell.name);
+            return Err(CommandError::NotFound(format!(
+                "`{bare}` is a table: name an entry, such as `{}`",
+                entry.unwrap_or_default()
+            )));
+        }
         let squeezed = |text: &str| text.split_whitespace().collect::<String>();
         let mut cells = (0..machine.cell_count()).filter_map(|rank| machine.cell(rank, NARROW));
         let (wanted, unknown) = (squeezed(bare), || {

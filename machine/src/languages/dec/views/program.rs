@@ -9,10 +9,7 @@ use crate::{
     },
     languages::dec::{
         rules::{machine::Loaded, probe::Probe},
-        syntax::{
-            parse::Parser,
-            program::{Atom, FunctionId},
-        },
+        syntax::{parse::Parser, program::FunctionId},
         types::{Checker, System},
     },
     runtime::settings::Settings,
@@ -79,19 +76,7 @@ impl ProgramInfo for Loaded {
     }
 
     fn pattern(&self, source: &Source) -> Parsed<Pattern> {
-        let mut program = self.program.clone();
-        let mut parser = Parser::new(&mut program, source);
-        parser.lexer.eat("modify");
-        let name = parser.lexer.operation()?;
-        parser.lexer.expect("(")?;
-        let atoms = parser.list(Parser::atom)?;
-        parser.lexer.expect_end()?;
-        let argument = |(index, atom): (usize, Atom)| match atom {
-            Atom::Value(literal, _) => Ok(literal.datum()),
-            Atom::Var(variable) if &program.symbols[variable.name] == "_" => Err(u32::MAX - index as u32),
-            Atom::Var(variable) => Err(variable.name.0),
-        };
-        Ok(Pattern(Rc::new(Probe { name, arguments: atoms.into_iter().enumerate().map(argument).collect() })))
+        Ok(Pattern(Rc::new(Probe::read(Parser::new(&mut self.program.clone(), source))?)))
     }
 
     fn type_of(&self, source: &Source) -> Parsed<String> {

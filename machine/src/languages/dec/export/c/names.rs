@@ -21,6 +21,15 @@ pub(super) fn local(names: &mut Names, globals: &Names, name: &str) -> String {
     }
 }
 
+/// Whether `<stdint.h>` has this name, or may have in future.
+pub(super) fn is_in_stdint(name: &str) -> bool {
+    let has = |starts: &[&str], ends: &[&str]| {
+        starts.iter().any(|it| name.starts_with(it)) && ends.iter().any(|it| name.ends_with(it))
+    };
+    has(&["int", "uint"], &["_t"])
+        || has(&["INT", "UINT", "SIZE", "PTRDIFF", "WCHAR", "WINT", "SIG_ATOMIC"], &["_MAX", "_MIN", "_C", "_WIDTH"])
+}
+
 /// A type as part of a name, such as `tuple2_nat_bool`. No two types have the same, and it depends on nothing else.
 pub(super) fn of_type(of: &Type) -> String {
     match of {

@@ -15,6 +15,13 @@ use std::fmt::Write;
 
 pub(super) const NOTICE: &str = "/* Translated from DEC by rhodec. */\n";
 
+const FUEL_ENDS_IT: &str = "
+/* Fuel ends every recursion, if only by being stuck. */
+#if defined(__GNUC__) && __GNUC__ >= 12
+#pragma GCC diagnostic ignored \"-Winfinite-recursion\"
+#endif
+";
+
 pub(super) fn header(unit: &Unit) -> String {
     let guard = &unit.guard;
     let mut out = format!("{NOTICE}#ifndef {guard}\n#define {guard}\n\n#include <stdbool.h>\n#include <stdint.h>\n");
@@ -171,6 +178,7 @@ impl Unit {
     pub(super) fn definitions(&self) -> String {
         let mut out =
             paragraph(self.globals.iter().filter(|it| it.linkage != Linkage::Unused).map(|it| self.global(it)));
+        out += if self.looks_endless { FUEL_ENDS_IT } else { "" };
         for function in self.functions.iter().filter(|function| function.is_defined()) {
             _ = writeln!(out, "\n{}{} {{", comment(&function.comment), self.signature(function));
             Printer { unit: self, function, out: &mut out }.block(BlockId(0), 1);

@@ -137,6 +137,8 @@ pub(super) struct Unit {
     pub(super) constants: Vec<(String, Literal)>,
     pub(super) globals: Vec<Global>,
     pub(super) functions: Vec<Function>,
+    /// A function calls itself and may be stuck without fuel, in which a compiler may see a recursion without end.
+    pub(super) looks_endless: bool,
 }
 
 impl Service {

@@ -6,8 +6,11 @@ use crate::{
         drive::{Engine, Pause},
         rules::Rules,
     },
-    languages::dec::{rules::machine::Dec, syntax::program::Cells},
-    runtime::{effect::NoHost, state::State, store::Cell},
+    languages::dec::{
+        rules::machine::Dec,
+        syntax::program::{Cells, Type},
+    },
+    runtime::{effect::NoHost, state::State},
 };
 
 /// A longer run gets no `Example`.
@@ -15,6 +18,8 @@ const MOST_STEPS: u64 = 20_000_000;
 /// Coq reads a list by recursion, so a table's entries stand in rows of this length, and rows in parts of so many.
 const ROW: usize = 8;
 const PART: usize = 100;
+/// So many entries that follow one another by equal steps are given by a formula. Coq reads numerals slowly.
+const SHORTEST_STRETCH: usize = ROW;
 
 pub(super) fn of_run(machine: &mut Dec, state: &mut State, records: &Records) -> String {
     machine.begin(state, 0);
@@ -40,17 +45,17 @@ pub(super) fn of_run(machine: &mut Dec, state: &mut State, records: &Records) ->
     out + &format!("\nExample result : main initial = {expected}.\nProof. {proof}. Qed.\n")
 }
 
+/// An entry's index and words.
+type Entry = (u64, Vec<u64>);
+
 /// What a cell or a table holds. It may name further definitions, which are added to `parts`.
 fn content(state: &State, cells: &Cells, parts: &mut Vec<String>) -> String {
     let of = &cells.initial.of;
     let cell = |index: u64| &state.store[state.store.order()[(cells.first + index) as usize]];
-    let value = |cell: &Cell| {
-        coq_value(&of.read(&mut of.numbers(&state.heap, cell.value).into_iter().map(|it| state.heap.wide(it))))
-    };
-    let Some(length) = cells.length else { return value(cell(0)) };
+    let words = |index| of.numbers(&state.heap, cell(index).value).into_iter().map(|number| state.heap.wide(number));
+    let Some(length) = cells.length else { return coq_value(&of.read(&mut words(0))) };
     let written = (0..length).filter(|&index| cell(index).written_at > 0);
-    let entries: Vec<String> = written.map(|index| format!("({index}, {})", value(cell(index)))).collect();
-    let rows: Vec<String> = entries.chunks(ROW).map(|row| format!("[{}]", row.join("; "))).collect();
+    let rows = rows(of, &written.map(|index| (index, words(index).collect())).collect::<Vec<_>>());
     let listed = |rows: &[String]| format!("[{}]", rows.join(";\n       "));
     if rows.len() <= PART {
         return format!("written\n      {}", listed(&rows));
@@ -60,4 +65,42 @@ fn content(state: &State, cells: &Cells, parts: &mut Vec<String>) -> String {
         format!("rows{}", parts.len() - 1)
     };
     format!("written (concat [{}])", rows.chunks(PART).map(named).collect::<Vec<_>>().join("; "))
+}
+
+/// What the index and each word grow by from one entry to the next.
+fn steps(pair: &[Entry]) -> impl Iterator<Item = i128> {
+    let numbers = |(index, words): &'_ Entry| [*index].into_iter().chain(words.clone()).map(i128::from);
+    numbers(&pair[1]).zip(numbers(&pair[0])).map(|(next, previous)| next - previous)
+}
+
+fn rows(of: &Type, mut entries: &[Entry]) -> Vec<String> {
+    let (mut rows, mut row) = (Vec::new(), Vec::new());
+    while let [(index, words), rest @ ..] = entries {
+        // A truth value cannot take equal steps for long, unless they are 0.
+        let length = 1 + entries.windows(2).take_while(|pair| steps(pair).eq(steps(entries))).count();
+        if length >= SHORTEST_STRETCH {
+            let mut terms = [*index].into_iter().chain(words.iter().copied()).zip(steps(entries));
+            let entry = formula(&Type::Tuple([Type::Nat, of.clone()].into()), &mut terms);
+            rows.push(format!("stretch {length} (fun k => {entry})"));
+            entries = &entries[length..];
+        } else {
+            row.push(format!("({index}, {})", coq_value(&of.read(&mut words.iter().copied()))));
+            entries = rest;
+        }
+        if row.len() == ROW || entries.is_empty() && !row.is_empty() {
+            rows.push(format!("[{}]", std::mem::take(&mut row).join("; ")));
+        }
+    }
+    rows
+}
+
+/// The `k`th of some values, from the first word and the step of each.
+fn formula(of: &Type, terms: &mut impl Iterator<Item = (u64, i128)>) -> String {
+    if let Type::Tuple(members) = of {
+        return format!("({})", members.iter().map(|of| formula(of, terms)).collect::<Vec<_>>().join(", "));
+    }
+    match terms.next().unwrap_or_default() {
+        (first, 0) => coq_value(&of.read(&mut std::iter::once(first))),
+        (first, step) => format!("{first} {} {} * k", if step > 0 { '+' } else { '-' }, step.abs()),
+    }
 }

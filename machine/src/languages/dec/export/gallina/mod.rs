@@ -7,8 +7,8 @@ use crate::{
     languages::dec::{
         rules::machine::Dec,
         syntax::program::{
-            AliasId, Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Spelling, Type, Variable,
-            type_of_atoms,
+            AliasId, Atom, Callee, ExprId, Form, FunctionId, Literal, Operation, Program, Role, Spelling, Type,
+            Variable, type_of_atoms,
         },
     },
     runtime::{builtin::Builtin, effect::Datum, state::State},
@@ -229,6 +229,34 @@ impl Writer<'_> {
         self.out += " ;;";
     }
 
+    /// The slot of a pattern's tuple and an index, if the expression is that member of it.
+    fn member(&self, id: ExprId) -> Option<(u32, usize)> {
+        let Form::Modify { operation: Some(Operation::Member(index)), atoms, .. } = &self.program[id].form else {
+            return None;
+        };
+        if let [Atom::Var(Variable { role: Role::Pattern(_), slot, .. })] = atoms[..] {
+            Some((slot, *index))
+        } else {
+            None
+        }
+    }
+
+    /// If `tuple` is a pattern's, names all the members that the `bindS`s from `rest` on take, by one `let`.
+    fn take_apart(&mut self, tuple: &Variable, mut rest: ExprId, indent: usize) {
+        let (Role::Pattern(_), Type::Tuple(members)) = (tuple.role, &tuple.of) else { return };
+        let mut names = vec![String::from("_"); members.len()];
+        while let Form::BindS(variable, value, next) = &self.program[rest].form
+            && let Some((slot, index)) = self.member(*value)
+        {
+            if slot == tuple.slot {
+                names[index] = self.name(variable);
+            }
+            rest = *next;
+        }
+        self.new_line(indent);
+        _ = write!(self.out, "let '({}) := {} in", names.join(", "), self.variables[&tuple.slot]);
+    }
+
     fn pure(&self, id: ExprId) -> Option<String> {
         match &self.program[id].form {
             Form::Val(value) => Some(self.literal(value)),
@@ -299,10 +327,15 @@ impl Writer<'_> {
                     self.bind("_", *first, indent);
                     *rest
                 }
+                Form::BindS(variable, value, rest) if self.member(*value).is_some() => {
+                    self.take_apart(variable, *rest, indent);
+                    *rest
+                }
                 Form::BindS(variable, value, rest) => {
                     let name = self.name(variable);
                     self.bind(&name, *value, indent);
                     self.variables.insert(variable.slot, name);
+                    self.take_apart(variable, *rest, indent);
                     *rest
                 }
                 Form::BindMs { values, body, .. } => {

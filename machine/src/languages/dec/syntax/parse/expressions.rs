@@ -3,7 +3,12 @@
 use super::Parser;
 use crate::{
     languages::dec::syntax::program::{Atom, ExprId, Form, Literal},
-    text::{diagnostic::Parsed, lexer::Token, source::Span, symbol::Symbol},
+    text::{
+        diagnostic::{Diagnostic, Parsed},
+        lexer::Token,
+        source::Span,
+        symbol::Symbol,
+    },
 };
 
 fn bound_by(form: &Form) -> Vec<Symbol> {
@@ -139,6 +144,10 @@ impl Parser<'_> {
             (Token::Fixed("modify"), _) | (Token::Name(_), Token::Fixed(".")) => {
                 self.lexer.eat("modify");
                 let name = self.lexer.operation()?;
+                if name.split_once('.').is_some_and(|(of, member)| of != "tuple" && member.parse::<u64>().is_ok()) {
+                    let error = Diagnostic::error(start.to(self.lexer.previous), format!("`{name}` is no operation"));
+                    return Err(error.help("take a tuple apart with `let (a, b) = … in`").into());
+                }
                 let operands = match (self.lexer.token, self.lexer.peek()) {
                     (Token::Name(_), Token::Fixed(".")) => vec![self.nested(Self::primary)?],
                     _ if self.lexer.eat("(") => self.list(Self::expr)?,

@@ -94,6 +94,10 @@ impl Parser<'_> {
             Token::Name(_) => {
                 let ((name, span), program) = (self.symbol("a name")?, &*self.program);
                 self.constant_named(name).ok_or_else(|| {
+                    if program.constants.get(name).is_some() {
+                        let why = format!("a variable hides the constant `{}` here", &program.symbols[name]);
+                        return Diagnostic::error(span, why).into();
+                    }
                     let (name, known) =
                         (&program.symbols[name], program.constants.names().map(|it| &program.symbols[it]));
                     let error = Diagnostic::error(span, format!("`{name}` is not a constant"))

@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
         self.program.add(form, start.to(self.lexer.previous))
     }
 
-    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub(crate) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.nesting.enter(self.lexer.span)?;
         let inner = deeper(|| read(self));
         self.nesting.leave();

@@ -27,6 +27,7 @@ pub(super) struct Body<'a> {
     pub(super) fuel: Option<LocalId>,
     /// Whether it calls itself other than by going round its loop.
     pub(super) recurs: bool,
+    pub(super) may_stick_at_zero: bool,
     /// The greatest depth of another function that it calls.
     pub(super) deepest_callee: u128,
     /// Whether it uses a table that has to be filled first.
@@ -50,6 +51,7 @@ impl<'a> Body<'a> {
             ranges: FxHashMap::default(),
             fuel: None,
             recurs: false,
+            may_stick_at_zero: false,
             deepest_callee: 0,
             needs_filling: false,
         }

@@ -51,10 +51,13 @@ impl Lowering<'_> {
         body.write_bodies(declared);
         body.fill_first(body.needs_filling && self.shape.main.is_none());
         let own = if body.recurs { u128::from(declared.fuel) + 1 } else { 1 };
+        let (is_first_deep, looks_endless) =
+            (own > DEEP || body.deepest_callee <= DEEP, body.recurs && body.may_stick_at_zero);
         let (depth, (mut function, effects)) = (own.saturating_add(body.deepest_callee), body.finish());
-        if own > DEEP {
+        self.unit.looks_endless |= looks_endless;
+        if depth > DEEP && is_first_deep {
             let message = format!(
-                "in C, calls of `{}` can nest {own} deep, and overflow the stack",
+                "in C, calls of `{}` can nest {depth} deep, and overflow the stack",
                 &self.program.symbols[declared.name]
             );
             let help = "only a function's call of itself in tail position becomes a loop; its fuel bounds the others";
@@ -118,6 +121,7 @@ impl Body<'_> {
                 let is_spent = Expr::binary(Operator::Of(Builtin::Eq), self.function.local(fuel), Expr::number(0));
                 let (zero, no_else) = (self.new_block(), self.new_block());
                 self.within(zero, |body| body.conclude(function.zero));
+                self.may_stick_at_zero = self.effects_of_body().sticks;
                 self.emit(Statement::If(is_spent, zero, no_else));
                 end(self, succ);
             }

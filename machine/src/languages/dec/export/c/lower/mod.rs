@@ -16,7 +16,7 @@ use super::{
 use crate::{
     languages::dec::syntax::program::{self, ExprId, Literal, Program, Type},
     runtime::builtin::Builtin,
-    text::{diagnostic::Diagnostic, mangle::Names, symbol::Symbol},
+    text::{diagnostic::Diagnostic, mangle::Names, source::Span, symbol::Symbol},
 };
 use order::Effects;
 use rustc_hash::FxHashMap;
@@ -106,28 +106,41 @@ impl Lowering<'_> {
             });
             for function in defines {
                 let own = &program.symbols[program[function].name];
-                let name = self.names.fresh(&self.unit.prefix, own);
-                if name.strip_prefix(&self.unit.prefix) != Some(own) {
-                    self.warnings
-                        .push(Diagnostic::warning(program[function].span, format!("in C, `{own}` is called `{name}`")));
-                }
+                let name = self.claim(&self.unit.prefix.clone(), own, own, Some(program[function].span));
                 self.exported.insert(function, name);
             }
         }
-        self.unit.guard = self.names.fresh(&self.unit.prefix.to_uppercase(), "H");
+    }
+
+    /// The name in C of what the program calls `own`. In a module, it is a warning if that is not `prefix` and `wanted`.
+    fn claim(&mut self, prefix: &str, wanted: &str, own: &str, span: Option<Span>) -> String {
+        let name = loop {
+            let name = self.names.fresh(prefix, wanted);
+            if !names::is_in_stdint(&name) {
+                break name;
+            }
+        };
+        if self.shape.module.is_some() && name.strip_prefix(prefix) != Some(wanted) {
+            self.warnings.push(Diagnostic {
+                span,
+                ..Diagnostic::warning(Span::default(), format!("in C, `{own}` is called `{name}`"))
+            });
+        }
+        name
     }
 
     fn abbreviations(&mut self) {
-        let (program, upper) = (self.program, self.unit.prefix.to_uppercase());
-        for (name, of) in &program.aliases.all {
+        let (program, prefix) = (self.program, self.unit.prefix.clone());
+        for (own, of) in program.aliases.all.iter().map(|(name, of)| (&program.symbols[*name], of)) {
             self.declare_struct(of);
-            self.unit
-                .aliases
-                .push((self.names.fresh(&self.unit.prefix, &format!("{}_t", &program.symbols[*name])), of.clone()));
+            let name = self.claim(&prefix, &format!("{own}_t"), own, None);
+            self.unit.aliases.push((name, of.clone()));
         }
-        for (name, value) in &program.constants.all {
-            self.unit.constants.push((self.names.fresh(&upper, &program.symbols[*name].to_uppercase()), value.clone()));
+        for (own, value) in program.constants.all.iter().map(|(name, value)| (&program.symbols[*name], value)) {
+            let name = self.claim(&prefix.to_uppercase(), &own.to_uppercase(), own, None);
+            self.unit.constants.push((name, value.clone()));
         }
+        self.unit.guard = self.names.fresh(&prefix.to_uppercase(), "H");
     }
 
     /// That of what is no module's interface. A program's own names are there for what is linked with it.

@@ -67,6 +67,9 @@ impl Body<'_> {
             Kind::Binary(Operator::Of(builtin), operands) => {
                 Range::of(*builtin, self.range(&operands[0]), self.range(&operands[1])).unwrap_or(Range::ANY)
             }
+            Kind::Choice(operands) if let Some(truth) = self.range(&operands[0]).exact() => {
+                self.range(&operands[2 - truth as usize])
+            }
             Kind::Choice(operands) => {
                 let (yes, no) = (self.range(&operands[1]), self.range(&operands[2]));
                 Range { least: yes.least.min(no.least), most: yes.most.max(no.most) }

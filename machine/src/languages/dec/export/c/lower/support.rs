@@ -83,7 +83,8 @@ impl Lowering<'_> {
         let (program, is_module) = (self.program, self.shape.module.is_some());
         let in_module = format!("{}ext_", self.unit.prefix);
         for external in &program.externs {
-            let name = self.names.fresh(if is_module { &in_module } else { "ext_" }, &program.symbols[external.name]);
+            let own = &program.symbols[external.name];
+            let name = self.claim(if is_module { &in_module } else { "ext_" }, own, own, Some(external.span));
             let [from, to] = [&external.from, &external.to].map(|of| Declared::Data(of.clone(), None));
             let function = match is_module {
                 true => self.supply_spread(name, Service::Extern, &external.from, &external.to),
@@ -106,7 +107,7 @@ impl Lowering<'_> {
                 Service::Random => ("random".into(), Type::Nat, Type::Nat),
                 Service::Clock => ("clock".into(), Type::Unit, Type::Nat),
             };
-            let name = self.names.fresh(if is_module { &in_module } else { "dec_" }, &name);
+            let name = self.claim(if is_module { &in_module } else { "dec_" }, &name, &name, None);
             let function = self.supply_spread(name, service.clone(), &from, &to);
             self.services.insert(service, function);
         }
