@@ -125,6 +125,11 @@ pub(crate) enum Command {
         #[arg(value_hint = ValueHint::FilePath)]
         file: Option<PathBuf>,
     },
+    /// Debug in an editor: speak the Debug Adapter Protocol on stdin and stdout
+    #[command(
+        after_help = "The editor starts this command; docs/editors.md has its settings.\n\nExample:\n  rhodec dap --max-memory 512"
+    )]
+    Dap,
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  rhodec completions bash > ~/.local/share/bash-completion/completions/rhodec")]
     Completions { shell: clap_complete::Shell },

@@ -79,16 +79,9 @@ pub(crate) fn screen(
 }
 
 /// Reads the program again, for `reload`.
-fn loader(path: PathBuf, flags: Flags) -> impl FnMut() -> Result<Machine, CommandError> {
+pub(crate) fn loader(path: PathBuf, flags: Flags) -> impl FnMut() -> Result<Machine, CommandError> {
     let input = Input { file: Some(path), expression: None };
-    move || {
-        files::program(&input, &flags).and_then(|program| program.load(&flags)).map_err(|error| match error {
-            Error::Program(errors) => CommandError::Program(errors),
-            Error::Trace(error) => CommandError::Trace(error),
-            Error::Message(why) => CommandError::Unreadable(why),
-            Error::Io(error) => CommandError::Unreadable(error.to_string()),
-        })
-    }
+    move || Ok(files::program(&input, &flags)?.load(&flags)?)
 }
 
 /// The next command that is typed. Ctrl-C at a terminal drops the line, and elsewhere ends the commands.

@@ -3,6 +3,7 @@
 mod arguments;
 mod ask;
 mod compare;
+mod dap;
 mod debug;
 mod examples;
 mod export;
@@ -47,6 +48,7 @@ fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
         }
         Command::Check { input, system } => check(&input, system.as_deref(), flags),
         Command::Export { input, target } => export::export(&input, &target, flags),
+        Command::Dap => dap::dap(flags),
         Command::Repl { file } => repl::repl(file, flags),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -68,6 +68,21 @@ impl Outside {
         }
     }
 
+    /// A world behind an editor, whose console takes input and shows the host's messages.
+    pub(crate) fn in_editor(language: Language, flags: &Flags, console: &rhodec_dap::Console) -> Outside {
+        let [asked, told, relayed] = [(); 3].map(|()| console.clone());
+        Outside {
+            language,
+            lines: Box::new(move || asked.read_line().map(Some).ok_or(HostError::Waiting)),
+            complain: Some(Box::new(move |why| told.say(why))),
+            words: VecDeque::new(),
+            host: flags
+                .host
+                .as_deref()
+                .map(|line| HostCommand::new(line, Messages::sent(move |line| relayed.say(line)))),
+        }
+    }
+
     pub(crate) fn reading(self, lines: Lines) -> Outside {
         Outside { lines, ..self }
     }

@@ -1,7 +1,7 @@
 //! Exit statuses, messages on stderr, and results as JSON.
 
 use rhodec_machine::{Answer, Diagnostics, Outcome, Report, printable};
-use rhodec_traces::TraceError;
+use rhodec_traces::{CommandError, TraceError};
 use serde_json::{Value, json};
 use std::io::{self, IsTerminal, Write};
 
@@ -44,6 +44,17 @@ macro_rules! wraps {
     )*};
 }
 wraps!(String => Message, &str => Message, Diagnostics => Program, TraceError => Trace, io::Error => Io);
+
+impl From<Error> for CommandError {
+    fn from(error: Error) -> CommandError {
+        match error {
+            Error::Program(errors) => CommandError::Program(errors),
+            Error::Trace(error) => CommandError::Trace(error),
+            Error::Message(why) => CommandError::Unreadable(why),
+            Error::Io(error) => CommandError::Unreadable(error.to_string()),
+        }
+    }
+}
 
 impl std::fmt::Display for Error {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -12,7 +12,10 @@ const MOST_BYTES: usize = 16 << 20;
 
 /// Clones share what is held back.
 #[derive(Clone)]
-pub(crate) struct Messages(Arc<Mutex<Option<Held>>>);
+pub(crate) struct Messages {
+    held: Arc<Mutex<Option<Held>>>,
+    show: Arc<dyn Fn(&str) + Send + Sync>,
+}
 
 #[derive(Default)]
 struct Held {
@@ -25,26 +28,26 @@ fn weight(line: &str) -> usize {
     size_of::<String>() + line.len()
 }
 
-fn show(line: &str) {
-    say(&format!("{line}\n"));
-}
-
 impl Messages {
+    pub(crate) fn sent(show: impl Fn(&str) + Send + Sync + 'static) -> Messages {
+        Messages { held: Arc::default(), show: Arc::new(show) }
+    }
+
     pub(crate) fn shown() -> Messages {
-        Messages(Arc::default())
+        Messages::sent(|line| say(&format!("{line}\n")))
     }
 
     pub(crate) fn held() -> Messages {
-        Messages(Arc::new(Mutex::new(Some(Held::default()))))
+        Messages { held: Arc::new(Mutex::new(Some(Held::default()))), ..Messages::shown() }
     }
 
     fn lock(&self) -> MutexGuard<'_, Option<Held>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.held.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(super) fn add(&self, line: &str) {
         let mut held = self.lock();
-        let Some(held) = held.as_mut() else { return show(line) };
+        let Some(held) = held.as_mut() else { return (self.show)(line) };
         while held.bytes + weight(line) > MOST_BYTES
             && let Some(oldest) = held.lines.pop_front()
         {
@@ -75,6 +78,6 @@ impl Messages {
         if dropped > 0 {
             say(&format!("the host wrote {dropped} lines before these"));
         }
-        lines.iter().for_each(|line| show(line));
+        lines.iter().for_each(|line| (self.show)(line));
     }
 }
