@@ -1,7 +1,8 @@
 //! What the fuzz targets do with their bytes. None of it may panic, hang or exhaust the memory.
 
+use rhodec_dap::{Console, Launch, Launched, Launcher};
 use rhodec_machine::{Export, Failure, Language, Machine, NoHost, Options, Source, Strategy};
-use rhodec_traces::{Debugger, Run, Trace};
+use rhodec_traces::{CommandError, Debugger, Run, Trace};
 
 const MEBIBYTES: u64 = 16;
 
@@ -33,7 +34,10 @@ pub fn program(language: &str, bytes: &[u8]) {
     for format in language.formats() {
         let mut export = Export::to(format);
         (export.options, export.limit) = (options, 8);
-        _ = language.export(source.clone(), includes, &export).map_err(|errors| errors.to_string());
+        for module in [None, Some("module")] {
+            export.module = module;
+            _ = language.export(source.clone(), includes, &export).map_err(|errors| errors.to_string());
+        }
     }
 }
 
@@ -51,5 +55,31 @@ pub fn trace(bytes: &[u8]) {
             Ok(trace) => inspect(Run::replay(trace)),
             Err(error) => drop(error.to_string()),
         }
+    }
+}
+
+/// Takes `program` for the text of one.
+struct Inline;
+
+impl Launcher for Inline {
+    fn launch(&mut self, launch: &Launch, _: &Console) -> Result<Launched, CommandError> {
+        let mut options = Options::default();
+        (options.max_steps, options.max_memory) = (Some(300), MEBIBYTES);
+        options.strategy = launch.strategy.as_ref().and_then(|name| name.parse().ok()).unwrap_or(options.strategy);
+        let language = launch.lang.as_deref().and_then(Language::named).unwrap_or_default();
+        let machine = Machine::new(language, &launch.program, options).map_err(CommandError::Program)?;
+        Ok(Launched::recording(Debugger::new(Run::live(machine, Box::new(NoHost)))))
+    }
+}
+
+/// Gives the adapter the bytes as they are, and again with a header for each line, so that the fuzzer gets past those.
+pub fn adapter(bytes: &[u8]) {
+    // The console's `save` would write files.
+    if bytes.windows(2).any(|pair| pair == b"sa" || pair == b"\\u") {
+        return;
+    }
+    let framed = |line: &[u8]| [format!("Content-Length: {}\r\n\r\n", line.len()).as_bytes(), line].concat();
+    for input in [bytes.to_vec(), bytes.split(|&byte| byte == b'\n').flat_map(framed).collect()] {
+        rhodec_dap::serve(std::io::Cursor::new(input), std::io::sink(), &mut Inline).expect("a sink takes everything");
     }
 }

@@ -1,5 +1,6 @@
 //! The `rhodec` binary, as its users meet it.
 
+mod adapter;
 mod commands;
 mod eval;
 mod files;
