@@ -19,7 +19,7 @@ Examples:
 
 Exit status: 0 value; 1 failure or stuck; 2 bad usage, syntax, types or trace file; 3 a limit was reached.";
 
-/// A small-step machine and time-travel debugger for iRho, DEC and RSP1
+/// A small-step machine and time-travel debugger for lambda terms, rewrite systems, iRho, DEC and RSP1
 #[derive(Parser)]
 #[command(name = "rhodec", version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
