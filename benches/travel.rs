@@ -41,11 +41,8 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
         debug("break failure"),
         debug("break rule Red-Ass"),
     ])?;
-    let mut session = debugger("rec", Source::new(&program.to_string_lossy(), &fs::read_to_string(program)?))?;
-    execute(&mut session, "continue");
-    let (last, _) = session.extent();
     // The innermost part of the result is the oldest, and takes longest to find.
-    let depth = std::iter::successors(session.machine().result(), |tree| tree.at(&[1])).count() - 1;
+    let depth = run.output.split([',', ')']).next().unwrap_or_default().matches('(').count();
     let oldest = format!("built result.1^{depth}");
     let ask = |commands: &[&str]| {
         let mut debug = rhodec(&[&"debug", &program, &"--batch", &"-x"]);
@@ -59,6 +56,10 @@ pub(crate) fn measure(program: &Path, scratch: &Path) -> Outcome {
         ask(&["continue", &oldest]),
     ])?;
 
+    // Only now, since a child's peak memory starts from this process's.
+    let mut session = debugger("rec", Source::new(&program.to_string_lossy(), &fs::read_to_string(program)?))?;
+    execute(&mut session, "continue");
+    let (last, _) = session.extent();
     let mut times: [Vec<f64>; 4] = Default::default();
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..200 {

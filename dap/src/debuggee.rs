@@ -1,6 +1,6 @@
 //! A launched program, and what it shows in the console.
 
-use crate::{client::Client, console::Console, launch::Launched, variables::Containers};
+use crate::{client::Client, console::Console, containers::Containers, launch::Launched};
 use rhodec_machine::{Answer, Diagnostics, Outcome, Position};
 use rhodec_traces::{Debugger, Line};
 use serde_json::json;

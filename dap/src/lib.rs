@@ -36,6 +36,7 @@
 mod breakpoints;
 mod client;
 mod console;
+mod containers;
 mod debuggee;
 mod evaluate;
 mod inbox;

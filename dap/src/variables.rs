@@ -1,6 +1,7 @@
 //! Scopes, and the terms in them as trees.
 
 use crate::{
+    containers::Container,
     debuggee::{Debuggee, NARROW},
     request::{Outcome, Refusal},
     stack::FrameArguments,
@@ -9,35 +10,12 @@ use rhodec_machine::{Machine, Place, Tree, TreeKind};
 use rhodec_traces::Designator;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::{collections::HashMap, ops::Range};
+use std::ops::Range;
 
 /// A container with more children than this has them in pages.
 const PAGE: usize = 100;
 /// A client that asks for more than this without paging gets them in groups.
 const MOST_AT_ONCE: usize = 1000;
-
-/// Something that has children.
-#[derive(Clone)]
-pub(crate) enum Container {
-    /// Of a frame of the continuation.
-    Locals(Option<usize>),
-    Globals,
-    Cells,
-    /// The last step, and what it has given.
-    Now,
-    /// By their places in the store.
-    Table(Range<usize>),
-    Term(Place),
-    Group(Box<Container>, Range<usize>),
-}
-
-/// Those that the client has a reference to, which is the index plus one.
-#[derive(Default)]
-pub(crate) struct Containers {
-    all: Vec<Container>,
-    /// The children that have been listed and are cells, or refer to one.
-    cells: HashMap<(usize, String), u64>,
-}
 
 #[derive(Default)]
 pub(crate) struct Child {

@@ -1,5 +1,6 @@
 //! The syntax tree of Rho, and the three notations in which it is read and written.
 
+mod call_sites;
 mod ids;
 pub(crate) mod lambda;
 pub(crate) mod notation;

@@ -1,6 +1,6 @@
 //! A function that is being written.
 
-use super::{Lowering, order::Effects, ranges::Range};
+use super::{Lowering, effects::Effects, range::Range};
 use crate::{
     languages::dec::{
         export::c::{

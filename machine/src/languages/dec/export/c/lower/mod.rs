@@ -1,10 +1,12 @@
 //! Builds the tree. This file has what belongs to the whole unit: names, types, state, and the order of the functions.
 
 mod body;
+mod bounds;
+mod effects;
 mod functions;
 mod operations;
 mod order;
-mod ranges;
+mod range;
 mod statements;
 mod support;
 mod values;
@@ -18,7 +20,7 @@ use crate::{
     runtime::builtin::Builtin,
     text::{diagnostic::Diagnostic, mangle::Names, source::Span, symbol::Symbol},
 };
-use order::Effects;
+use effects::Effects;
 use rustc_hash::FxHashMap;
 
 /// A longer table gets its first entries from a loop, unless they are zeros.

@@ -1,6 +1,6 @@
 //! `modify`, with the operands that the parser has bound to temporaries back in their places.
 
-use super::{body::Body, order::Effects, ranges::Range};
+use super::{body::Body, effects::Effects, range::Range};
 use crate::{
     languages::dec::{
         export::c::tree::{Expr, GlobalId, Kind, Operator, Service, Statement},

@@ -1,6 +1,6 @@
 //! Keeps DEC's order of evaluation. C may evaluate operands in any order, which is harmless if they commute.
 
-use super::body::Body;
+use super::{body::Body, effects::Effects};
 use crate::{
     languages::dec::{
         export::c::tree::{Expr, Kind, Statement},
@@ -9,38 +9,6 @@ use crate::{
     text::nesting::deeper,
 };
 use std::ops::BitOr;
-
-/// What evaluating something may do, beside giving a value.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Effects {
-    pub(super) reads: bool,
-    pub(super) sticks: bool,
-    /// To the state, or to the outside.
-    pub(super) writes: bool,
-}
-
-impl Effects {
-    pub(super) const NONE: Effects = Effects { reads: false, sticks: false, writes: false };
-    pub(super) const STICKS: Effects = Effects { sticks: true, ..Effects::NONE };
-    pub(super) const ALL: Effects = Effects { reads: true, sticks: true, writes: true };
-
-    /// Of two that may be stuck, the first gives the reason.
-    pub(super) fn commute(self, other: Effects) -> bool {
-        self == Effects::NONE || other == Effects::NONE || !(self.writes || other.writes || self.sticks && other.sticks)
-    }
-}
-
-impl BitOr for Effects {
-    type Output = Effects;
-
-    fn bitor(self, other: Effects) -> Effects {
-        Effects {
-            reads: self.reads | other.reads,
-            sticks: self.sticks | other.sticks,
-            writes: self.writes | other.writes,
-        }
-    }
-}
 
 impl Body<'_> {
     pub(super) fn effects(&self, value: &Expr) -> Effects {

@@ -3,7 +3,7 @@
 use super::{
     Lowering,
     body::{Body, returned},
-    order::Effects,
+    effects::Effects,
 };
 use crate::{
     languages::dec::{
