@@ -38,14 +38,20 @@ impl Files<'_> {
         let (mut flags, languages) = (self.0.clone(), Language::all().map(Language::name).collect::<Vec<_>>());
         flags.lang = setting("lang", &launch.lang, &languages, Language::named)?.or(flags.lang);
         flags.strategy =
-            setting("strategy", &launch.strategy, &Strategy::NAMES, |it| it.parse().ok())?.or(flags.strategy);
-        flags.failure = setting("failure", &launch.failure, &Failure::NAMES, |it| it.parse().ok())?.or(flags.failure);
+            setting("strategy", &launch.strategy, Strategy::NAMES, |it| it.parse().ok())?.or(flags.strategy);
+        flags.failure = setting("failure", &launch.failure, Failure::NAMES, |it| it.parse().ok())?.or(flags.failure);
         flags.host = launch.host.clone().or(flags.host);
         flags.include.extend(launch.include.iter().map(PathBuf::from));
         if !launch.eval.is_empty() {
             flags.eval.clone_from(&launch.eval);
         }
         Ok(flags)
+    }
+
+    fn debugger(&self, run: Run) -> Debugger {
+        let mut debugger = Debugger::new(run);
+        debugger.set_compact(self.0.is_compact(true));
+        debugger
     }
 
     fn open(&self, launch: &Launch, console: &Console) -> Result<Launched, Error> {
@@ -61,7 +67,7 @@ impl Files<'_> {
         match files::open(&Input { file: Some(path.clone()), expression: None }, &flags)? {
             Opened::Trace(trace) => {
                 trace.damage().iter().for_each(|damage| console.say(&format!("error: {damage}")));
-                Ok(Launched::recording(Debugger::new(Run::replay(*trace))))
+                Ok(Launched::recording(self.debugger(Run::replay(*trace))))
             }
             Opened::Program(program) => {
                 let machine = program.load(&flags)?;
@@ -73,7 +79,7 @@ impl Files<'_> {
                     .into());
                 }
                 let run = Run::live(machine, Box::new(Outside::in_editor(program.language, &flags, console)));
-                Ok(Launched::program(Debugger::new(run).with_loader(debug::loader(path, flags))))
+                Ok(Launched::program(self.debugger(run).with_loader(debug::loader(path, flags))))
             }
         }
     }

@@ -33,6 +33,8 @@ pub(crate) struct Stop {
     pub(crate) place: Option<[Position; 2]>,
     /// Why it stands here, if that is an exception: its name, and the story.
     pub(crate) exception: Option<(String, String)>,
+    /// The rule that has just accepted, as a call, if it is not that of the innermost call under way.
+    pub(crate) event_frame: Option<String>,
     /// The run has ended, or its recording has.
     pub(crate) is_at_end: bool,
     pub(crate) containers: Containers,
@@ -41,8 +43,7 @@ pub(crate) struct Stop {
 }
 
 impl Debuggee {
-    pub(crate) fn new(Launched { mut debugger, has_files }: Launched, client: Client, console: Console) -> Debuggee {
-        debugger.set_compact(true);
+    pub(crate) fn new(Launched { debugger, has_files }: Launched, client: Client, console: Console) -> Debuggee {
         Debuggee { debugger, view: View { client, console, has_files }, stop: Stop::default(), shown: 0, debugs: true }
     }
 

@@ -38,9 +38,13 @@ pub(crate) fn text(result: &str) -> Value {
 impl Debuggee {
     /// Lets terms see the variables of a frame of the stack; with none, of the innermost.
     pub(crate) fn select(&mut self, frame_id: Option<usize>) -> Result<(), Refusal> {
-        let (depth, (_, activation)) = (self.debugger.machine().depth(), self.activation(frame_id.unwrap_or(1))?);
-        self.debugger.perform(Command::Frame(activation.frame.unwrap_or(depth).min(depth)))?;
-        Ok(())
+        self.variables_of(frame_id.unwrap_or(1)).map(|frame| self.select_frame(frame))
+    }
+
+    fn select_frame(&mut self, frame: Option<usize>) {
+        if frame.is_none_or(|frame| self.debugger.perform(Command::Frame(frame)).is_err()) {
+            self.debugger.select_globals();
+        }
     }
 
     pub(crate) fn in_frame<T>(
@@ -50,7 +54,8 @@ impl Debuggee {
     ) -> Result<T, Refusal> {
         let selected = self.debugger.frame();
         let answer = self.select(frame_id).and_then(|()| ask(self));
-        self.debugger.perform(Command::Frame(selected)).map_err(Refusal::from).and(answer)
+        self.select_frame(Some(selected));
+        answer
     }
 
     /// A place opens as a tree, and any other term is evaluated to a text.

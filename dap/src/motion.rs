@@ -93,7 +93,7 @@ impl Listener<'_> {
                     self.is_running = true;
                 }
                 view.console.prompt();
-                self.listen(view, can_go_on && self.typed_in.is_none());
+                self.listen(view, can_go_on);
                 looked = Instant::now();
             }
             self.cut.is_none()

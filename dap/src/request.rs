@@ -4,6 +4,9 @@ use rhodec_traces::CommandError;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+/// What a message without a `seq` is answered under: the greatest that there can be, which no client will reach.
+const NO_SEQ: u64 = i32::MAX as u64;
+
 pub(crate) struct Request {
     pub(crate) seq: u64,
     pub(crate) command: String,
@@ -57,8 +60,7 @@ impl Request {
     pub(crate) fn new(message: Result<Value, String>) -> Option<Request> {
         let (mut message, unreadable) =
             message.map_or_else(|fault| (Value::Null, Some(fault)), |message| (message, None));
-        let (seq, command) =
-            (message["seq"].as_u64().filter(|&seq| seq <= i32::MAX as u64), message["command"].as_str());
+        let (seq, command) = (message["seq"].as_u64().filter(|&seq| seq <= NO_SEQ), message["command"].as_str());
         let fault = match (message["type"].as_str(), seq, command) {
             (Some("event" | "response"), ..) => return None,
             (Some("request"), Some(_), Some(_)) => None,
@@ -66,7 +68,7 @@ impl Request {
                 Some("a request is an object with a number `seq`, the `type` \"request\" and a string `command`".into())
             }
         };
-        let (seq, command) = (seq.unwrap_or(0), command.unwrap_or_default().into());
+        let (seq, command) = (seq.unwrap_or(NO_SEQ), command.unwrap_or_default().into());
         let arguments = message.get_mut("arguments").map(Value::take).filter(|it| !it.is_null()).unwrap_or(json!({}));
         Some(Request { seq, command, arguments, fault: unreadable.or(fault) })
     }

@@ -189,7 +189,7 @@ impl Debuggee {
     }
 
     pub(crate) fn scopes(&mut self, FrameArguments { frame_id }: FrameArguments) -> Outcome {
-        let locals = ("Locals", Container::Locals(self.activation(frame_id)?.1.frame));
+        let locals = ("Locals", Container::Locals(self.variables_of(frame_id)?));
         let mut scopes = Vec::new();
         for (name, container) in
             [locals, ("Now", Container::Now), ("Cells", Container::Cells), ("Globals", Container::Globals)]
@@ -239,7 +239,7 @@ impl Debuggee {
         };
         Ok(match cell {
             Ok(cell) => json!({ "dataId": format!("#{cell}"), "description": name, "accessTypes": ["write"] }),
-            Err(_) => json!({ "dataId": null, "description": format!("`{name}` is no cell, and so never changes") }),
+            Err(why) => json!({ "dataId": null, "description": why.in_response().0 }),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::{
-    breakpoints::{Breakpoints, Target},
+    breakpoints::Target,
     debuggee::{NARROW, Stop},
     evaluate::{self, EvaluateArguments},
     motion::{Cut, Listener, THREAD, rest_of},
@@ -11,6 +11,14 @@ use crate::{
 use rhodec_machine::Outcome;
 use rhodec_traces::{Arrival, Command, CommandError, Motion, Reply, Response, StopReason};
 use serde_json::{Value, json};
+
+/// What has come of a command.
+struct Performed {
+    result: Result<Response, CommandError>,
+    cut: Option<Cut>,
+    /// Whether the client takes the program to be running.
+    is_running: bool,
+}
 
 /// Why the program stands, in the protocol's terms.
 struct Why {
@@ -65,36 +73,53 @@ impl Session<'_> {
         }));
     }
 
-    /// Makes a motion that the client has asked for.
-    pub(super) fn run(&mut self, mut motion: Motion) {
-        let Some(debuggee) = &self.debuggee else { return };
-        let machine = debuggee.debugger.machine();
-        if matches!(motion, Motion::Continue(_)) && debuggee.stop.is_at_end {
-            return self.terminate();
-        }
-        let (level, steps_over) = (machine.call_level(), matches!(motion, Motion::HopOver | Motion::Finish));
-        while let Some(debuggee) = &mut self.debuggee {
-            let mut listener = Listener {
-                inbox: &mut self.inbox,
-                launcher: self.launcher,
-                typed_in: None,
-                is_running: true,
-                cut: None,
+    /// Carries out a command, and in between the requests for breakpoints that come meanwhile.
+    fn perform(&mut self, mut command: Command, typed_in: Option<u64>) -> Option<Performed> {
+        let (level, mut is_running) = (self.debuggee.as_ref()?.debugger.machine().call_level(), typed_in.is_none());
+        loop {
+            let debuggee = self.debuggee.as_mut()?;
+            let mut listener =
+                Listener { inbox: &mut self.inbox, launcher: self.launcher, typed_in, is_running, cut: None };
+            let result = listener.perform(debuggee, command.clone());
+            let (arrival, cut) = (result.as_ref().ok().and_then(Response::arrival), listener.cut);
+            let can_go_on = cut == Some(Cut::Breakpoints) && arrival.is_some_and(|it| it.stop == StopReason::Interrupt);
+            is_running = listener.is_running;
+            command = match &command {
+                Command::Move(motion)
+                    if can_go_on
+                        && let Some(rest) = rest_of(motion, level, debuggee.debugger.machine().call_level()) =>
+                {
+                    Command::Move(rest)
+                }
+                _ => return Some(Performed { result, cut, is_running }),
             };
-            let command =
-                Command::Move(if debuggee.debugs { motion.clone() } else { Motion::Goto(rhodec_traces::Target::End) });
-            let (result, cut) = (listener.perform(debuggee, command), listener.cut);
-            let is_cut =
-                result.as_ref().ok().and_then(Response::arrival).is_some_and(|it| it.stop == StopReason::Interrupt);
-            match rest_of(&motion, level, debuggee.debugger.machine().call_level()) {
-                _ if is_cut && cut == Some(Cut::End) => return,
-                Some(rest) if is_cut && cut == Some(Cut::Breakpoints) => motion = rest,
-                _ => return self.arrive(result, steps_over),
-            }
-            while let Some(request) = self.inbox.put_off.pop_front_if(|request| Breakpoints::is_set_by(request)) {
+            // It came last, and cut the command short.
+            if let Some(request) = self.inbox.put_off.pop_back() {
                 self.handle(&request);
             }
         }
+    }
+
+    /// Makes a motion that the client has asked for.
+    pub(super) fn run(&mut self, motion: Motion) {
+        let Some(debuggee) = &self.debuggee else { return };
+        if matches!(motion, Motion::Continue(_)) && debuggee.stop.is_at_end {
+            return self.terminate();
+        }
+        let steps_over = matches!(motion, Motion::HopOver | Motion::Finish);
+        let motion = if debuggee.debugs { motion } else { Motion::Goto(rhodec_traces::Target::End) };
+        let Some(Performed { result, cut, .. }) = self.perform(Command::Move(motion), None) else { return };
+        let arrival = result.as_ref().ok().and_then(Response::arrival);
+        if cut == Some(Cut::End) && arrival.is_some_and(|it| it.stop == StopReason::Interrupt) {
+            return;
+        }
+        if let Some((arrival, debuggee)) = arrival.zip(self.debuggee.as_ref()).filter(|(it, _)| !it.displays.is_empty())
+        {
+            let displays =
+                Reply::new(&Ok(Response::Displays(arrival.displays.clone())), debuggee.debugger.machine().sources());
+            self.console.output("console", &displays.to_string());
+        }
+        self.arrive(result, steps_over);
     }
 
     /// Carries out a line of the console: a command, or else a term.
@@ -109,21 +134,16 @@ impl Session<'_> {
             }
         };
         // `up` and `frame` hold until the user picks another frame of the stack.
-        if std::mem::replace(&mut debuggee.stop.console_frame, line.frame_id).unwrap_or(1) != line.frame_id.unwrap_or(1)
-            && let Err(refusal) = debuggee.select(line.frame_id)
-        {
-            return self.console.respond(request, Err(refusal));
+        if debuggee.stop.console_frame.unwrap_or(1) != line.frame_id.unwrap_or(1) {
+            if let Err(refusal) = debuggee.select(line.frame_id) {
+                return self.console.respond(request, Err(refusal));
+            }
+            debuggee.stop.console_frame = line.frame_id;
         }
-        let from = debuggee.debugger.machine().steps();
-        let mut listener = Listener {
-            inbox: &mut self.inbox,
-            launcher: self.launcher,
-            typed_in: Some(request.seq),
-            is_running: false,
-            cut: None,
+        let (from, performed) = (debuggee.debugger.machine().steps(), self.perform(command, Some(request.seq)));
+        let Some((Performed { mut result, cut, is_running }, debuggee)) = performed.zip(self.debuggee.as_mut()) else {
+            return;
         };
-        let mut result = listener.perform(debuggee, command);
-        let Listener { is_running, cut, .. } = listener;
         if let Ok(Response::Moved(arrival) | Response::Reloaded { arrival, .. }) = &mut result {
             // They are events.
             (arrival.shown, arrival.skipped) = (Vec::new(), 0);
@@ -178,6 +198,9 @@ impl Session<'_> {
             _ => debuggee.place_of_answer(),
         };
         debuggee.stop.is_at_end = is_at_end;
+        if debuggee.stop.place.is_none() {
+            debuggee.stop.event_frame = debuggee.event_frame();
+        }
         let why = self.why(arrival);
         self.stopped(why);
     }

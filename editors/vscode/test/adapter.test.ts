@@ -53,7 +53,7 @@ test("a conditional breakpoint is met in both directions, and each frame has its
   equal((await editor.go("reverseContinue")).reason, "breakpoint");
   deepEqual(await editor.stack(), stack);
   await editor.go("restartFrame", { frameId: 3 });
-  equal((await editor.stack())[0], "fact(3):6");
+  equal((await editor.stack())[0], "fact(3):2");
   equal((await editor.go("reverseContinue")).reason, "entry");
 });
 
@@ -73,6 +73,28 @@ test("stepping follows events and calls, or the paper's steps", async (t) => {
   equal(await step(), before + 2);
   await editor.go("stepBack", { granularity: "instruction" });
   equal(await step(), before + 1);
+});
+
+test("a frame has its own variables after a call returns, and the phrase has none", async (t) => {
+  const editor = await Editor.open(t);
+  await editor.enter(editor.write("s.irho", "X = global;;\nG = Y -> k Y;;\nF = X -> s (G X);;\nF a\n"));
+  await editor.setFunctionBreakpointsRequest({ breakpoints: [{ name: "G" }] });
+  await editor.go("continue");
+  deepEqual(await editor.stack(), ["G a:2", "F a:3", "F a:4"]);
+  deepEqual([await editor.evaluate("X", "hover", 2), await editor.evaluate("X", "hover", 3)], ["a", "global"]);
+  await editor.go("stepOut");
+  equal(await editor.evaluate("X", "hover", 1), "a");
+});
+
+test("a rule whose call has ended at once is on top, with its variables", async (t) => {
+  const editor = await Editor.open(t);
+  const path = join(ROOT, "examples/append.rsp");
+  await editor.enter(path);
+  await editor.setBreakpointsRequest({ source: { path }, breakpoints: [{ line: 30 }] });
+  await editor.go("continue");
+  await editor.go("continue");
+  match((await editor.stack())[0], /^append .*:30$/);
+  equal(await editor.evaluate("tail", "hover"), "nil");
 });
 
 test("function and data breakpoints, and the filters, give their reasons", async (t) => {
@@ -116,6 +138,11 @@ test("an endless run takes a breakpoint while it runs, and can be paused", async
   const late = BigInt(await editor.evaluate("N", "watch"));
   await editor.go("reverseContinue");
   equal(BigInt(await editor.evaluate("N", "watch")), late - 1n);
+  await editor.evaluate("delete");
+  const typed = editor.evaluate("continue");
+  await editor.waitForEvent("continued");
+  await editor.until(editor.setBreakpointsRequest({ source: { path }, breakpoints: [{ line: 1 }] }));
+  match(await typed, /^Breakpoint/);
 });
 
 test("terms open as trees in compact form, and tables and deep stacks in pages", async (t) => {

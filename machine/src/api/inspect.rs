@@ -102,7 +102,7 @@ impl Machine {
     }
 
     /// Some of the variables of a frame, innermost first and globals last, and how many there are in all. Frame 0 is
-    /// the control, and frame 1 the innermost of [`Machine::frames`].
+    /// the control, and frame 1 the innermost of [`Machine::frames`]. Beyond the outermost there are only the globals.
     pub fn bindings(&self, frame: usize, range: Range<usize>, width: usize) -> (Vec<Binding>, usize) {
         let mut count = 0;
         let mut wanted = |_: &str| {

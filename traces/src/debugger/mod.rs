@@ -143,6 +143,11 @@ impl Debugger {
         self.frame
     }
 
+    /// Lets `print` see the globals alone, until a frame is selected or the run moves.
+    pub fn select_globals(&mut self) {
+        self.frame = self.machine().depth() + 1;
+    }
+
     /// The breakpoints and watches, in the order they were set.
     pub fn breakpoints(&self) -> &[Breakpoint] {
         &self.breakpoints.all

@@ -286,6 +286,9 @@ impl<O: Order> Rewriter<O> {
     /// The variables at a frame, with the step that bound them. Substitution leaves no environment, so they are those of the
     /// rule that has just fired, or else of the one that the frame's call has matched.
     pub(crate) fn bindings_at(&self, state: &State, frame: usize) -> (Vec<(&str, Value)>, u64) {
+        if frame > self.cek.frames.len() {
+            return (Vec::new(), state.steps);
+        }
         let fresh = if frame == 0 { self.last_bindings(state) } else { Vec::new() };
         match self.order.matched(self.cek.frames.level_at(self.cek.frames.len().saturating_sub(frame))) {
             Some((constraint, step)) if fresh.is_empty() => {

@@ -162,10 +162,14 @@ pub(crate) struct ReadQuery {
 }
 
 impl Rsp {
-    /// The innermost variable and the environment of a frame; 0 is the control.
+    /// The innermost variable and the environment of a frame; 0 is the control. A body that is a value takes no step, so
+    /// the control counts as in the case that has just been entered.
     pub(crate) fn scope(&self, frame: usize) -> (Option<VarId>, Value) {
-        let frame = self.cek.frames.numbered(frame).map(|frame| (frame.term, frame.env));
-        let place = frame.or(self.cek.redex().map(|redex| (redex.term, redex.env)));
+        let place = match self.cek.last {
+            _ if frame > 0 => self.cek.frames.numbered(frame).map(|frame| (frame.term, frame.env)),
+            Some(Last { rule: Rule::RhoApp1, next: Move::Evaluate { term, env }, .. }) => Some((term, env)),
+            _ => self.cek.redex().map(|redex| (redex.term, redex.env)),
+        };
         place.map_or((None, Value::NONE), |(term, env)| (self.loaded.program[term].scope, env))
     }
 }

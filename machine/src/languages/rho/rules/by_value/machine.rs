@@ -145,6 +145,8 @@ pub(crate) struct Last {
     pub(crate) next: Move,
     /// If a whole rule set has rejected its argument: the failures of its rules, as a list.
     pub(crate) rejections: Value,
+    /// If the step has led to the call of an application: its environment, which the call no longer needs.
+    pub(crate) site_env: Value,
 }
 
 /// What happens between two steps, each with the depth of the continuation.
@@ -162,6 +164,8 @@ pub(crate) struct ByValue {
     /// A failure has been passed or kept, so any value may hold one.
     pub(crate) failures_escape: bool,
     pub(crate) scratch: Scratch,
+    /// [`Last::site_env`] on its way there, within one step.
+    pub(super) site_env: Value,
     /// Pairs that count as equal, where steps are rehearsed on values that are not known.
     pub(crate) supposed_equal: Vec<[Value; 2]>,
     /// Kept while a derivation is drawn, and then no frame is dropped early.
@@ -176,6 +180,7 @@ impl ByValue {
             cek: Cek::idle(),
             failures_escape: false,
             scratch: Scratch::default(),
+            site_env: Value::NONE,
             supposed_equal: Vec::new(),
             journal: None,
         }
@@ -257,7 +262,7 @@ impl Roots for Frame {
 impl Roots for Last {
     fn roots(&mut self, collector: &mut Collector<'_>) {
         self.redex.roots(collector);
-        collector.keep(&mut self.rejections);
+        collector.keep_all([&mut self.rejections, &mut self.site_env]);
         match &mut self.next {
             Move::Evaluate { env, .. } => collector.keep(env),
             Move::Apply { function, argument } => collector.keep_all([function, argument]),

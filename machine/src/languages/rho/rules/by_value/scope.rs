@@ -28,10 +28,11 @@ fn halves(state: &State, value: Value) -> Option<[Value; 2]> {
 }
 
 impl ByValue {
-    /// The variables of a frame, innermost first. A call has no environment, only its argument; where the control has
-    /// none, the variables of a store operation or effect that has just happened stay in view.
+    /// The variables of a frame, innermost first. A call has no environment, only its argument and that of its
+    /// application; where the control has none, the variables of a store operation or effect that has just happened stay in view.
     pub(crate) fn in_scope(&self, state: &State, frame: usize) -> Vec<InScope> {
         match (self.cek.frames.numbered(frame), self.cek.redex()) {
+            (None, _) if frame > 0 => Vec::new(),
             (Some(&(Frame::FirstOperand { env, .. } | Frame::SecondOperand { env, .. })), _)
             | (None, Some(Redex::Eval { env, .. } | Redex::Operate { env, .. })) => self.environment(state, env),
             (Some(Frame::RightHalf { .. }), _) => Vec::new(),
@@ -46,7 +47,11 @@ impl ByValue {
                 _,
             ) => self.arguments(state, argument),
             (None, Some(Redex::Call { argument, .. })) => {
-                self.arguments(state, argument).into_iter().chain(self.just_used(state)).collect()
+                let site_env = self.cek.last.map(|last| last.site_env).filter(|&env| env != Value::NONE);
+                let variables = site_env.map_or_else(|| self.just_used(state), |env| self.environment(state, env));
+                let mut arguments = self.arguments(state, argument);
+                arguments.retain(|argument| variables.iter().all(|variable| variable.name != argument.name));
+                arguments.into_iter().chain(variables).collect()
             }
             (None, None) => self.just_used(state),
         }

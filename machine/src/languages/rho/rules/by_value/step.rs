@@ -83,6 +83,7 @@ impl ByValue {
     #[inline(always)]
     pub(crate) fn follow(&mut self, state: &mut State, rule: Rule, redex: Redex, next: Move) -> Rule {
         let mut rejections = Value::NONE;
+        self.site_env = Value::NONE;
         match next {
             Move::Evaluate { node, env } => self.evaluate(node, env),
             Move::Apply { function, argument } => {
@@ -103,7 +104,7 @@ impl ByValue {
                 self.give(state, failure, state.now());
             }
         }
-        self.cek.last = Some(Last { rule, redex, next, rejections });
+        self.cek.last = Some(Last { rule, redex, next, rejections, site_env: self.site_env });
         rule
     }
 
@@ -189,7 +190,10 @@ impl ByValue {
                     _ => break Redex::Operate { node, env, first: value, second: Value::NONE },
                 },
                 Frame::SecondOperand { node, env, first } => match self.program()[node] {
-                    Term::App(..) => break Redex::call_at(node, first, value),
+                    Term::App(..) => {
+                        self.site_env = env;
+                        break Redex::call_at(node, first, value);
+                    }
                     Term::Struct(..) => {
                         value = self.structure(state, first, value, Half::Left);
                         state.heap.built_by(value, || self.program().span(node));
