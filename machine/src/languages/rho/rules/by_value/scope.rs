@@ -48,23 +48,23 @@ impl ByValue {
             ) => self.arguments(state, argument),
             (None, Some(Redex::Call { argument, .. })) => {
                 let site_env = self.cek.last.map(|last| last.site_env).filter(|&env| env != Value::NONE);
-                let variables = site_env.map_or_else(|| self.just_used(state), |env| self.environment(state, env));
+                let variables = self.just_used().or(site_env).map_or(Vec::new(), |env| self.environment(state, env));
                 let mut arguments = self.arguments(state, argument);
                 arguments.retain(|argument| variables.iter().all(|variable| variable.name != argument.name));
                 arguments.into_iter().chain(variables).collect()
             }
-            (None, None) => self.just_used(state),
+            (None, None) => self.just_used().map_or(Vec::new(), |env| self.environment(state, env)),
         }
     }
 
-    fn just_used(&self, state: &State) -> Vec<InScope> {
+    fn just_used(&self) -> Option<Value> {
         match self.cek.last {
             Some(Last {
                 rule: Rule::RedRef | Rule::RedDeref | Rule::RedAss | Rule::RedModify,
                 redex: Redex::Operate { env, .. },
                 ..
-            }) => self.environment(state, env),
-            _ => Vec::new(),
+            }) => Some(env),
+            _ => None,
         }
     }
 
