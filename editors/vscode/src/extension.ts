@@ -1,5 +1,6 @@
 // Registers `rhodec dap` as a debug adapter. The languages and their colouring are in package.json.
 
+import { spawnSync } from "node:child_process";
 import * as vscode from "vscode";
 
 export function activate(context: vscode.ExtensionContext): void {
@@ -7,7 +8,12 @@ export function activate(context: vscode.ExtensionContext): void {
     vscode.debug.registerDebugAdapterDescriptorFactory("rhodec", {
       createDebugAdapterDescriptor({ workspaceFolder }) {
         const command = vscode.workspace.getConfiguration("rhodec", workspaceFolder).get("path", "rhodec");
-        return new vscode.DebugAdapterExecutable(command, ["dap"], { cwd: workspaceFolder?.uri.fsPath });
+        const options = { cwd: workspaceFolder?.uri.fsPath };
+        // The editor says nothing of an adapter that does not start.
+        if (spawnSync(command, ["--version"], options).error) {
+          throw new Error(`Cannot run "${command}": put rhodec on your path, or name it in the setting rhodec.path.`);
+        }
+        return new vscode.DebugAdapterExecutable(command, ["dap"], options);
       },
     }),
     vscode.debug.registerDebugConfigurationProvider("rhodec", {
