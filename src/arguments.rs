@@ -57,13 +57,18 @@ pub(crate) enum Command {
     )]
     Run(Input),
     /// Print every step of a program or a trace
-    #[command(after_help = "Examples:\n  rhodec trace -e '(X -> X, X) 1'\n  rhodec trace rules.rec --events")]
+    #[command(
+        after_help = "Examples:\n  rhodec trace -e '(X -> X, X) 1'\n  rhodec trace rules.rec --events\n  rhodec trace church.lam --terms"
+    )]
     Trace {
         #[command(flatten)]
         input: Input,
         /// Print only the program's own rewrites, its writes and its effects
         #[arg(long)]
         events: bool,
+        /// Print the whole term at the start, and after each of those
+        #[arg(long, conflicts_with = "events")]
+        terms: bool,
     },
     /// Count each rule's firings, rejections and steps
     #[command(after_help = "Example:\n  rhodec profile rules.rec")]
@@ -96,7 +101,7 @@ pub(crate) enum Command {
         #[arg(short, long, value_name = "TERM", allow_hyphen_values = true)]
         expression: Option<String>,
         /// The file and the two sides
-        #[arg(required = true, num_args = 2..=3, value_hint = ValueHint::FilePath)]
+        #[arg(required = true, value_hint = ValueHint::FilePath)]
         operands: Vec<PathBuf>,
     },
     /// Check a program's types, and print each phrase's

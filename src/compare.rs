@@ -98,7 +98,8 @@ pub(crate) fn compare(expression: Option<String>, operands: &[PathBuf], flags: &
     let (file, sides) = match (operands, &expression) {
         ([file, left, right], None) => (Some(file.clone()), [left, right]),
         ([left, right], _) => (None, [left, right]),
-        _ => return Err("with -e, give just the two sides".into()),
+        (_, Some(_)) => return Err("with -e, give just the two sides".into()),
+        _ => return Err("`compare` takes FILE LEFT RIGHT, or OLD NEW".into()),
     };
     let program = (file.is_some() || expression.is_some())
         .then(|| files::program(&Input { file, expression }, flags))

@@ -32,9 +32,9 @@ fn main() -> ExitCode {
 fn perform(command: Command, flags: &Flags) -> Result<Status, Error> {
     match command {
         Command::Run(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Results),
-        Command::Trace { input, events } => {
-            run::run(files::open(&input, flags)?, flags, if events { run::Mode::Events } else { run::Mode::Steps })
-        }
+        Command::Trace { input, events: true, .. } => run::run(files::open(&input, flags)?, flags, run::Mode::Events),
+        Command::Trace { input, terms: true, .. } => run::run(files::open(&input, flags)?, flags, run::Mode::Terms),
+        Command::Trace { input, .. } => run::run(files::open(&input, flags)?, flags, run::Mode::Steps),
         Command::Profile(input) => run::run(files::open(&input, flags)?, flags, run::Mode::Profile),
         Command::Record { input, output } => run::run(files::open(&input, flags)?, flags, run::Mode::Record(&output)),
         Command::Replay { trace } => {

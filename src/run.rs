@@ -8,7 +8,7 @@ use crate::{
     signals,
 };
 use indicatif::{HumanCount, ProgressBar};
-use rhodec_machine::{Counts, Machine, MomentKind, Position, Trigger};
+use rhodec_machine::{Counts, Machine, MomentKind, Position, Span, Trigger};
 use rhodec_traces::{Event, Recorder, Reply, Response, Run};
 use serde_json::json;
 use std::{
@@ -21,12 +21,14 @@ use std::{
 const SLICE: Duration = Duration::from_millis(100);
 /// The bytes of a redex in a line of text, and in JSON.
 const REDEX: [usize; 2] = [120, 4000];
+const WHOLE_TERM: [usize; 2] = [600, 4000];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode<'a> {
     Results,
     Steps,
     Events,
+    Terms,
     Profile,
     Record(&'a Path),
 }
@@ -126,6 +128,8 @@ pub(crate) struct Printer<'a> {
     flags: &'a Flags,
     shows_steps: bool,
     shows_events: bool,
+    /// If it shows the whole term for an event: how many phrases had begun at the last.
+    phrases_shown: Option<usize>,
     /// Whether it prints on a terminal.
     is_watched: bool,
     progress: Progress,
@@ -145,7 +149,8 @@ impl<'a> Printer<'a> {
             out: BufWriter::with_capacity(1 << 16, out),
             flags,
             shows_steps: mode == Mode::Steps,
-            shows_events: mode == Mode::Events,
+            shows_events: matches!(mode, Mode::Events | Mode::Terms),
+            phrases_shown: (mode == Mode::Terms).then_some(0),
             is_watched,
             progress: Progress::new(),
             status: Status::Value,
@@ -238,6 +243,9 @@ impl<'a> Printer<'a> {
         let Some(event) = machine.event(REDEX[usize::from(self.flags.json)]) else { return Ok(()) };
         let (sources, step) = (machine.sources(), machine.steps());
         self.progress.hide();
+        if self.phrases_shown.is_some() {
+            return self.whole_term(machine, event.span);
+        }
         if !self.flags.json {
             return writeln!(self.out, "{step:>5}  {}  {}", sources.label(event.span), event.text());
         }
@@ -253,6 +261,25 @@ impl<'a> Printer<'a> {
             "{}",
             json!({ "step": step, "event": kind, "line": line, "before": event.before.text, "after": event.after.text, "file": file })
         )
+    }
+
+    /// The term after an event at `span`; before a phrase's first event, also the phrase.
+    fn whole_term(&mut self, machine: &Machine, span: Span) -> io::Result<()> {
+        let (begun, width) = (machine.phrases().len(), WHOLE_TERM[usize::from(self.flags.json)]);
+        let phrase = machine.phrase_source(begun - 1).filter(|_| self.phrases_shown.replace(begun) != Some(begun));
+        let start = phrase.map(|(span, _)| (machine.phrases()[begun - 1], span, ' ', machine.excerpt(span, width)));
+        for (step, span, arrow, term) in
+            start.into_iter().chain([(machine.steps(), span, '→', machine.term(width, width).text)])
+        {
+            let (file, line) = machine.sources().line_of(span);
+            if self.flags.json {
+                let file = machine.sources().files()[file].short_name();
+                writeln!(self.out, "{}", json!({ "step": step, "line": line, "term": term, "file": file }))?;
+            } else {
+                writeln!(self.out, "{step:>5}  line {line:<3} {arrow} {term}")?;
+            }
+        }
+        Ok(())
     }
 
     fn step(&mut self, machine: &Machine) -> io::Result<()> {

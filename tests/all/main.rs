@@ -7,6 +7,7 @@ mod files;
 #[cfg(unix)]
 mod hosts;
 mod manual;
+mod newcomers;
 mod recordings;
 #[cfg(unix)]
 mod terminal;

@@ -43,6 +43,8 @@ impl Machine {
         if shown.is_empty() {
             shown = repeating.take(MOST_SHOWN).map(|(name, _)| format!("`{name}`")).collect();
         }
+        // Calls that grow may be cut to the same text.
+        shown.dedup_by(|next, previous| next == previous && next.contains('…'));
         Some(format!("these calls repeat: {}, …", shown.join(", ")))
     }
 

@@ -1,6 +1,7 @@
 //! Text in and out: sources, tokens, names, diagnostics, and the layout of terms.
 
 pub(crate) mod compact;
+pub(crate) mod count;
 pub(crate) mod diagnostic;
 pub(crate) mod difference;
 pub(crate) mod equality;

@@ -96,6 +96,12 @@ fn latex_and_dot_render() {
     ] {
         built("p.tex", &export("irho", &text, "latex", strategy), "pdflatex -halt-on-error p.tex", "true");
     }
+    built(
+        "p.tex",
+        &export("lam", "(λΩ x₁.Ω (Α x₁)) ο ς", "latex", Strategy::Outermost),
+        "pdflatex -halt-on-error p.tex",
+        "true",
+    );
     let quoted = "CONS a\" : -> T OPNS f : T -> T VARS X : T RULES f(X) -> X EVAL f(a\")";
     for dot in [export("irho", AWKWARD, "dot", Strategy::Value), export("rec", quoted, "dot", Strategy::Value)] {
         assert!(built("p.dot", &dot, "dot -Tsvg p.dot -o p.svg", "cat p.svg").0.contains("sigma"));

@@ -11,7 +11,10 @@ use super::{
 };
 use crate::{
     engine::registration::Reading,
-    text::diagnostic::{Parsed, Refusal},
+    text::{
+        count::counted,
+        diagnostic::{Parsed, Refusal},
+    },
 };
 
 /// The type of each phrase. A program that has none gets its warnings after its errors.
@@ -35,21 +38,25 @@ pub(super) fn specification(reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
     reading.warnings.extend(warnings);
     let open = if open == 0 { String::new() } else { format!("; {open} rules or operations left unexamined") };
     Ok(vec![format!(
-        "{} operations, {} terms: every name is declared, with its number of arguments, and every term is well sorted{open}",
-        program.operations.len(),
-        program.phrases.len()
+        "{}, {}: every name is declared, with its number of arguments, and every term is well sorted{open}",
+        counted(program.operations.len(), "operation"),
+        counted(program.phrases.len(), "term")
     )])
 }
 
 /// A line about an unordered system.
 pub(super) fn system(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
     let mut program = Program::new(notation);
-    let rules = parse::systems::rules(&mut program, &reading.main)?;
+    let rules = parse::systems::rules(&mut program, &reading.main, &mut reading.warnings)?;
     for term in reading.main.terms() {
         reading.warnings.extend(parse::phrases(&mut program, term)?);
     }
     script::resolve_from(&mut program, 0);
     let (warnings, tally) = overlaps::warnings(&program, &reading.sources);
     reading.warnings.extend(warnings);
-    Ok(vec![format!("{rules} rules for {} operations: each can be run; {tally}", program.operations.len())])
+    Ok(vec![format!(
+        "{} for {}: each can be run; {tally}",
+        counted(rules, "rule"),
+        counted(program.operations.len(), "operation")
+    )])
 }

@@ -121,10 +121,10 @@ fn export(notation: Notation, reading: &mut Reading<'_>, to: Target<'_>) -> Pars
     let script = Script::load(notation, reading, &mut state)?;
     let text = match (to.format, state.settings.strategy) {
         ("dot", _) => graph::graph(script, &reading.sources, &mut state, to.limit),
-        (_, Strategy::Value) => {
+        (_, Strategy::Value) if !latex::has_own_steps(notation) => {
             Ok(latex::derivations(&derivation::derive(Fused::new(script, &mut state), &mut state, to.limit)?))
         }
-        _ => latex::sequences(&mut *engine(script, &mut state), &mut state, to.limit),
+        _ => latex::sequences(&mut *engine(script, &mut state), (notation, &reading.sources), &mut state, to.limit),
     };
     text.map(Translation::from)
 }

@@ -2,6 +2,7 @@
 
 use crate::{
     engine::rules::Rules,
+    languages::rho::syntax::program::Notation,
     runtime::{
         effect::NoHost,
         state::{Halt, State},
@@ -9,6 +10,7 @@ use crate::{
     text::{
         diagnostic::{Diagnostic, Parsed},
         nesting::deeper,
+        source::Sources,
     },
 };
 use std::fmt::Write;
@@ -61,6 +63,15 @@ pub(crate) fn step_within(rules: &mut dyn Rules, state: &mut State, start: u64, 
     Ok(rule)
 }
 
+/// TeX has no command for a Greek letter that looks like a Latin one.
+fn greek(letter: char) -> Option<&'static str> {
+    const SMALL: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega";
+    const CAPITAL: &str =
+        r"A B \Gamma \Delta E Z H \Theta I K \Lambda M N \Xi O \Pi P - \Sigma T \Upsilon \Phi X \Psi \Omega";
+    let (names, first) = if letter.is_lowercase() { (SMALL, 'α') } else { (CAPITAL, 'Α') };
+    names.split(' ').nth(letter as usize - first as usize)
+}
+
 fn term(text: &str) -> String {
     let mut out = String::from(r"\term{");
     let marked = text.replace("->", "→").replace("<<", "≪");
@@ -68,7 +79,8 @@ fn term(text: &str) -> String {
         match c {
             '→' => out += r"$\rightarrow$",
             '≪' => out += r"$\ll$",
-            'λ' => out += r"$\lambda$",
+            'α'..='ω' | 'Α'..='Ω' if let Some(letter) = greek(c) => _ = write!(out, "${letter}$"),
+            '₀'..='₉' => _ = write!(out, "$_{}$", c as u32 - '₀' as u32),
             '…' => out += r"\ldots{}",
             '⟦' => out += r"\fbox{",
             '⟧' => out.push('}'),
@@ -138,27 +150,69 @@ pub(crate) fn derivations(trees: &[Derivation]) -> String {
     out + "\\mbox{}\n\\end{document}\n"
 }
 
-/// Each phrase's terms in turn, with the redex boxed and each arrow named after its rule.
-pub(crate) fn sequences(rules: &mut dyn Rules, state: &mut State, most: usize) -> Parsed<String> {
+/// Whether its readers count beta steps or rewrites, and not the steps of the rules that it is loaded as.
+pub(crate) fn has_own_steps(notation: Notation) -> bool {
+    notation == Notation::Lambda || notation.is_unordered()
+}
+
+/// Each phrase's terms in turn, with the redex boxed and each arrow named after its rule. After `most` arrows come dots.
+pub(crate) fn sequences(
+    rules: &mut dyn Rules,
+    (notation, sources): (Notation, &Sources),
+    state: &mut State,
+    most: usize,
+) -> Parsed<String> {
     let mut out = String::from(PREAMBLE);
+    let mut row =
+        |arrow: &str, term: &str| _ = writeln!(out, "\\fitted{{\\makebox[22mm][r]{{${arrow}$}}\\quad {term}}}");
     for phrase in 0..rules.phrases() {
         rules.abandon(state);
         rules.begin(state, phrase);
-        let (start, mut arrow) = (state.steps, String::new());
-        loop {
-            let line = rules.inspect().term(state, 0).text(300).text;
+        let mut arrow = String::new();
+        for taken in 0.. {
+            let mut line = rules.inspect().term(state, 0).text(300).text;
+            // Unless the strategy rewrites, the machine's next redex is seldom that of the next arrow.
+            if has_own_steps(notation) && !state.settings.strategy.rewrites() {
+                line.retain(|c| !"⟦⟧".contains(c));
+            }
             if !line.is_empty() {
-                _ = writeln!(out, "\\fitted{{\\makebox[22mm][r]{{${arrow}$}}\\quad {}}}", term(&line));
+                row(&arrow, &term(&if notation == Notation::Lambda { line.replace('\\', "λ") } else { line }));
             }
             if rules.is_done() {
                 break;
             }
-            let rule = step_within(rules, state, start, most.min(MOST_STEPS))?;
-            arrow = match rules.rule_names()[usize::from(rule)] {
-                greek @ ("rho" | "sigma" | "delta") => format!(r"\mapsto_{{\{greek}}}"),
-                name => format!(r"\mapsto_{{\mbox{{\scriptsize {name}}}}}"),
-            };
+            if taken == most.min(MOST_STEPS) {
+                row(r"\vdots", "");
+                break;
+            }
+            match next_arrow(rules, (notation, sources), state)? {
+                Some(next) => arrow = next,
+                None => break,
+            }
         }
     }
     Ok(out + "\\mbox{}\n\\end{document}\n")
+}
+
+/// Takes the steps of one arrow. None if the phrase ends without another.
+fn next_arrow(
+    rules: &mut dyn Rules,
+    (notation, sources): (Notation, &Sources),
+    state: &mut State,
+) -> Parsed<Option<String>> {
+    let start = state.steps;
+    while !rules.is_done() {
+        let rule = step_within(rules, state, start, MOST_STEPS)?;
+        let accepted = rules.inspect().record(state).and_then(|record| record.accepted()?.written);
+        return Ok(Some(match (rules.rule_names()[usize::from(rule)], accepted) {
+            (_, Some(_)) if notation == Notation::Lambda => r"\to_\beta".into(),
+            (_, Some(span)) if notation.is_unordered() => {
+                format!(r"\to_{{\mbox{{\scriptsize line {}}}}}", sources.line_of(span).1)
+            }
+            _ if has_own_steps(notation) => continue,
+            (greek @ ("rho" | "sigma" | "delta"), _) => format!(r"\mapsto_{{\{greek}}}"),
+            (name, _) => format!(r"\mapsto_{{\mbox{{\scriptsize {name}}}}}"),
+        }));
+    }
+    Ok(None)
 }

@@ -90,8 +90,8 @@ pub(crate) fn read(notation: Notation, reading: &mut Reading<'_>) -> Parsed<Prog
     let mut program = Program::new(notation);
     match notation {
         Notation::Rec => parse::rec::specification(&mut program, reading)?,
-        Notation::Ari | Notation::Trs => _ = parse::systems::rules(&mut program, &reading.main)?,
-        Notation::Lambda => parse::lambda::file(&mut program, &reading.main)?,
+        Notation::Ari | Notation::Trs => _ = parse::systems::rules(&mut program, &reading.main, &mut reading.warnings)?,
+        Notation::Lambda => reading.warnings.extend(parse::lambda::file(&mut program, &reading.main)?),
         _ => reading.warnings.extend(parse::phrases(&mut program, &reading.main)?),
     }
     // REC checks these terms as it does its own.

@@ -52,7 +52,7 @@ pub(crate) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diag
         return Ok(warnings);
     }
     if program.notation == Notation::Lambda {
-        return lambda::phrases(program, source).map(|()| Vec::new());
+        return lambda::phrases(program, source);
     }
     stray_lambda::hint(rho_phrases(program, source), source, &PAPER)
 }

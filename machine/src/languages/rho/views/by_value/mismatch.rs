@@ -16,7 +16,7 @@ use crate::{
             read_back::{ValuePart, Values},
         },
     },
-    runtime::{heap::Value, state::State},
+    runtime::{heap::Value, settings::Failure, state::State},
     text::{
         diagnostic::Diagnostic,
         sentence::{Sentence, sentence},
@@ -165,7 +165,12 @@ impl ByValue {
             }
             None => Diagnostic::error(program.span(rule.pattern), message),
         };
+        let lacks_member = clash.is_some_and(|it| matches!(program[it.pattern], Term::Struct(..)))
+            && (program.notation, state.settings.failure) == (Notation::Paper, Failure::Clean);
         Some(match program.alternatives(site).len() {
+            _ if lacks_member => {
+                error.help("a member that fails is dropped from its structure; --failure pessimistic stops at it")
+            }
             0 | 1 if looks_bound => error.help("this is a constant: a variable starts with a capital letter"),
             0 | 1 => error,
             count => error.help(format!(

@@ -1,6 +1,7 @@
 //! Reads lambda terms. `\x.e` is the rule `X -> E`, and `let x = a in e` is that rule applied to `a`.
 
 mod postfix;
+mod slips;
 
 use crate::{
     engine::registration::Reading,
@@ -10,18 +11,19 @@ use crate::{
         scope,
     },
     text::{
-        diagnostic::Parsed,
-        lexer::{Dialect, Token},
+        diagnostic::{Diagnostic, Parsed},
+        lexer::{Dialect, Names, Token},
         source::{Source, Span},
     },
 };
 use postfix::{Postfix, Reader};
+use rustc_hash::FxHashSet;
 
 pub(crate) const LAMBDA: Dialect = Dialect {
     punctuation: &["->", "==", "!=", "\\", "λ", "𝜆", ".", "(", ")", "=", ";"],
     keywords: &["let", "in"],
     comments: &["--"],
-    ..super::PAPER
+    names: Names::Identifiers { marks: "'’′₀₁₂₃₄₅₆₇₈₉" },
 };
 
 /// The terms of a text, each of which starts on a line of its own.
@@ -36,27 +38,35 @@ fn terms(program: &mut Program, source: &Source) -> Parsed<Vec<Postfix>> {
     Ok(terms)
 }
 
-/// Reads a program's main text, and keeps its definitions for the terms that come later.
-pub(crate) fn file(program: &mut Program, source: &Source) -> Parsed<()> {
-    let mut definitions = Vec::new();
+/// Reads a program's main text, and keeps its definitions for the texts that come later. Gives the warnings.
+pub(crate) fn file(program: &mut Program, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    let (mut definitions, mut defined, mut warnings) = (Vec::new(), FxHashSet::default(), Vec::new());
     for term in terms(program, source)? {
-        definitions.extend(term.definitions);
         if source.terms().is_empty() {
+            warnings.extend(slips::first(&program.symbols, &term.items, &defined));
             let root = lower(program, &term.items)?;
             program.phrases.push(Phrase::Evaluate(root, None));
         }
+        defined.extend(term.definitions.iter().map(|definition| definition.binder.name));
+        definitions.extend(term.definitions);
     }
     program.lambda.definitions = definitions.into();
-    Ok(())
+    Ok(warnings)
 }
 
-/// Adds the terms of a further text.
-pub(super) fn phrases(program: &mut Program, source: &Source) -> Parsed<()> {
+/// Adds the terms of a further text, and their definitions. Gives the warnings.
+pub(super) fn phrases(program: &mut Program, source: &Source) -> Parsed<Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
     for term in terms(program, source)? {
+        let is_alone = program.lambda.definitions.is_empty();
+        warnings.extend(is_alone.then(|| slips::first(&program.symbols, &term.items, &FxHashSet::default())).flatten());
         let root = lower_among_definitions(program, &term.items, &|_| true)?;
         program.phrases.push(Phrase::Evaluate(root, None));
+        if !term.definitions.is_empty() {
+            program.lambda.definitions = program.lambda.definitions.iter().cloned().chain(term.definitions).collect();
+        }
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// Reads one term, or as a condition also `a == b` or `a != b`. It gets the file's definitions of the names that it
@@ -80,10 +90,12 @@ pub(crate) fn term(
 }
 
 /// The terms have no types, so the line for each says which of its variables are free.
-pub(crate) fn check(reading: &Reading<'_>) -> Parsed<Vec<String>> {
+pub(crate) fn check(reading: &mut Reading<'_>) -> Parsed<Vec<String>> {
     let mut program = Program::new(Notation::Lambda);
-    file(&mut program, &reading.main)?;
-    reading.main.terms().iter().try_for_each(|term| phrases(&mut program, term))?;
+    reading.warnings.extend(file(&mut program, &reading.main)?);
+    for term in reading.main.terms() {
+        reading.warnings.extend(phrases(&mut program, term)?);
+    }
     let roots: Vec<Node> = program.nodes().filter(|&node| program.parent(node).is_none()).collect();
     let line = |root| {
         scope::resolve(&mut program, root);

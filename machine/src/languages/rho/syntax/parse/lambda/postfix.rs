@@ -196,7 +196,8 @@ impl<'a> Reader<'a> {
         match self.lexer.token {
             Token::Fixed("->") => error.help("an abstraction is written `\\x.e`"),
             Token::Fixed("=") if self.lets > 0 => error.help("is a `;` missing before this binding?"),
-            Token::Fixed("=") => error.help("a definition is written `let a = e; b = e in e`"),
+            Token::End if self.lets > 0 => error.help("definitions end with `in` and a term, which --eval can replace"),
+            Token::Fixed("=") | Token::Unknown(':') => error.help("a definition is written `let a = e; b = e in e`"),
             Token::Unknown('/' | '#') => error.help("a comment starts with `--`"),
             _ => error,
         }

@@ -9,6 +9,7 @@ use crate::{
     engine::registration::Reading,
     languages::rho::syntax::program::{Node, Notation, Program},
     text::{
+        count::counted,
         diagnostic::{Diagnostic, Parsed, Refusal},
         lexer::{Dialect, Lexer, Names, Token},
         source::{Source, Span},
@@ -140,9 +141,10 @@ fn check_calls(program: &Program, term: &[Call]) -> Parsed<()> {
     };
     let name = &program.symbols[call.name];
     Err(match arities.get(&call.name) {
-        Some(arity) => {
-            Diagnostic::error(call.span, format!("`{name}` takes {arity} argument(s), not {}", call.arguments))
-        }
+        Some(arity) => Diagnostic::error(
+            call.span,
+            format!("`{name}` takes {}, not {}", counted(*arity, "argument"), call.arguments),
+        ),
         None => undeclared(program, call),
     }
     .into())

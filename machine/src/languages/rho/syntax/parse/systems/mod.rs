@@ -18,9 +18,12 @@ use crate::{
 use terms::Unknown;
 
 /// Reads a file's rules into `program`, and gives how many it has.
-pub(crate) fn rules(program: &mut Program, source: &Source) -> Parsed<usize> {
-    let system =
-        if program.notation == Notation::Ari { ari::system(program, source)? } else { trs::system(program, source)? };
+pub(crate) fn rules(program: &mut Program, source: &Source, warnings: &mut Vec<Diagnostic>) -> Parsed<usize> {
+    let system = if program.notation == Notation::Ari {
+        ari::system(program, source)?
+    } else {
+        trs::system(program, source, warnings)?
+    };
     lower::system(program, &system).map(|()| system.len())
 }
 

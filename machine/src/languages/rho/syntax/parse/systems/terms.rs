@@ -3,6 +3,7 @@
 use crate::{
     languages::rho::syntax::{parse::first_order::Call, program::Program},
     text::{
+        count::counted,
         diagnostic::{Diagnostic, Parsed},
         lexer::{Lexer, Token},
         repetition::MOST_REPEATS,
@@ -63,7 +64,7 @@ pub(super) fn resolve(program: &mut Program, calls: &[Call], mut unknown: Unknow
             (Some((_, arity)), _) => {
                 return Err(Diagnostic::error(
                     span,
-                    format!("`{spelling}` takes {arity} argument(s), not {arguments}"),
+                    format!("`{spelling}` takes {}, not {arguments}", counted(arity, "argument")),
                 )
                 .into());
             }

@@ -53,8 +53,16 @@ fn not_read(span: Span, what: &str) -> Refusal {
 
 fn rule(lexer: &mut Lexer<'_>, program: &mut Program) -> Parsed<Rule> {
     let (start, left) = (lexer.span, calls(lexer, program)?);
-    if !lexer.eat("->=") {
-        lexer.expect("->")?;
+    if !lexer.eat("->=") && !lexer.eat("->") {
+        let error = lexer.expected("`->`");
+        return Err(match lexer.token {
+            Token::Name("=") => error,
+            Token::Name(sign) if !sign.contains(char::is_alphanumeric) => {
+                error.help(format!("nothing is infix: write `{sign}(a, b)`"))
+            }
+            _ => error,
+        }
+        .into());
     }
     let (right, mut conditions) = (calls(lexer, program)?, Vec::new());
     while lexer.eat(if conditions.is_empty() { "|" } else { "," }) {
@@ -148,14 +156,38 @@ impl Reader<'_> {
     }
 }
 
-pub(super) fn system(program: &mut Program, source: &Source) -> Parsed<Vec<Rule>> {
+/// The constants in left sides that are named as variables usually are. `z` is often zero.
+fn undeclared_variables(program: &Program, variables: &FxHashSet<Symbol>, rules: &[Rule]) -> Vec<Diagnostic> {
+    let mut seen = variables.clone();
+    let suspects = rules.iter().flat_map(|rule| &rule.left[..rule.left.len() - 1]).filter(|call| {
+        let stem = program.symbols[call.name].trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+        call.arguments == 0
+            && matches!(stem, "x" | "y" | "xs" | "ys")
+            && !program.arities.contains_key(&call.name)
+            && seen.insert(call.name)
+    });
+    let warning = |call: &Call| {
+        let message = format!("`{}` is a constant, since it is not under `VAR`", &program.symbols[call.name]);
+        Diagnostic::warning(call.span, message).help("add it there if it is a variable, or else under `SIG`")
+    };
+    suspects.map(warning).collect()
+}
+
+pub(super) fn system(program: &mut Program, source: &Source, warnings: &mut Vec<Diagnostic>) -> Parsed<Vec<Rule>> {
     let mut reader =
         Reader { lexer: Lexer::new(source, &TRS), program, variables: FxHashSet::default(), rules: Vec::new() };
     while !reader.lexer.at_end() {
-        reader.lexer.expect("(")?;
+        if !reader.lexer.eat("(") {
+            return Err(reader
+                .lexer
+                .expected("`(`")
+                .help("a file has sections, as in `(VAR x) (RULES f(x) -> x)`")
+                .into());
+        }
         reader.section()?;
     }
     let Reader { program, variables, mut rules, .. } = reader;
+    warnings.extend(undeclared_variables(program, &variables, &rules));
     // A function has as many arguments as it is first given.
     for call in rules.iter_mut().flat_map(Rule::terms_mut).flatten() {
         if !variables.contains(&call.name)
