@@ -3,25 +3,29 @@
 import { spawnSync } from "node:child_process";
 import * as vscode from "vscode";
 
+const THIS_FILE = { type: "rhodec", request: "launch", name: "rhodec", program: "${file}", stopOnEntry: true };
+
+function adapter(folder: vscode.WorkspaceFolder | undefined): vscode.DebugAdapterExecutable {
+  const command = vscode.workspace.getConfiguration("rhodec", folder).get("path", "rhodec");
+  return new vscode.DebugAdapterExecutable(command, ["dap"], { cwd: folder?.uri.fsPath });
+}
+
 export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     vscode.debug.registerDebugAdapterDescriptorFactory("rhodec", {
-      createDebugAdapterDescriptor({ workspaceFolder }) {
-        const command = vscode.workspace.getConfiguration("rhodec", workspaceFolder).get("path", "rhodec");
-        const options = { cwd: workspaceFolder?.uri.fsPath };
-        // The editor says nothing of an adapter that does not start.
-        if (spawnSync(command, ["--version"], options).error) {
-          throw new Error(`Cannot run "${command}": put rhodec on your path, or name it in the setting rhodec.path.`);
-        }
-        return new vscode.DebugAdapterExecutable(command, ["dap"], options);
-      },
+      createDebugAdapterDescriptor: (session) => adapter(session.workspaceFolder),
     }),
     vscode.debug.registerDebugConfigurationProvider("rhodec", {
-      // Without a launch.json, the configuration is empty.
-      resolveDebugConfiguration: (_, given) =>
-        given.type
-          ? given
-          : { ...given, type: "rhodec", request: "launch", name: "rhodec", program: "${file}", stopOnEntry: true },
+      resolveDebugConfiguration(folder, given) {
+        // The editor says nothing of an adapter that does not start.
+        const { command, options } = adapter(folder);
+        if (spawnSync(command, ["--version"], { cwd: options?.cwd }).error) {
+          void vscode.window.showErrorMessage(`Cannot run "${command}": put it on your path, or set rhodec.path.`);
+          return undefined;
+        }
+        // Without a launch.json, the configuration is empty.
+        return given.type ? given : { ...given, ...THIS_FILE };
+      },
     }),
   );
 }
