@@ -45,11 +45,11 @@ fn main() -> Outcome {
     }
     styles::measure()?;
     programs::measure(&lambda_terms, scratch.path())?;
+    let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
+    travel::measure(&long_run, scratch.path())?;
+    // A child's peak memory starts from this process's, which has grown by now. What follows reports none.
     dec::measure()?;
     growth::measure(scratch.path())?;
     strategies::measure(&folder, scratch.path())?;
-    let long_run = Some(folder.join("tak36.rec")).filter(|path| path.exists()).unwrap_or(own("ackermann.rec"));
-    travel::measure(&long_run, scratch.path())?;
-    // Last, since a child's peak memory starts from this process's, which these results swell.
     if measure::is_installed("maude") { ring::compare(scratch.path()) } else { Ok(()) }
 }
