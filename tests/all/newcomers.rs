@@ -63,6 +63,26 @@ fn an_endless_lambda_term_is_typeset_up_to_the_limit() {
 }
 
 #[test]
+fn a_module_is_written_with_its_header_and_named_after_its_file() {
+    let folder = Folder::new().with("lib.dec", "define one() : nat { 1 }");
+    let export = |more: &[&str]| folder.run(&[&["export", "lib.dec", "--freestanding", "--to"], more].concat());
+    assert_eq!(export(&["c", "-o", "page-table.c"]).status, 0);
+    let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    assert!(
+        read("page-table.c").contains("#include \"page-table.h\"")
+            && read("page-table.h").contains(" page_table_one(void);")
+    );
+    for (more, cause) in [
+        (&["c"][..], "give one"),
+        (&["c", "-o", "m.h"], "would be the header"),
+        (&["c", "-o", "1.c"], "cannot name"),
+        (&["gallina", "-o", "m.v"], "no freestanding form"),
+    ] {
+        assert!(export(more).err.contains(cause), "{more:?}");
+    }
+}
+
+#[test]
 fn a_flag_may_stand_between_the_operands_of_compare() {
     let ran = Folder::new().with("add.trs", ADD).run(&[
         "compare",
@@ -73,6 +93,13 @@ fn a_flag_may_stand_between_the_operands_of_compare() {
         "outermost",
     ]);
     assert!(ran.status == 0 && ran.out.ends_with("They agree.\n"), "{ran}");
+}
+
+#[test]
+fn the_repl_waits_for_a_function_that_names_earlier_types_and_constants() {
+    let typed =
+        "const n = 2\ntype page = nat\ndefine f(p : page) : page fuel n\n  zero { p } succ { f(p + n) }\nf(1)\n";
+    assert_eq!(Folder::new().feed(&["repl", "--lang", "dec"], typed).out, "5\n");
 }
 
 #[test]

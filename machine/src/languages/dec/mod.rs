@@ -12,7 +12,6 @@ use crate::{
     runtime::{effect::Datum, settings::Strategy},
 };
 use rules::{engine, machine::Dec};
-use syntax::{parse::Parser, program::Program};
 use types::System;
 
 pub(crate) const DEC: Registration = Registration {
@@ -25,11 +24,7 @@ pub(crate) const DEC: Registration = Registration {
     systems: &["declarative", "algorithmic"],
     formats: &["c", "gallina", "compcert"],
     module_formats: &["c", "compcert"],
-    is_whole: |source| {
-        let program = &mut Program::default();
-        let mut parser = Parser::new(program, source);
-        parser.items(true).map_or_else(|refusal| !refusal.wants_more(), |_| !parser.may_go_on)
-    },
+    is_whole: syntax::parse::is_whole,
     fault_of_input: |word| (!matches!(word, Datum::Nat(_))).then(|| format!("is not a number from 0 to {}", u64::MAX)),
     load: |reading, state| Ok(Box::new(Dec::load(reading, state)?)),
     check: |reading, system| {

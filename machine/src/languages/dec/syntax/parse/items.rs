@@ -161,6 +161,9 @@ impl Parser<'_> {
     fn alias(&mut self) -> Parsed<(Type, Option<AliasId>)> {
         let ((name, span), program) = (self.symbol("a type")?, &*self.program);
         let Some((index, of)) = program.aliases.get(name) else {
+            if self.is_trusting {
+                return Ok((Type::Any, None));
+            }
             let (name, known) = (&program.symbols[name], program.aliases.names().map(|it| &program.symbols[it]));
             let error = Diagnostic::error(span, format!("unknown type `{name}`"))
                 .help("a type is `nat`, `bool`, `unit`, a tuple, or a name from an earlier `type`");

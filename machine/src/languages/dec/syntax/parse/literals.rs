@@ -93,7 +93,7 @@ impl Parser<'_> {
             Token::Name(digits) if digits.starts_with(|c: char| c.is_ascii_digit()) => self.numeral(digits),
             Token::Name(_) => {
                 let ((name, span), program) = (self.symbol("a name")?, &*self.program);
-                self.constant_named(name).ok_or_else(|| {
+                self.constant_named(name).or(self.is_trusting.then(|| Literal::word(Type::Nat, 0))).ok_or_else(|| {
                     if program.constants.get(name).is_some() {
                         let why = format!("a variable hides the constant `{}` here", &program.symbols[name]);
                         return Diagnostic::error(span, why).into();

@@ -33,8 +33,17 @@ pub(crate) struct Parser<'a> {
     /// How many variables in scope have each name. They hide a constant.
     bound: FxHashMap<Symbol, usize>,
     /// The text ends where an `else` could follow.
-    pub(crate) may_go_on: bool,
+    may_go_on: bool,
+    /// Any name may be a constant's or a type's, since the earlier declarations are not known.
+    is_trusting: bool,
     pub(crate) nesting: Nesting,
+}
+
+/// Whether a text typed at a prompt is whole, or wants another line.
+pub(crate) fn is_whole(source: &Source) -> bool {
+    let program = &mut Program::default();
+    let mut parser = Parser { is_trusting: true, ..Parser::new(program, source) };
+    parser.items(true).map_or_else(|refusal| !refusal.wants_more(), |_| !parser.may_go_on)
 }
 
 impl<'a> Parser<'a> {
@@ -47,6 +56,7 @@ impl<'a> Parser<'a> {
             temporaries,
             bound: FxHashMap::default(),
             may_go_on: false,
+            is_trusting: false,
             nesting: Nesting::default(),
         }
     }

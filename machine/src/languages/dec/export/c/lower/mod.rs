@@ -94,7 +94,7 @@ pub(super) fn lower<'a>(program: &'a Program, shape: Shape<'a>, warnings: &'a mu
 impl Lowering<'_> {
     /// `pip_stuck` and each `pip_NAME` have the first choice of names.
     fn public_names(&mut self) {
-        let (program, stem) = (self.program, Names::default().fresh("", self.shape.module.unwrap_or("dec")));
+        let (program, stem) = (self.program, self.shape.module.unwrap_or("dec").replace(['-', '.'], "_"));
         self.unit.prefix = format!("{stem}_");
         self.names.fresh("", "main");
         self.supply_stuck();
