@@ -1,7 +1,7 @@
 //! A launched program, and what it shows in the console.
 
 use crate::{client::Client, console::Console, containers::Containers, launch::Launched};
-use rhodec_machine::{Answer, Diagnostics, Outcome, Position};
+use rhodec_machine::{Diagnostics, Outcome, Position};
 use rhodec_traces::{Debugger, Line};
 use serde_json::json;
 
@@ -45,15 +45,6 @@ pub(crate) struct Stop {
 impl Debuggee {
     pub(crate) fn new(Launched { debugger, has_files }: Launched, client: Client, console: Console) -> Debuggee {
         Debuggee { debugger, view: View { client, console, has_files }, stop: Stop::default(), shown: 0, debugs: true }
-    }
-
-    /// The answer with which a phrase has ended at the present step.
-    pub(crate) fn answer(&self) -> Option<&Answer> {
-        let machine = self.debugger.machine();
-        match self.debugger.transcript().next_back() {
-            Some((step, Line::Answer(answer))) if *step == machine.steps() && !machine.is_in_phrase() => Some(answer),
-            _ => None,
-        }
     }
 }
 

@@ -116,7 +116,7 @@ impl Debuggee {
 
     /// Where a phrase that has just ended went wrong, or else the phrase.
     pub(crate) fn place_of_answer(&self) -> Option<[Position; 2]> {
-        let extent = self.answer()?.detail.reports().first().and_then(|report| report.extent.as_ref());
+        let extent = self.debugger.present_answer()?.detail.reports().first().and_then(|report| report.extent.as_ref());
         extent.map(|extent| [extent.start, extent.end]).or_else(|| Some(self.ends(self.phrase()?.0)))
     }
 

@@ -128,7 +128,8 @@ impl Debuggee {
             machine.event(NARROW).filter(|_| step.is_some()).map(|event| Child::text("event", event.text().text));
         let argument = term("argument", Place::argument()).map(|argument| Child { typed: None, ..argument });
         let ended = self
-            .answer()
+            .debugger
+            .present_answer()
             .map(|answer| Child::text(&answer.outcome.to_string(), answer.value.chars().take(NARROW).collect()));
         let next = machine.focus().map(|_| Child::text("next", machine.term(2, NARROW).text));
         let rule = step.map_or(String::new(), |step| format!(", {} on {}", step.rule, step.redex));

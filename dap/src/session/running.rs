@@ -207,7 +207,7 @@ impl Session<'_> {
 
     fn why(&mut self, arrival: &Arrival) -> Why {
         let Some(debuggee) = &mut self.debuggee else { return Why::plain("step") };
-        let failed = debuggee.answer().filter(|answer| answer.outcome != Outcome::Value);
+        let failed = debuggee.debugger.present_answer().filter(|answer| answer.outcome != Outcome::Value);
         let (exception, why) = match (arrival.stop, failed) {
             (StopReason::Breakpoint(number) | StopReason::Watch(number), _) => {
                 let (breakpoint, target) = self.breakpoints.numbered(number).unzip();

@@ -31,7 +31,7 @@ use crate::{
     timeline::{Line, Timeline},
 };
 use breakpoints::Breakpoints;
-use rhodec_machine::{Machine, Outcome, Span, Step};
+use rhodec_machine::{Answer, Machine, Outcome, Span, Step};
 use std::{collections::BTreeMap, path::PathBuf};
 
 /// Is called many times a second while a command runs, or waits for its host, and interrupts it by giving false.
@@ -161,6 +161,15 @@ impl Debugger {
     /// What the run has shown up to the present step, each line with its step.
     pub fn transcript(&self) -> impl DoubleEndedIterator<Item = &(u64, Line)> {
         self.timeline.transcript(0)
+    }
+
+    /// The answer with which a phrase has ended at the present step.
+    pub fn present_answer(&self) -> Option<&Answer> {
+        let machine = self.machine();
+        match self.transcript().next_back() {
+            Some((step, Line::Answer(answer))) if *step == machine.steps() && !machine.is_in_phrase() => Some(answer),
+            _ => None,
+        }
     }
 
     /// How many lines the run has shown up to the present step, and those after the first `seen`, unless they are so

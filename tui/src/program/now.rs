@@ -2,7 +2,7 @@
 
 use crate::text::{ALARM, FAINT, PLAIN, Row, STRONG};
 use rhodec_machine::{MomentKind, Text};
-use rhodec_traces::{Debugger, Displayed, Line};
+use rhodec_traces::{Debugger, Displayed};
 
 /// The frames that show around the next redex.
 const FRAMES: usize = 2;
@@ -21,8 +21,8 @@ pub(crate) fn rows(debugger: &Debugger, found: Option<&Text>, displays: &[Displa
         rows.push(said.remove(0).noted(&note, columns));
         rows.extend(said);
     }
-    match debugger.transcript().next_back() {
-        Some((step, Line::Answer(answer))) if *step == machine.steps() && !machine.is_in_phrase() => {
+    match debugger.present_answer() {
+        Some(answer) => {
             let value = machine.result().map_or_else(|| Text::from(&*answer.value), |result| result.brief(width));
             rows.extend(Row::lines(&Text::from(format!("{}: ", answer.outcome)).then(value), 1, columns));
             let remarks = [&answer.detail, &answer.warnings].into_iter().filter(|it| !it.is_empty());
