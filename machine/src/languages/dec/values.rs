@@ -61,13 +61,16 @@ impl Type {
         parts.iter().zip(heap.list(content)).flat_map(|(of, member)| of.numbers(heap, member)).collect()
     }
 
+    /// The words of a cell's content.
+    pub(crate) fn words(&self, heap: &Heap, content: Value) -> impl Iterator<Item = u64> {
+        self.numbers(heap, content).into_iter().map(|number| heap.wide(number))
+    }
+
     /// Copies a cell's content to the start of `words`.
     #[inline]
     pub(crate) fn load(&self, heap: &Heap, content: Value, words: &mut [u64]) {
         match self {
-            Type::Tuple(_) => {
-                self.numbers(heap, content).into_iter().zip(words).for_each(|(it, word)| *word = heap.wide(it))
-            }
+            Type::Tuple(_) => self.words(heap, content).zip(words).for_each(|(it, word)| *word = it),
             _ => words[0] = heap.wide(content),
         }
     }

@@ -47,7 +47,7 @@ impl Dec {
             let Cell { value, purpose: Purpose::State { declaration }, .. } = state.store[cell] else { continue };
             let of = &program.state[declaration as usize].initial.of;
             variables.push((name.into(), of.clone()));
-            stack.extend(of.numbers(&state.heap, value).into_iter().map(|number| state.heap.wide(number)));
+            stack.extend(of.words(&state.heap, value));
         }
         // The fuel of the recursive name differs from call to call, and matters only to a term that has the name.
         let is_named = |callee: &Callee| {

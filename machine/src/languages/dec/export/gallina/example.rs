@@ -29,18 +29,19 @@ pub(super) fn of_run(machine: &mut Dec, state: &mut State, records: &Records) ->
         Pause::Halted(_) => false,
         _ => return format!("\n(* No Example: the machine has no result within {MOST_STEPS} steps. *)\n"),
     };
+    let program = &machine.loaded.program;
+    let of = &program[machine.phrases[0].main].of;
     let expected = if is_done {
-        let (program, mut parts) = (&machine.loaded.program, Vec::new());
+        let mut parts = Vec::new();
         let values: Vec<String> = program.state.iter().map(|cells| content(state, cells, &mut parts)).collect();
         out.extend(parts);
         out += &format!("\nDefinition final : W :=\n  {}.\n", records.value(&values));
-        let of = &program[machine.phrases[0].main].of;
         format!("Some (final, {})", coq_value(&of.read(&mut machine.stack.iter().copied())))
     } else {
         "None".into()
     };
     // The cast has the kernel compute once, where `vm_compute` before `Qed` would do it twice.
-    let of = super::coq_type(&machine.loaded.program[machine.phrases[0].main].of);
+    let of = super::coq_type(of);
     let proof = format!("vm_cast_no_check (@eq_refl (option (W * {of})) ({expected}))");
     out + &format!("\nExample result : main initial = {expected}.\nProof. {proof}. Qed.\n")
 }
@@ -52,7 +53,7 @@ type Entry = (u64, Vec<u64>);
 fn content(state: &State, cells: &Cells, parts: &mut Vec<String>) -> String {
     let of = &cells.initial.of;
     let cell = |index: u64| &state.store[state.store.order()[(cells.first + index) as usize]];
-    let words = |index| of.numbers(&state.heap, cell(index).value).into_iter().map(|number| state.heap.wide(number));
+    let words = |index| of.words(&state.heap, cell(index).value);
     let Some(length) = cells.length else { return coq_value(&of.read(&mut words(0))) };
     let written = (0..length).filter(|&index| cell(index).written_at > 0);
     let rows = rows(of, &written.map(|index| (index, words(index).collect())).collect::<Vec<_>>());
