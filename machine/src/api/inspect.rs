@@ -11,7 +11,7 @@ use crate::{
         step::Verdict,
     },
     runtime::{settings::Strategy, store::Cell},
-    text::{marked::Text, source::Span, tree::Tree},
+    text::{count::counted, marked::Text, source::Span, tree::Tree},
 };
 use std::ops::Range;
 
@@ -57,11 +57,7 @@ impl Machine {
     /// The state read back as a term: the redex inside the innermost `frames` frames.
     pub fn term(&self, frames: usize, width: usize) -> Text {
         let hidden = self.depth().saturating_sub(frames);
-        let elided = if hidden > 0 {
-            format!("‹{hidden} outer frame{}› ", if hidden == 1 { "" } else { "s" })
-        } else {
-            String::new()
-        };
+        let elided = if hidden > 0 { format!("‹{}› ", counted(hidden, "outer frame")) } else { String::new() };
         let term = Text::from(elided).then(self.view().term(&self.state, hidden).text(width));
         match self.view().world(&self.state).filter(|_| !term.text.is_empty() && !self.is_compact()) {
             Some(world) => Text::from("⟨").then(world.text(WORLD_WIDTH)).then(" ▷ ").then(term).then("⟩"),
